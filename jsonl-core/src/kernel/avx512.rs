@@ -1,0 +1,214 @@
+//! The kernel for Ice Lake, Zen 4 and later: 512 bytes a step.
+//!
+//! `Avx512` is private and only `run` names it, so its methods run only where the features are.
+
+use super::Task;
+use super::word::{Word, bit_operators, lane_carries, lane_parities, prefetch_x86};
+use core::arch::x86_64::*;
+
+cpufeatures::new!(
+    features,
+    "avx2",
+    "fma",
+    "avx512f",
+    "avx512bw",
+    "avx512dq",
+    "avx512vl",
+    "avx512vbmi",
+    "avx512vbmi2",
+    "gfni",
+    "pclmulqdq",
+    "vpclmulqdq",
+    "bmi1",
+    "bmi2",
+    "popcnt"
+);
+
+pub(super) fn is_supported() -> bool {
+    features::get()
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2")]
+#[target_feature(enable = "gfni,vpclmulqdq,bmi1,bmi2,popcnt")]
+pub(super) fn run<T: Task>(task: T) -> T::Output {
+    task.run::<Avx512>()
+}
+
+#[derive(Clone, Copy)]
+struct Avx512(__m512i);
+
+bit_operators!(Avx512, _mm512_and_si512, _mm512_or_si512, _mm512_xor_si512);
+
+macro_rules! byte_table {
+    (|$index:ident| $entry:expr) => {{
+        let mut table = [0; 64];
+        let mut $index: u8 = 0;
+        while $index < 64 {
+            table[$index as usize] = $entry;
+            $index += 1;
+        }
+        table
+    }};
+}
+
+const COUNTING: [u8; 64] = byte_table!(|i| i);
+const REVERSE_EIGHTS: [u8; 64] = byte_table!(|i| (i % 16) ^ 7);
+/// From two blocks of transposed eights, the planes 0 to 3, one in each 128 bits.
+const LOW_PLANES: [u8; 64] = byte_table!(|i| (i % 16) * 8 + i / 16);
+const HIGH_PLANES: [u8; 64] = byte_table!(|i| (i % 16) * 8 + i / 16 + 4);
+
+impl Avx512 {
+    /// Transposes the bits of each eight bytes.
+    #[inline(always)]
+    fn transposed_eights(block: &[u8]) -> __m512i {
+        // SAFETY: `run` has AVX-512 BW and GFNI.
+        unsafe {
+            let matrices = _mm512_shuffle_epi8(Self::load(block).0, Self::load(&REVERSE_EIGHTS).0);
+            _mm512_gf2p8affine_epi64_epi8::<0>(Self::splat(0x8040_2010_0804_0201).0, matrices)
+        }
+    }
+
+    /// Transposes four by four pieces of 128 bits.
+    #[inline(always)]
+    fn transposed_quarters([a, b, c, d]: [__m512i; 4]) -> [Self; 4] {
+        // SAFETY: `run` has AVX-512 F.
+        unsafe {
+            let (ab_low, ab_high) = (_mm512_shuffle_i64x2::<0x44>(a, b), _mm512_shuffle_i64x2::<0xee>(a, b));
+            let (cd_low, cd_high) = (_mm512_shuffle_i64x2::<0x44>(c, d), _mm512_shuffle_i64x2::<0xee>(c, d));
+            [
+                Self(_mm512_shuffle_i64x2::<0x88>(ab_low, cd_low)),
+                Self(_mm512_shuffle_i64x2::<0xdd>(ab_low, cd_low)),
+                Self(_mm512_shuffle_i64x2::<0x88>(ab_high, cd_high)),
+                Self(_mm512_shuffle_i64x2::<0xdd>(ab_high, cd_high)),
+            ]
+        }
+    }
+}
+
+impl Word for Avx512 {
+    const LANES: usize = 8;
+
+    #[inline(always)]
+    fn splat(lane: u64) -> Self {
+        // SAFETY: `run` has AVX-512 F.
+        Self(unsafe { _mm512_set1_epi64(lane as i64) })
+    }
+
+    #[inline(always)]
+    fn load(bytes: &[u8]) -> Self {
+        // SAFETY: `run` has AVX-512 F, and the slice has the 64 bytes.
+        Self(unsafe { _mm512_loadu_si512(bytes[..64].as_ptr().cast()) })
+    }
+
+    #[inline(always)]
+    fn store(self, bytes: &mut [u8]) {
+        // SAFETY: `run` has AVX-512 F, and the slice has the 64 bytes.
+        unsafe { _mm512_storeu_si512(bytes[..64].as_mut_ptr().cast(), self.0) }
+    }
+
+    #[inline(always)]
+    fn planes(bytes: &[u8]) -> [Self; 8] {
+        let bytes = &bytes[..512];
+        let (mut low, mut high) = ([Self::splat(0).0; 4], [Self::splat(0).0; 4]);
+        for pair in 0..4 {
+            let first = Self::transposed_eights(&bytes[pair * 128..]);
+            let second = Self::transposed_eights(&bytes[pair * 128 + 64..]);
+            // SAFETY: `run` has AVX-512 VBMI.
+            unsafe {
+                low[pair] = _mm512_permutex2var_epi8(first, Self::load(&LOW_PLANES).0, second);
+                high[pair] = _mm512_permutex2var_epi8(first, Self::load(&HIGH_PLANES).0, second);
+            }
+        }
+        let ([a, b, c, d], [e, f, g, h]) = (Self::transposed_quarters(low), Self::transposed_quarters(high));
+        [a, b, c, d, e, f, g, h]
+    }
+
+    #[inline(always)]
+    fn any(self) -> bool {
+        // SAFETY: `run` has AVX-512 F.
+        unsafe { _mm512_test_epi64_mask(self.0, self.0) != 0 }
+    }
+
+    #[inline(always)]
+    fn lanes_shl(self, bits: u32) -> Self {
+        // SAFETY: `run` has AVX-512 F.
+        Self(unsafe { _mm512_sllv_epi64(self.0, Self::splat(bits.into()).0) })
+    }
+
+    #[inline(always)]
+    fn lanes_shr(self, bits: u32) -> Self {
+        // SAFETY: `run` has AVX-512 F.
+        Self(unsafe { _mm512_srlv_epi64(self.0, Self::splat(bits.into()).0) })
+    }
+
+    #[inline(always)]
+    fn lanes_up(self, previous: Self) -> Self {
+        // SAFETY: `run` has AVX-512 F.
+        Self(unsafe { _mm512_alignr_epi64::<7>(self.0, previous.0) })
+    }
+
+    #[inline(always)]
+    fn shifted(self, previous: Self, bytes: u32) -> Self {
+        // SAFETY: `run` has AVX-512 VBMI2.
+        Self(unsafe { _mm512_shldv_epi64(self.0, self.lanes_up(previous).0, Self::splat(bytes.into()).0) })
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self, carry: &mut u32) -> Self {
+        let ones = Self::splat(!0).0;
+        // SAFETY: `run` has AVX-512 F.
+        unsafe {
+            let sum = _mm512_add_epi64(self.0, other.0);
+            let (overflowed, full) =
+                (_mm512_cmplt_epu64_mask(sum, other.0), _mm512_cmpeq_epi64_mask(sum, ones));
+            let carried = lane_carries::<Self>(overflowed.into(), full.into(), carry);
+            Self(_mm512_mask_sub_epi64(sum, carried as u8, sum, ones))
+        }
+    }
+
+    #[inline(always)]
+    fn prefix_xor(self, parity: &mut u32) -> Self {
+        let ones = Self::splat(!0).0;
+        // SAFETY: `run` has AVX-512 F and DQ, and VPCLMULQDQ.
+        unsafe {
+            let even = _mm512_clmulepi64_epi128::<0>(self.0, ones);
+            let lanes = _mm512_unpacklo_epi64(even, _mm512_clmulepi64_epi128::<1>(self.0, ones));
+            let flipped = lane_parities::<Self>(_mm512_movepi64_mask(lanes).into(), parity);
+            Self(_mm512_mask_xor_epi64(lanes, flipped as u8, lanes, ones))
+        }
+    }
+
+    #[inline(always)]
+    fn newlines(block: &[u8; 64]) -> u64 {
+        // SAFETY: `run` has AVX-512 BW.
+        unsafe { _mm512_cmpeq_epi8_mask(Self::load(block).0, _mm512_set1_epi8(0x0a)) }
+    }
+
+    #[inline(always)]
+    fn unprintable(block: &[u8; 64]) -> u64 {
+        // SAFETY: `run` has AVX-512 BW.
+        unsafe { _mm512_cmplt_epi8_mask(Self::load(block).0, _mm512_set1_epi8(0x21)) }
+    }
+
+    #[inline(always)]
+    fn prefetch(bytes: &[u8], at: usize) {
+        prefetch_x86::<Self>(bytes, at);
+    }
+
+    #[inline(always)]
+    fn positions<const USUAL: usize>(bits: u64, base: u32, out: &mut [u32; 64]) {
+        // SAFETY: `run` has AVX-512 F and VBMI2, and each group has room for 16 entries.
+        unsafe {
+            let mut indices = _mm512_maskz_compress_epi8(bits, Self::load(&COUNTING).0);
+            for (index, group) in out.chunks_exact_mut(16).enumerate() {
+                let widened = _mm512_cvtepu8_epi32(_mm512_castsi512_si128(indices));
+                let positions = _mm512_add_epi32(widened, _mm512_set1_epi32(base as i32));
+                _mm512_storeu_si512(group.as_mut_ptr().cast(), positions);
+                if bits.count_ones() as usize <= (index + 1) * 16 {
+                    break;
+                }
+                indices = _mm512_alignr_epi64::<2>(indices, indices);
+            }
+        }
+    }
+}

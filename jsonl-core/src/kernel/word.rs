@@ -1,0 +1,168 @@
+//! What a kernel provides: a wide word with one bit for each byte of input.
+
+use core::ops::{BitAnd, BitOr, BitXor, Not};
+
+/// A run of 64-bit lanes, read as one little-endian number. Bit `i` speaks of input byte `i`.
+pub(crate) trait Word:
+    Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
+{
+    const LANES: usize;
+    /// The bytes of input that one word covers.
+    const SPAN: usize = Self::LANES * 64;
+
+    fn splat(lane: u64) -> Self;
+    /// Reads `LANES * 8` bytes.
+    fn load(bytes: &[u8]) -> Self;
+    /// Writes `LANES * 8` bytes.
+    fn store(self, bytes: &mut [u8]);
+    /// Transposes `SPAN` bytes: word `k` holds bit `k` of each.
+    fn planes(bytes: &[u8]) -> [Self; 8];
+    fn any(self) -> bool;
+    fn lanes_shl(self, bits: u32) -> Self;
+    fn lanes_shr(self, bits: u32) -> Self;
+    /// Moves each lane up by one, taking in the last lane of `previous`.
+    fn lanes_up(self, previous: Self) -> Self;
+    /// Adds across lanes, with `carry` (0 or 1) going in and coming out.
+    fn add(self, other: Self, carry: &mut u32) -> Self;
+    /// Each bit becomes the XOR of itself, all lower bits and `parity` (0 or 1), which is updated.
+    fn prefix_xor(self, parity: &mut u32) -> Self;
+
+    /// The LFs of a block.
+    fn newlines(block: &[u8; 64]) -> u64;
+    /// The bytes of a block that are not printable ASCII above space, DEL aside.
+    fn unprintable(block: &[u8; 64]) -> u64;
+
+    /// Hints that `bytes[at..at + SPAN]` will be read soon; it need not exist.
+    #[inline(always)]
+    fn prefetch(_bytes: &[u8], _at: usize) {}
+
+    /// Writes `base` plus the index of each set bit. Entries past the last are left with any value.
+    /// `USUAL` entries are written without a branch.
+    #[inline(always)]
+    fn positions<const USUAL: usize>(mut bits: u64, base: u32, out: &mut [u32; 64]) {
+        for group in out.chunks_exact_mut(USUAL) {
+            for slot in group {
+                *slot = base + bits.trailing_zeros();
+                bits &= bits.wrapping_sub(1);
+            }
+            if bits == 0 {
+                break;
+            }
+        }
+    }
+
+    /// Moves every mark `bytes` further on (1 to 63), taking in those of the word before.
+    #[inline(always)]
+    fn shifted(self, previous: Self, bytes: u32) -> Self {
+        self.lanes_shl(bytes) | self.lanes_up(previous).lanes_shr(64 - bytes)
+    }
+
+    /// Moves every mark one byte on, and remembers this word for the next call.
+    #[inline(always)]
+    fn advance(self, previous: &mut Self) -> Self {
+        self.shifted(core::mem::replace(previous, self), 1)
+    }
+
+    /// The bytes that follow a mark with nothing but `through` between them.
+    #[inline(always)]
+    fn reach(self, through: Self, carry: &mut u32) -> Self {
+        (self | through).add(self, carry) ^ (through & !self)
+    }
+
+    /// The token after each marked token.
+    #[inline(always)]
+    fn next_of(self, tokens: Self, carry: &mut u32) -> Self {
+        (self | !tokens).add(self, carry) & tokens
+    }
+
+    /// [`Word::prefix_xor`] within each lane.
+    #[inline(always)]
+    fn lanes_prefix_xor(mut self) -> Self {
+        for bits in [1, 2, 4, 8, 16, 32] {
+            self = self ^ self.lanes_shl(bits);
+        }
+        self
+    }
+}
+
+/// One step of an 8 by 8 transposition, between the rows that are `distance` apart.
+#[inline(always)]
+pub(super) fn exchange<W: Word>(rows: &mut [W; 8], distance: usize, bits: u32, low_half: u64) {
+    for row in 0..8 {
+        if row & distance == 0 {
+            let moved = (rows[row].lanes_shr(bits) ^ rows[row | distance]) & W::splat(low_half);
+            rows[row | distance] = rows[row | distance] ^ moved;
+            rows[row] = rows[row] ^ moved.lanes_shl(bits);
+        }
+    }
+}
+
+/// The bit planes of bytes that are dealt into rows: byte `m` of row `r` is byte `8 * m + r`.
+#[inline(always)]
+pub(crate) fn bit_planes<W: Word>(mut rows: [W; 8]) -> [W; 8] {
+    exchange(&mut rows, 4, 4, 0x0f0f_0f0f_0f0f_0f0f);
+    exchange(&mut rows, 2, 2, 0x3333_3333_3333_3333);
+    exchange(&mut rows, 1, 1, 0x5555_5555_5555_5555);
+    rows
+}
+
+/// Given the lanes whose sum overflowed and those that are all ones, the lanes that take a carry.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn lane_carries<W: Word>(overflowed: u32, full: u32, carry: &mut u32) -> u32 {
+    let rippled = overflowed * 2 + full + *carry;
+    *carry = rippled >> W::LANES;
+    rippled ^ full
+}
+
+/// Given the lanes of odd parity, the lanes that have odd parity before them.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn lane_parities<W: Word>(odd: u32, parity: &mut u32) -> u32 {
+    let mut before = odd << 1;
+    before ^= before << 1;
+    before ^= before << 2;
+    before ^= before << 4;
+    before ^= parity.wrapping_neg();
+    *parity = (before >> W::LANES) & 1;
+    before
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn prefetch_x86<W: Word>(bytes: &[u8], at: usize) {
+    use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+    for line in 0..W::LANES {
+        // SAFETY: SSE is part of x86-64, and a prefetch never faults, whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(bytes.as_ptr().wrapping_add(at + line * 64).cast()) }
+    }
+}
+
+/// Implements the bit operators of a vector type from its intrinsics.
+#[allow(unused_macros, reason = "only the portable kernel exists on other CPUs")]
+macro_rules! bit_operators {
+    ($word:ident, $and:ident, $or:ident, $xor:ident) => {
+        bit_operators!($word, BitAnd::bitand = $and);
+        bit_operators!($word, BitOr::bitor = $or);
+        bit_operators!($word, BitXor::bitxor = $xor);
+        impl core::ops::Not for $word {
+            type Output = Self;
+            #[inline(always)]
+            fn not(self) -> Self {
+                self ^ Self::splat(!0)
+            }
+        }
+    };
+    ($word:ident, $operator:ident::$method:ident = $intrinsic:ident) => {
+        impl core::ops::$operator for $word {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                // SAFETY: the type is only used under its module's `run`, which has the CPU features.
+                Self(unsafe { $intrinsic(self.0, other.0) })
+            }
+        }
+    };
+}
+#[allow(unused_imports, reason = "as for the macro")]
+pub(super) use bit_operators;

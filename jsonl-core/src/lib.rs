@@ -1,0 +1,77 @@
+//! Splits, validates, parses and writes JSON Lines, with SIMD, over borrowed bytes and without `std`.
+//!
+//! This crate does no I/O. To read files, pipes or compressed data, or to use threads, add
+//! `jsonl-pipeline`, which re-exports what is here.
+//!
+//! ```
+//! let mut parser = jsonl_core::Parser::new();
+//! let mut total = 0;
+//! for line in parser.parse(b"{\"n\":1}\n{\"n\":NaN}\n{\"n\":2}\n") {
+//!     match line {
+//!         Ok(record) => total += record.get("n").unwrap().as_i64()?,
+//!         Err(bad) => assert_eq!((bad.line(), bad.column()), (2, 6)),
+//!     }
+//! }
+//! assert_eq!(total, 3);
+//! # Ok::<(), jsonl_core::ValueError>(())
+//! ```
+//!
+//! [`Lines`], [`count_lines`] and [`Validator`] need no allocator; the rest is behind the default
+//! feature `alloc`. The feature `serde` reads records into your types and writes them back.
+#![no_std]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
+mod cause;
+mod error;
+mod kernel;
+mod lines;
+pub mod media;
+mod nesting;
+mod options;
+mod reference;
+mod scan;
+mod validate;
+mod walk;
+
+pub use error::{BadLine, ErrorKind};
+pub use kernel::{Kernel, KernelError};
+pub use lines::{LineCount, Lines, count_lines, is_blank};
+pub use options::ParseOptions;
+pub use reference::check_line;
+pub use validate::{Finding, Validator};
+
+#[cfg(feature = "alloc")]
+mod number;
+#[cfg(feature = "alloc")]
+mod parser;
+#[cfg(feature = "alloc")]
+mod paths;
+#[cfg(feature = "alloc")]
+mod push;
+#[cfg(feature = "alloc")]
+mod record;
+#[cfg(feature = "serde")]
+mod serde;
+#[cfg(feature = "alloc")]
+mod tape;
+#[cfg(feature = "alloc")]
+mod text;
+#[cfg(feature = "alloc")]
+mod value;
+#[cfg(feature = "alloc")]
+mod write;
+
+#[cfg(feature = "serde")]
+pub use self::serde::DeserializeError;
+#[cfg(feature = "alloc")]
+pub use {
+    parser::Parser,
+    paths::{Paths, PointerError},
+    push::PushParser,
+    record::{Bookmark, Record, Records},
+    text::Text,
+    value::{Elements, Kind, Members, Value, ValueError},
+    write::{Style, WriteError, Writer},
+};

@@ -1,0 +1,75 @@
+//! Why a record does not fit a type.
+
+use crate::{Record, Value};
+use alloc::boxed::Box;
+use alloc::string::{String, ToString};
+use core::fmt;
+
+/// A valid record that does not fit the type asked for, with the place of the misfit.
+#[derive(Clone, Debug)]
+pub struct DeserializeError(Box<Misfit>);
+
+#[derive(Clone, Debug)]
+struct Misfit {
+    message: String,
+    /// The start of the innermost value at fault, in the parsed buffer.
+    start: Option<usize>,
+    line: u64,
+    column: u64,
+    offset: u64,
+}
+
+impl DeserializeError {
+    /// What did not fit.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The record's line, from 1; or 0 if a lone value was read.
+    pub fn line(&self) -> u64 {
+        self.0.line
+    }
+
+    /// The column of the value at fault, in characters from 1; or 0 if a lone value was read.
+    pub fn column(&self) -> u64 {
+        self.0.column
+    }
+
+    /// The byte offset in the input of the value at fault; or 0 if a lone value was read.
+    pub fn offset(&self) -> u64 {
+        self.0.offset
+    }
+
+    #[cold]
+    pub(super) fn within(mut self, value: Value<'_>) -> Self {
+        self.0.start.get_or_insert(value.token.start());
+        self
+    }
+
+    #[cold]
+    pub(super) fn in_record(mut self, record: &Record<'_>) -> Self {
+        let at = self.0.start.unwrap_or(record.token.start()) - record.start as usize;
+        self.0.line = record.line();
+        self.0.column = crate::error::column(record.bytes(), at);
+        self.0.offset = record.offset() + at as u64;
+        self
+    }
+}
+
+impl serde::de::Error for DeserializeError {
+    #[cold]
+    fn custom<T: fmt::Display>(message: T) -> Self {
+        Self(Box::new(Misfit { message: message.to_string(), start: None, line: 0, column: 0, offset: 0 }))
+    }
+}
+
+impl fmt::Display for DeserializeError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.line() > 0 {
+            write!(f, "{}:{}: error[type]: ", self.line(), self.column())?;
+        }
+        f.write_str(self.message())
+    }
+}
+
+impl core::error::Error for DeserializeError {}

@@ -1,0 +1,116 @@
+//! Fills a tape from the scanner's masks.
+
+use super::{ESCAPED, LINK, Tape};
+use crate::kernel::Word;
+use crate::scan::{Tokens, WINDOW_LANES, Window};
+use alloc::vec::Vec;
+
+pub(crate) struct Builder<'a> {
+    tape: &'a mut Tape,
+    /// One behind the tape's length while a token runs on into the next window.
+    ends_len: usize,
+    /// The indices of the open brackets, from entry 1 to entry `depth`.
+    open: &'a mut Vec<u32>,
+    depth: usize,
+}
+
+impl<'a> Builder<'a> {
+    /// Empties the tape for `input`.
+    #[inline]
+    pub fn new(tape: &'a mut Tape, input: &[u8], open: &'a mut Vec<u32>) -> Self {
+        (tape.input, tape.len, tape.has_spaces) = (input, 0, false);
+        Builder { tape, ends_len: 0, open, depth: 0 }
+    }
+
+    pub fn len(&self) -> usize {
+        self.tape.len
+    }
+}
+
+#[inline(always)]
+fn grow(list: &mut Vec<u32>, len: usize) {
+    if list.len() < len {
+        list.resize(len, 0);
+    }
+}
+
+/// Finds the tape's index for a byte of the window.
+struct Ranks<'a> {
+    window: &'a Window,
+    lane_firsts: [u32; WINDOW_LANES],
+}
+
+impl Ranks<'_> {
+    /// The number of tokens that start before this byte.
+    #[inline(always)]
+    fn before(&self, offset: u32) -> u32 {
+        let lane = offset as usize / 64 % WINDOW_LANES;
+        self.lane_firsts[lane] + (self.window.token_starts.lane(lane) & !(!0 << (offset % 64))).count_ones()
+    }
+}
+
+impl Tokens for Builder<'_> {
+    const WANTED: bool = true;
+
+    #[inline(always)]
+    fn take<W: Word>(&mut self, window: &Window, lanes: usize, input: &[u8], offset: usize) {
+        let tape = &mut *self.tape;
+        grow(&mut tape.starts, tape.len + lanes * 64 + 1);
+        grow(&mut tape.ends, tape.len + lanes * 64 + 1);
+        grow(self.open, self.depth + window.bracket_count + 2);
+        let (starts, ends, open) = (tape.starts.as_mut_ptr(), tape.ends.as_mut_ptr(), self.open.as_mut_ptr());
+
+        let mut ranks = Ranks { window, lane_firsts: [0; WINDOW_LANES] };
+        let (mut len, mut ends_len, mut escaped_lanes) = (tape.len, self.ends_len, 0u64);
+        for lane in 0..lanes.min(WINDOW_LANES) {
+            let (start_bits, end_bits) = (window.token_starts.lane(lane), window.token_ends.lane(lane));
+            let base = (offset + lane * 64) as u32;
+            // SAFETY: both lists were grown by 64 entries for each lane, and `ends_len <= len`.
+            unsafe {
+                W::positions::<8>(start_bits, base, &mut *starts.add(len).cast());
+                W::positions::<8>(end_bits, base, &mut *ends.add(ends_len).cast());
+            }
+            ranks.lane_firsts[lane] = len as u32;
+            len += start_bits.count_ones() as usize;
+            ends_len += end_bits.count_ones() as usize;
+            escaped_lanes |= u64::from(window.escaped_string_ends.lane(lane) != 0) << lane;
+        }
+        (tape.len, self.ends_len) = (len, ends_len);
+
+        // Without a branch: an opener links to itself, and its closer then overwrites that.
+        let mut depth = self.depth;
+        for &at in &window.bracket_offsets[..window.bracket_count] {
+            let index = ranks.before(at);
+            // SAFETY: the scanner hands over only brackets that lie in `input` and nest rightly, so
+            // `depth` stays within what `open` was grown for, and `opener` is a token on the tape.
+            unsafe {
+                let is_opener = usize::from(*input.get_unchecked(at as usize) >> 1 & 1);
+                open.add(depth + 1).write(index);
+                let opener = open.add(depth + is_opener).read();
+                ends.add(opener as usize).write(LINK | (index - opener));
+                depth = depth + 2 * is_opener - 1;
+            }
+        }
+        self.depth = depth;
+
+        while escaped_lanes != 0 {
+            let lane = escaped_lanes.trailing_zeros();
+            let mut string_ends = window.escaped_string_ends.lane(lane as usize);
+            while string_ends != 0 {
+                tape.starts[ranks.before(lane * 64 + string_ends.trailing_zeros()) as usize - 1] |= ESCAPED;
+                string_ends &= string_ends - 1;
+            }
+            escaped_lanes &= escaped_lanes - 1;
+        }
+    }
+
+    #[inline]
+    fn finish(&mut self, offset: usize, has_spaces: bool) {
+        let tape = &mut *self.tape;
+        while tape.starts[..tape.len].last().is_some_and(|&start| (start & !ESCAPED) as usize >= offset) {
+            tape.len -= 1;
+        }
+        tape.has_spaces |= has_spaces;
+        (self.ends_len, self.depth) = (tape.len, 0);
+    }
+}

@@ -1,0 +1,171 @@
+//! The tape: where each token of some valid lines starts and ends.
+//!
+//! Tokens are brackets, strings, numbers, literals and LFs; commas and colons are implied. Nothing
+//! is decoded. In place of its end, an opening bracket holds the distance to its closing one.
+#![allow(unsafe_code)]
+
+mod build;
+
+use alloc::vec::Vec;
+pub(crate) use build::Builder;
+
+/// Set in the start of a string that holds an escape.
+const ESCAPED: u32 = 1 << 31;
+/// Set in the end of an opening bracket, whose other bits then count the tokens up to its closer.
+const LINK: u32 = 1 << 31;
+
+pub(crate) struct Tape {
+    /// Only valid while the borrow that `Parser` ties to its results lasts.
+    input: *const [u8],
+    /// Both lists have unused entries past `len`.
+    starts: Vec<u32>,
+    ends: Vec<u32>,
+    len: usize,
+    /// Whether white space may stand between tokens.
+    has_spaces: bool,
+}
+
+// SAFETY: `input` stands for a `&[u8]`, which is `Send` and `Sync`.
+unsafe impl Send for Tape {}
+// SAFETY: as above.
+unsafe impl Sync for Tape {}
+
+impl Tape {
+    pub const fn new() -> Self {
+        Tape { input: &[], starts: Vec::new(), ends: Vec::new(), len: 0, has_spaces: false }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The bytes that the lists hold on to.
+    pub fn capacity(&self) -> usize {
+        (self.starts.capacity() + self.ends.capacity()) * size_of::<u32>()
+    }
+
+    /// The input. The caller holds the borrow under which the tape was built.
+    #[inline]
+    pub fn input(&self) -> &[u8] {
+        // SAFETY: a tape is only read through `Records` and what that yields, which borrow the input.
+        unsafe { &*self.input }
+    }
+
+    /// The token at `index`, which is below `len`.
+    #[inline]
+    pub fn token(&self, index: usize) -> Token<'_> {
+        assert!(index < self.len);
+        Token { tape: self, index }
+    }
+}
+
+/// A place on a tape.
+///
+/// The tape holds only whole valid lines, each ended by an LF token. So every token but an LF has a
+/// successor, lies within the input, and is UTF-8. The methods below are not called on an LF, except
+/// for `start`, and rely on that.
+#[derive(Clone, Copy)]
+pub(crate) struct Token<'a> {
+    pub tape: &'a Tape,
+    index: usize,
+}
+
+impl<'a> Token<'a> {
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.index
+    }
+
+    #[inline(always)]
+    fn tagged_start(self) -> u32 {
+        debug_assert!(self.index < self.tape.len);
+        // SAFETY: the index is below `len`, which both lists reach.
+        unsafe { *self.tape.starts.get_unchecked(self.index) }
+    }
+
+    #[inline(always)]
+    fn tagged_end(self) -> u32 {
+        debug_assert!(self.index < self.tape.len);
+        // SAFETY: as in `tagged_start`.
+        unsafe { *self.tape.ends.get_unchecked(self.index) }
+    }
+
+    #[inline(always)]
+    pub fn start(self) -> usize {
+        (self.tagged_start() & !ESCAPED) as usize
+    }
+
+    #[inline(always)]
+    pub fn is_escaped(self) -> bool {
+        self.tagged_start() & ESCAPED != 0
+    }
+
+    #[inline(always)]
+    pub fn is_opener(self) -> bool {
+        self.tagged_end() & LINK != 0
+    }
+
+    #[inline(always)]
+    pub fn may_have_spaces(self) -> bool {
+        self.tape.has_spaces
+    }
+
+    #[inline(always)]
+    pub fn first_byte(self) -> u8 {
+        debug_assert!(self.start() < self.tape.input().len());
+        // SAFETY: the token lies within the input.
+        unsafe { *self.tape.input().get_unchecked(self.start()) }
+    }
+
+    /// The next token on the tape.
+    #[inline(always)]
+    pub fn next(self) -> Self {
+        Token { index: self.index + 1, ..self }
+    }
+
+    /// The last token of the value that starts here.
+    #[inline(always)]
+    pub fn last(self) -> Self {
+        if self.is_opener() { self.closer() } else { self }
+    }
+
+    /// The closer of this opener.
+    #[inline(always)]
+    pub fn closer(self) -> Self {
+        debug_assert!(self.is_opener());
+        Token { index: self.index + (self.tagged_end() & !LINK) as usize, ..self }
+    }
+
+    #[inline(always)]
+    fn text(self, start: usize, end: usize) -> &'a str {
+        debug_assert!(core::str::from_utf8(&self.tape.input()[start..end]).is_ok());
+        // SAFETY: the callers pass bounds of tokens, or of a string's contents, within one valid line.
+        unsafe { core::str::from_utf8_unchecked(self.tape.input().get_unchecked(start..end)) }
+    }
+
+    /// The text of the value that starts here.
+    #[inline(always)]
+    pub fn value_text(self) -> &'a str {
+        self.text(self.start(), self.last().tagged_end() as usize)
+    }
+
+    /// The text of this token, which is no opener.
+    #[inline(always)]
+    pub fn scalar_text(self) -> &'a str {
+        self.text(self.start(), self.tagged_end() as usize)
+    }
+
+    /// The text between the quotes of this string.
+    #[inline(always)]
+    pub fn string_contents(self) -> &'a str {
+        self.text(self.start() + 1, self.tagged_end() as usize - 1)
+    }
+
+    /// The input from this token to its end, for reading whole words past a short token.
+    #[inline(always)]
+    pub fn onwards(self) -> &'a [u8] {
+        // SAFETY: the token lies within the input.
+        unsafe { self.tape.input().get_unchecked(self.start()..) }
+    }
+}

@@ -1,0 +1,81 @@
+//! Validation without a tape or an allocator.
+
+use crate::cause::Cause;
+use crate::reference::judge;
+use crate::scan::Window;
+use crate::walk::Walk;
+use crate::{BadLine, LineCount, ParseOptions, is_blank};
+
+/// A line that [`Validator`] has something to say about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Finding<'a> {
+    /// The line is bad.
+    Error(BadLine<'a>),
+    /// The line is blank or starts with a byte order mark, which only strict options refuse.
+    Warning(BadLine<'a>),
+}
+
+/// Checks every line, and yields those that are bad or doubtful.
+///
+/// It allocates nothing up to the default depth, and holds about 27 KiB of working memory.
+///
+/// ```
+/// use jsonl_core::{ErrorKind, Finding, ParseOptions, Validator};
+///
+/// let mut validator = Validator::new(b"{}\n[1,]\n2\n", &ParseOptions::new());
+/// let Some(Finding::Error(bad)) = validator.next() else { panic!() };
+/// assert_eq!((bad.line(), bad.kind()), (2, ErrorKind::TrailingComma));
+/// assert_eq!(validator.next(), None);
+/// assert_eq!(validator.line_count().non_blank, 3);
+/// ```
+pub struct Validator<'a> {
+    input: &'a [u8],
+    options: ParseOptions,
+    yields_blank_lines: bool,
+    walk: Walk,
+    window: Window,
+}
+
+impl<'a> Validator<'a> {
+    /// A validator at the start of `input`.
+    #[inline]
+    pub fn new(input: &'a [u8], options: &ParseOptions) -> Self {
+        Validator {
+            input,
+            options: *options,
+            yields_blank_lines: true,
+            walk: Walk::default(),
+            window: Window::new(),
+        }
+    }
+
+    /// From here on, only counts the blank lines that would be warnings, which is much faster.
+    pub fn mute_blank_lines(&mut self) {
+        self.yields_blank_lines = self.options.strict;
+    }
+
+    /// The lines passed so far, bad ones included.
+    pub fn line_count(&self) -> LineCount {
+        LineCount { lines: self.walk.lines, non_blank: self.walk.lines - self.walk.blank_lines }
+    }
+}
+
+impl<'a> Iterator for Validator<'a> {
+    type Item = Finding<'a>;
+
+    fn next(&mut self) -> Option<Finding<'a>> {
+        let Validator { input, options, yields_blank_lines, walk, window } = self;
+        let range = walk.next_suspect(input, options, *yields_blank_lines, window, &mut ())?;
+        let (line_offset, bytes) = (range.start as u64, &input[range]);
+        walk.blank_lines += u64::from(bytes.len() <= options.max_record_size && is_blank(bytes));
+        let placed = |flaw| BadLine { flaw, bytes, line: walk.lines, line_offset };
+        Some(match judge(bytes, options) {
+            Err(flaw) => Finding::Error(placed(flaw)),
+            Ok(line) if line.has_bom => Finding::Warning(placed(Cause::Bom.at(0))),
+            Ok(line) => {
+                debug_assert!(line.is_blank, "the scanner suspects only what the reference parser refuses");
+                Finding::Warning(placed(Cause::BlankLine.at(0)))
+            }
+        })
+    }
+}

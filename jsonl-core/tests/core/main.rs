@@ -1,0 +1,12 @@
+//! The core's tests, in one executable. Property tests are seeded, so a failure repeats.
+
+mod errors;
+mod generate;
+#[cfg(unix)]
+mod guard_page;
+mod kernels;
+mod push;
+#[cfg(feature = "serde")]
+mod serde_types;
+mod values;
+mod writer;

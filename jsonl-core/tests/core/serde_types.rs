@@ -1,0 +1,82 @@
+//! Rust types through the tape and the writer.
+
+use jsonl_core::*;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+#[derive(Serialize, Deserialize, PartialEq, Debug)]
+enum Shape {
+    Dot,
+    Circle(f32),
+    Line(i8, u128),
+    Box { width: u16 },
+}
+
+#[derive(Serialize, Deserialize, PartialEq, Debug)]
+struct Drawing<'a> {
+    name: &'a str,
+    #[serde(borrow, rename = "no\"té")]
+    note: Cow<'a, str>,
+    shapes: Vec<Shape>,
+    by_id: BTreeMap<i32, Option<(bool, char)>>,
+    nothing: (),
+}
+
+#[test]
+fn types_round_trip_as_with_serde_json() {
+    let drawing = Drawing {
+        name: "plain",
+        note: "two\nlines".into(),
+        shapes: vec![Shape::Dot, Shape::Circle(0.1), Shape::Line(-1, u128::MAX), Shape::Box { width: 3 }],
+        by_id: [(-1, None), (2, Some((true, 'é')))].into(),
+        nothing: (),
+    };
+    let mut writer = Writer::new();
+    writer.serialize(&drawing).unwrap();
+    assert_eq!(writer.as_bytes(), (serde_json::to_string(&drawing).unwrap() + "\n").as_bytes());
+    assert_eq!(
+        Parser::new().parse_one(writer.as_bytes()).unwrap().deserialize::<Drawing>().unwrap(),
+        drawing
+    );
+}
+
+#[test]
+fn the_last_duplicate_fills_the_field() {
+    let shape =
+        Parser::new().parse_one(br#"{"Box":{"width":"x","\u0077idth":2}}"#).unwrap().deserialize::<Shape>();
+    assert_eq!(shape.unwrap(), Shape::Box { width: 2 });
+}
+
+#[test]
+fn a_misfit_has_its_place() {
+    let mut parser = Parser::new();
+    let record = parser.parse("\n[\"é\", 70000]".as_bytes()).next().unwrap().unwrap();
+    let error = record.deserialize::<(String, u16)>().unwrap_err();
+    assert_eq!((error.line(), error.column(), error.offset()), (2, 7, 8));
+    assert!(record.deserialize::<(String,)>().is_err());
+}
+
+#[test]
+fn no_integer_is_rounded_on_the_way_to_a_dynamic_value() {
+    assert!(
+        Parser::new().parse_one(b"27182818284590452353").unwrap().deserialize::<serde_json::Value>().is_err()
+    );
+}
+
+#[test]
+fn raw_values_pass_through() {
+    let (mut parser, mut writer) = (Parser::new(), Writer::new());
+    let raw: Vec<&RawValue> = parser.parse_one(b"[1.10, {\"a\": 1}]").unwrap().deserialize().unwrap();
+    writer.serialize(&raw).unwrap();
+    assert_eq!(writer.as_bytes(), b"[1.10,{\"a\": 1}]\n");
+}
+
+#[test]
+fn a_failed_value_leaves_nothing_behind() {
+    let mut writer = Writer::new();
+    assert_eq!(writer.serialize(&[1.0, f64::NAN]).err(), Some(WriteError::NonFinite));
+    assert!(matches!(writer.serialize(&BTreeMap::from([((1, 2), 3)])), Err(WriteError::Serialize(_))));
+    assert_eq!(writer.serialize(&1).unwrap().as_bytes(), b"1\n");
+}
