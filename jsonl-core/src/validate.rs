@@ -31,6 +31,7 @@ pub enum Finding<'a> {
 pub struct Validator<'a> {
     input: &'a [u8],
     options: ParseOptions,
+    offset: u64,
     yields_blank_lines: bool,
     walk: Walk,
     window: Window,
@@ -43,10 +44,19 @@ impl<'a> Validator<'a> {
         Validator {
             input,
             options: *options,
+            offset: 0,
             yields_blank_lines: true,
             walk: Walk::default(),
             window: Window::new(),
         }
+    }
+
+    /// Gives offsets in a larger input, in which this one starts at byte `offset`.
+    #[must_use]
+    #[inline]
+    pub fn at_offset(mut self, offset: u64) -> Self {
+        self.offset = offset;
+        self
     }
 
     /// From here on, only counts the blank lines that would be warnings, which is much faster.
@@ -64,9 +74,9 @@ impl<'a> Iterator for Validator<'a> {
     type Item = Finding<'a>;
 
     fn next(&mut self) -> Option<Finding<'a>> {
-        let Validator { input, options, yields_blank_lines, walk, window } = self;
+        let Validator { input, options, offset, yields_blank_lines, walk, window } = self;
         let range = walk.next_suspect(input, options, *yields_blank_lines, window, &mut ())?;
-        let (line_offset, bytes) = (range.start as u64, &input[range]);
+        let (line_offset, bytes) = (*offset + range.start as u64, &input[range]);
         walk.blank_lines += u64::from(bytes.len() <= options.max_record_size && is_blank(bytes));
         let placed = |flaw| BadLine { flaw, bytes, line: walk.lines, line_offset };
         Some(match judge(bytes, options) {

@@ -1,0 +1,118 @@
+//! Cuts a plain file or buffer. Each cut is found by itself, so that threads need not take turns.
+//!
+//! Cut `n` holds the lines that start within the `n`th stretch of one chunk's size.
+
+use super::{Cut, CutKind, grow, oversize};
+use crate::input::Store;
+use crate::{Cancel, Error, Options, Progress, Result};
+use memchr::{memchr, memrchr};
+use std::ops::Range;
+
+/// Read past a stretch's end at once, since that mostly holds the end of its last line.
+const OVERREAD: usize = 4 << 10;
+
+pub(crate) struct PlainCutter<'a> {
+    store: Store<'a>,
+    range: Range<u64>,
+    name: String,
+    chunk_size: usize,
+    longest_line: usize,
+    cancel: Cancel,
+}
+
+impl<'a> PlainCutter<'a> {
+    pub fn new(store: Store<'a>, range: Range<u64>, name: &str, options: &Options) -> Self {
+        let (chunk_size, longest_line) = (options.chunk_size, options.longest_held_line());
+        PlainCutter {
+            store,
+            range,
+            name: name.into(),
+            chunk_size,
+            longest_line,
+            cancel: options.cancel.clone(),
+        }
+    }
+
+    pub fn cuts(&self) -> u64 {
+        (self.range.end - self.range.start).div_ceil(self.chunk_size as u64)
+    }
+
+    pub fn progress(&self, cuts_done: u64) -> Progress {
+        let total = self.range.end - self.range.start;
+        Progress { bytes: total.min(cuts_done * self.chunk_size as u64), total: Some(total) }
+    }
+
+    /// The whole input, if it is in memory. Cuts then refer to it, and leave the buffer alone.
+    pub fn memory(&self) -> Option<&[u8]> {
+        if let Store::Memory(memory) = &self.store { Some(memory) } else { None }
+    }
+
+    pub fn cut(&self, index: u64, buffer: &mut Vec<u8>) -> Result<Cut> {
+        self.cancel.check()?;
+        if index >= self.cuts() {
+            return Ok(Cut { offset: self.range.end, kind: CutKind::End, ..Cut::default() });
+        }
+        let start = self.range.start + index * self.chunk_size as u64;
+        let end = self.range.end.min(start + self.chunk_size as u64);
+        // From the byte before, as that says whether a line starts right at `start`.
+        let origin = start.saturating_sub(1);
+        let stretch_len = (end - origin) as usize;
+        let first_line = |bytes: &[u8]| {
+            if start == 0 { Some(0) } else { memchr(b'\n', &bytes[..stretch_len - 1]).map(|at| at + 1) }
+        };
+        let none = Cut { offset: end, ..Cut::default() };
+
+        if let Store::Memory(memory) = &self.store {
+            let Some(first) = first_line(&memory[origin as usize..]) else { return Ok(none) };
+            let (first, end) = (origin as usize + first, end as usize);
+            let last = memchr(b'\n', &memory[end - 1..]).map_or(memory.len(), |at| end + at);
+            return Ok(Cut { bytes: first..last, offset: first as u64, ..Cut::default() });
+        }
+
+        if buffer.len() > oversize(self.chunk_size) {
+            *buffer = Vec::new();
+        }
+        let mut len = 0;
+        while len < stretch_len {
+            len += self.read(buffer, len..stretch_len + OVERREAD, origin)?;
+        }
+        let Some(first) = first_line(buffer) else { return Ok(none) };
+        let last_line = memrchr(b'\n', &buffer[..stretch_len - 1]).map_or(0, |at| at + 1);
+        let mut searched = stretch_len - 1;
+        let (last, kind) = loop {
+            if let Some(at) = memchr(b'\n', &buffer[searched..len]) {
+                break (searched + at + 1, CutKind::Lines);
+            }
+            if len - last_line > self.longest_line {
+                break (last_line, CutKind::LinesBeforeLongLine);
+            }
+            searched = len;
+            len += self.read(buffer, len..len + (len - last_line).clamp(OVERREAD, 1 << 20), origin)?;
+            if len == searched {
+                break (len, CutKind::Lines);
+            }
+        };
+        Ok(Cut { bytes: first..last, offset: origin + first as u64, kind, is_idle: false })
+    }
+
+    /// Hands on the line that starts at `offset` in pieces, without its LF, while `take` says true.
+    pub fn pieces_of_line(&self, mut offset: u64, mut take: impl FnMut(&[u8]) -> Result<bool>) -> Result<()> {
+        let mut buffer = Vec::new();
+        loop {
+            let len = self.read(&mut buffer, 0..1 << 18, offset)?;
+            let newline = memchr(b'\n', &buffer[..len]);
+            if !take(&buffer[..newline.unwrap_or(len)])? || newline.is_some() || len == 0 {
+                return Ok(());
+            }
+            offset += len as u64;
+        }
+    }
+
+    /// Reads into `room` of a buffer that mirrors the input from `origin` on.
+    fn read(&self, buffer: &mut Vec<u8>, room: Range<usize>, origin: u64) -> Result<usize> {
+        self.cancel.check()?;
+        grow(buffer, room.end);
+        let offset = origin + room.start as u64;
+        self.store.read_at(&mut buffer[room], offset).map_err(|error| Error::io(&self.name, error))
+    }
+}

@@ -1,0 +1,119 @@
+//! The four decompressors behind one step function.
+
+use crate::{Compression, Result};
+
+/// What one call did. Output counts even when the call then failed.
+pub(super) struct Step {
+    pub read: usize,
+    pub written: usize,
+    /// Whether the member is complete, or what is wrong with it.
+    pub ended: Result<bool, String>,
+}
+
+/// Decompresses one member: a gzip member, a bzip2 or xz stream, or a zstd frame.
+pub(super) trait Codec: Send {
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Step;
+    /// Gets ready for the next member.
+    fn restart(&mut self) -> Result<()>;
+}
+
+pub(super) fn new(format: Compression) -> Result<Box<dyn Codec>> {
+    match format {
+        #[cfg(feature = "gzip")]
+        Compression::Gzip => Ok(Box::new(gzip()?)),
+        #[cfg(feature = "bzip2")]
+        Compression::Bzip2 => Ok(Box::new(bzip2()?)),
+        #[cfg(feature = "xz")]
+        Compression::Xz => Ok(Box::new(xz()?)),
+        #[cfg(feature = "zstd")]
+        Compression::Zstd => Ok(Box::new(Zstd::new()?)),
+        _ => Err(format.not_built()),
+    }
+}
+
+/// These three libraries share zlib's shape, with running totals.
+#[cfg(any(feature = "gzip", feature = "bzip2", feature = "xz"))]
+macro_rules! codec {
+    ($new:ident() -> $type:ty = $make:expr, $method:ident($($flush:expr)?) until $end:path) => {
+        fn $new() -> Result<$type> {
+            Ok($make)
+        }
+
+        impl Codec for $type {
+            fn step(&mut self, input: &[u8], output: &mut [u8]) -> Step {
+                let (read, written) = (self.total_in(), self.total_out());
+                let status = self.$method(input, output $(, $flush)?);
+                Step {
+                    read: (self.total_in() - read) as usize,
+                    written: (self.total_out() - written) as usize,
+                    ended: status.map(|status| status == $end).map_err(|error| error.to_string()),
+                }
+            }
+
+            fn restart(&mut self) -> Result<()> {
+                *self = $new()?;
+                Ok(())
+            }
+        }
+    };
+}
+
+#[cfg(feature = "gzip")]
+codec!(
+    gzip() -> flate2::Decompress = flate2::Decompress::new_gzip(15),
+    decompress(flate2::FlushDecompress::None) until flate2::Status::StreamEnd
+);
+
+#[cfg(feature = "bzip2")]
+codec!(bzip2() -> bzip2::Decompress = bzip2::Decompress::new(false), decompress() until bzip2::Status::StreamEnd);
+
+// The memory limit leaves room for the largest dictionary that xz writes, 1.5 GiB.
+#[cfg(feature = "xz")]
+codec!(
+    xz() -> liblzma::stream::Stream = liblzma::stream::Stream::new_stream_decoder(2 << 30, 0).map_err(std::io::Error::from)?,
+    process(liblzma::stream::Action::Run) until liblzma::stream::Status::StreamEnd
+);
+
+#[cfg(feature = "zstd")]
+struct Zstd {
+    decoder: zstd::stream::raw::Decoder<'static>,
+    /// The input that completes the next block. A call that fails reports no output, so each call
+    /// gets one block at most, and the good blocks before a bad one are not lost with it.
+    wanted: usize,
+    /// The output was full, so the decoder may hold more of the last block.
+    is_flushing: bool,
+}
+
+#[cfg(feature = "zstd")]
+impl Zstd {
+    fn new() -> Result<Self> {
+        let mut decoder = zstd::stream::raw::Decoder::new()?;
+        let window_log = if cfg!(target_pointer_width = "64") { 31 } else { 30 };
+        decoder.set_parameter(zstd::stream::raw::DParameter::WindowLogMax(window_log))?;
+        Ok(Zstd { decoder, wanted: 1, is_flushing: false })
+    }
+}
+
+#[cfg(feature = "zstd")]
+impl Codec for Zstd {
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Step {
+        use zstd::stream::raw::Operation;
+        let len = if self.is_flushing { 1 } else { self.wanted }.min(input.len());
+        match self.decoder.run_on_buffers(&input[..len], output) {
+            Ok(status) => {
+                (self.wanted, self.is_flushing) =
+                    (status.remaining.max(1), status.bytes_written == output.len());
+                Step {
+                    read: status.bytes_read,
+                    written: status.bytes_written,
+                    ended: Ok(status.remaining == 0),
+                }
+            }
+            Err(error) => Step { read: 0, written: 0, ended: Err(error.to_string()) },
+        }
+    }
+
+    fn restart(&mut self) -> Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,80 @@
+//! Inputs that can be read at any offset, by several threads.
+
+use crate::source::Memory;
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::sync::Arc;
+
+/// Below this, a mapping costs more than it saves.
+const SMALLEST_MAPPING: u64 = 1 << 20;
+
+pub(crate) enum Store<'a> {
+    Memory(Memory<'a>),
+    /// The input starts at byte `origin`, and had `len` bytes when it was opened.
+    File {
+        file: Arc<File>,
+        origin: u64,
+        len: u64,
+    },
+}
+
+impl Store<'_> {
+    /// None for a pipe or a device, and for the files under `/proc` and `/sys`, whose sizes are made up.
+    pub fn of_file(file: &Arc<File>, map: bool) -> io::Result<Option<Self>> {
+        let about = file.metadata()?;
+        #[cfg(unix)]
+        let is_made_up = about.len() <= 1 << 16 && std::os::unix::fs::MetadataExt::blocks(&about) == 0;
+        #[cfg(not(unix))]
+        let is_made_up = false;
+        if !about.is_file() {
+            return Ok(None);
+        }
+        let origin = (&**file).stream_position()?;
+        let len = about.len().saturating_sub(origin);
+        if is_made_up && !ends_at(file, about.len()) {
+            return Ok(None);
+        }
+        if map && len >= SMALLEST_MAPPING {
+            #[allow(unsafe_code)]
+            // SAFETY: the caller of `Source::mapped` promised that the file stays as it is.
+            if let Ok(mapping) = unsafe { memmap2::MmapOptions::new().offset(origin).map(&**file) } {
+                return Ok(Some(Store::Memory(Memory::Mapped(Arc::new(mapping)))));
+            }
+        }
+        Ok(Some(Store::File { file: file.clone(), origin, len }))
+    }
+
+    pub fn len(&self) -> u64 {
+        match self {
+            Store::Memory(memory) => memory.len() as u64,
+            Store::File { len, .. } => *len,
+        }
+    }
+
+    /// Reads some bytes. None means the end; an end before the length at opening is an error.
+    pub fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        match self {
+            Store::Memory(memory) => (&memory[offset.min(self.len()) as usize..]).read(buffer),
+            Store::File { file, origin, len } => loop {
+                match read_at(file, buffer, origin + offset) {
+                    Ok(0) if offset < *len => {
+                        return Err(io::Error::other("the file was cut while it was being read"));
+                    }
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                    result => return result,
+                }
+            },
+        }
+    }
+}
+
+fn ends_at(file: &File, len: u64) -> bool {
+    read_at(file, &mut [0; 2], len.saturating_sub(1)).is_ok_and(|read| read as u64 == len.min(1))
+}
+
+fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+    #[cfg(unix)]
+    return std::os::unix::fs::FileExt::read_at(file, buffer, offset);
+    #[cfg(windows)]
+    return std::os::windows::fs::FileExt::seek_read(file, buffer, offset);
+}

@@ -1,0 +1,183 @@
+//! How an input is read.
+
+pub use crate::input::Encoding;
+use crate::{Error, Result};
+use jsonl_core::{Kernel, ParseOptions};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// What happens at a bad line. A damaged compressed stream or a failed read always stops.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OnError {
+    /// Deliver every record before it, then return it as the error.
+    #[default]
+    Stop,
+    /// Report it, count it, and go on.
+    Skip,
+}
+
+/// Ends runs from another thread. Clones share one state, and it cannot be reset.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A token that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes each run with this token return [`Error::Cancelled`] soon. It is safe in a signal handler.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// [`Error::Cancelled`] if [`Cancel::cancel`] was called.
+    pub fn check(&self) -> Result<()> {
+        if self.0.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+}
+
+/// How an input is read. The defaults need no tuning.
+///
+/// ```
+/// use jsonl_pipeline::{OnError, Options};
+///
+/// let options = Options::new().threads(4).on_error(OnError::Skip).encoding("windows-1252".parse()?);
+/// # Ok::<(), jsonl_pipeline::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub(crate) parse: ParseOptions,
+    pub(crate) kernel: Option<Kernel>,
+    pub(crate) threads: usize,
+    pub(crate) chunk_size: usize,
+    pub(crate) on_error: OnError,
+    pub(crate) encoding: Option<Encoding>,
+    pub(crate) cancel: Cancel,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            parse: ParseOptions::new(),
+            kernel: None,
+            threads: 0,
+            // With its tape and its output, a chunk of this size stays in a core's own cache.
+            chunk_size: 256 << 10,
+            on_error: OnError::Stop,
+            encoding: None,
+            cancel: Cancel::new(),
+        }
+    }
+}
+
+impl Options {
+    /// The defaults: all cores, and a stop at the first bad line.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The threads that work, the caller's among them; 0 means one for each core. With 1, none is started.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: threads.min(1024), ..self }
+    }
+
+    /// The bytes that a thread takes at a time, up to 1 GiB. Results never depend on it.
+    #[must_use]
+    pub fn chunk_size(self, bytes: usize) -> Self {
+        Self { chunk_size: bytes.clamp(1, 1 << 30), ..self }
+    }
+
+    /// What happens at a bad line.
+    #[must_use]
+    pub fn on_error(self, on_error: OnError) -> Self {
+        Self { on_error, ..self }
+    }
+
+    /// The input's encoding, unless a byte order mark says otherwise. UTF-8, -16 and -32 are detected.
+    #[must_use]
+    pub fn encoding(self, encoding: Encoding) -> Self {
+        Self { encoding: Some(encoding), ..self }
+    }
+
+    /// Makes blank lines, byte order marks, and UTF-16 or UTF-32 that was not asked for errors.
+    #[must_use]
+    pub fn strict(self, strict: bool) -> Self {
+        Self { parse: self.parse.strict(strict), ..self }
+    }
+
+    /// Makes every record that is not an object a bad line.
+    #[must_use]
+    pub fn objects_only(self, objects_only: bool) -> Self {
+        Self { parse: self.parse.objects_only(objects_only), ..self }
+    }
+
+    /// The deepest nesting allowed: 1,024 by default.
+    #[must_use]
+    pub fn max_depth(self, levels: usize) -> Self {
+        Self { parse: self.parse.max_depth(levels), ..self }
+    }
+
+    /// The longest line allowed: 256 MiB by default, and at most 64 KiB under 2 GiB.
+    #[must_use]
+    pub fn max_record_size(self, bytes: usize) -> Self {
+        Self { parse: self.parse.max_record_size(bytes), ..self }
+    }
+
+    /// Uses this kernel, in place of the one that `JSONL_KERNEL` names or else the fastest.
+    #[must_use]
+    pub fn kernel(self, kernel: Kernel) -> Self {
+        Self { kernel: Some(kernel), ..self }
+    }
+
+    /// Lets `cancel` end the run.
+    #[must_use]
+    pub fn cancel(self, cancel: &Cancel) -> Self {
+        Self { cancel: cancel.clone(), ..self }
+    }
+
+    /// The same rules for a [`Parser`](crate::Parser) or a [`PushParser`](crate::PushParser).
+    /// It fails if `JSONL_KERNEL` names no kernel that this CPU has.
+    pub fn parse_options(&self) -> Result<ParseOptions> {
+        if let Some(kernel) = self.kernel {
+            return Ok(self.parse.kernel(kernel));
+        }
+        let Some(name) = std::env::var_os("JSONL_KERNEL").filter(|name| !name.is_empty()) else {
+            return Ok(self.parse);
+        };
+        let name = name.to_string_lossy();
+        let kernel =
+            Kernel::named(&name).map_err(|error| Error::Usage(format!("JSONL_KERNEL={name}: {error}")))?;
+        Ok(self.parse.kernel(kernel))
+    }
+
+    /// The threads that a run uses at most.
+    pub fn thread_count(&self) -> usize {
+        match self.threads {
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            threads => threads,
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn get_on_error(&self) -> OnError {
+        self.on_error
+    }
+
+    #[doc(hidden)]
+    pub fn get_cancel(&self) -> &Cancel {
+        &self.cancel
+    }
+
+    #[doc(hidden)]
+    pub fn get_chunk_size(&self) -> usize {
+        self.chunk_size
+    }
+
+    /// A line past this length is refused before it is held whole. Shorter ones are left to the parser.
+    pub(crate) fn longest_held_line(&self) -> usize {
+        self.parse.get_max_record_size().max(self.chunk_size)
+    }
+}

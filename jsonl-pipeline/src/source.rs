@@ -1,0 +1,166 @@
+//! Where bytes come from.
+
+use crate::{Error, Result};
+use std::fs::File;
+use std::io::Read;
+use std::ops::{Deref, Range};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// An input. Compression and encoding are told from its first bytes, never from its name.
+///
+/// Paths and byte slices convert into one, so most calls take them as they are.
+pub struct Source<'a> {
+    pub(crate) name: String,
+    pub(crate) origin: Origin<'a>,
+    pub(crate) range: Option<Range<u64>>,
+    pub(crate) map: bool,
+}
+
+pub(crate) enum Origin<'a> {
+    Path(PathBuf),
+    File(Arc<File>),
+    Memory(Memory<'a>),
+    Reader(Box<dyn Read + Send + 'a>),
+}
+
+#[derive(Clone)]
+pub(crate) enum Memory<'a> {
+    Borrowed(&'a [u8]),
+    Owned(Arc<Vec<u8>>),
+    Mapped(Arc<memmap2::Mmap>),
+}
+
+impl Deref for Memory<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Memory::Borrowed(bytes) => bytes,
+            Memory::Owned(bytes) => bytes,
+            Memory::Mapped(bytes) => bytes,
+        }
+    }
+}
+
+impl<'a> Source<'a> {
+    fn new(name: impl Into<String>, origin: Origin<'a>) -> Self {
+        Source { name: name.into(), origin, range: None, map: false }
+    }
+
+    /// A file, opened when reading starts. Each thread reads its own pieces of a plain one.
+    pub fn path(path: impl AsRef<Path>) -> Self {
+        Self::new(path.as_ref().to_string_lossy(), Origin::Path(path.as_ref().to_owned()))
+    }
+
+    /// An open file, pipe or socket, from where it stands. A regular file's position is left as it is.
+    pub fn file(file: File) -> Self {
+        Self::new("<file>", Origin::File(Arc::new(file)))
+    }
+
+    /// Standard input, named `<stdin>`. What `std::io::stdin` has already buffered is not seen.
+    pub fn stdin() -> Result<Self> {
+        #[cfg(unix)]
+        let source = {
+            let descriptor = std::os::fd::AsFd::as_fd(&std::io::stdin()).try_clone_to_owned();
+            descriptor.map(|descriptor| Self::file(descriptor.into()))
+        };
+        #[cfg(not(unix))]
+        let source = Ok(Self::reader(std::io::stdin()));
+        source.map(|source| source.named("<stdin>")).map_err(|error| Error::io("<stdin>", error))
+    }
+
+    /// Bytes in memory, which are not copied.
+    pub fn slice(bytes: &'a [u8]) -> Self {
+        Self::new("<memory>", Origin::Memory(Memory::Borrowed(bytes)))
+    }
+
+    /// Bytes that the source owns.
+    pub fn vec(bytes: Vec<u8>) -> Self {
+        Self::new("<memory>", Origin::Memory(Memory::Owned(Arc::new(bytes))))
+    }
+
+    /// Any reader. The lines of each `read` are handed on before the next one is made.
+    ///
+    /// A run on several threads reads ahead, and cannot return while a `read` blocks. For a pipe or a
+    /// socket that may stay silent, [`Source::file`] has no such wait on Unix.
+    pub fn reader(reader: impl Read + Send + 'a) -> Self {
+        Self::new("<stream>", Origin::Reader(Box::new(reader)))
+    }
+
+    /// The name that diagnostics give.
+    #[must_use]
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// Reads only the records whose first byte lies in `range`, each to its end.
+    ///
+    /// Ranges that tile an input give each record exactly once. Offsets stay those of the whole input;
+    /// line 1 is the range's first. It needs plain UTF-8, in a regular file or in memory.
+    #[must_use]
+    pub fn range(self, range: Range<u64>) -> Self {
+        Self { range: Some(range), ..self }
+    }
+
+    /// Maps a large regular file into memory, in place of reading it.
+    ///
+    /// # Safety
+    /// Nothing may change or cut the file while it is read. A cut raises `SIGBUS`.
+    #[must_use]
+    #[allow(unsafe_code)]
+    pub unsafe fn mapped(self) -> Self {
+        Self { map: true, ..self }
+    }
+
+    /// The name that diagnostics give.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// A second source of the same bytes, unless they can be read only once, as those of a pipe.
+    pub fn try_clone(&self) -> Option<Self> {
+        let origin = match &self.origin {
+            Origin::Path(path) if path.is_file() => Origin::Path(path.clone()),
+            Origin::File(file)
+                if cfg!(unix) && file.metadata().is_ok_and(|about| about.is_file() && about.len() > 0) =>
+            {
+                Origin::File(file.clone())
+            }
+            Origin::Memory(memory) => Origin::Memory(memory.clone()),
+            _ => return None,
+        };
+        Some(Source { name: self.name.clone(), origin, range: self.range.clone(), map: self.map })
+    }
+
+    /// The path, if the source was made from one.
+    pub fn as_path(&self) -> Option<&Path> {
+        if let Origin::Path(path) = &self.origin { Some(path) } else { None }
+    }
+
+    #[doc(hidden)]
+    pub fn get_range(&self) -> Option<Range<u64>> {
+        self.range.clone()
+    }
+}
+
+macro_rules! source_from {
+    ($($from:ty => $make:ident,)*) => {$(
+        impl<'a> From<$from> for Source<'a> {
+            fn from(from: $from) -> Self {
+                Source::$make(from)
+            }
+        }
+    )*};
+}
+
+source_from! {
+    &str => path, String => path, &String => path, &Path => path, PathBuf => path, &PathBuf => path,
+    File => file, &'a [u8] => slice, &'a Vec<u8> => slice, Vec<u8> => vec,
+}
+
+impl<'a, const N: usize> From<&'a [u8; N]> for Source<'a> {
+    fn from(bytes: &'a [u8; N]) -> Self {
+        Source::slice(bytes)
+    }
+}
