@@ -1,0 +1,241 @@
+//! Safe wrappers over the functions of `jsonl.h`. Nothing else in this crate calls the library.
+#![allow(unsafe_code)]
+
+use crate::exit::Failure;
+use jsonl::*;
+use std::borrow::Cow;
+use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_void};
+use std::io::Write;
+use std::path::Path;
+use std::sync::atomic::{AtomicPtr, Ordering};
+
+pub type Job = extern "C" fn(
+    Option<&jsonl_source>,
+    Option<&mut jsonl_sink>,
+    Option<&jsonl_options>,
+    Option<&jsonl_diagnostics>,
+) -> jsonl_status;
+
+/// # Safety
+/// `text` is the library's, ends with NUL, and lasts for `'a`.
+unsafe fn text<'a>(text: *const c_char) -> Cow<'a, str> {
+    // SAFETY: the caller's promise.
+    unsafe { CStr::from_ptr(text) }.to_string_lossy()
+}
+
+fn c_string(text: impl AsRef<OsStr>) -> Result<CString, Failure> {
+    CString::new(text.as_ref().as_encoded_bytes()).map_err(|_| Failure("an argument holds a NUL byte".into()))
+}
+
+fn check(status: jsonl_status, what: impl std::fmt::Display) -> Result<(), Failure> {
+    // SAFETY: the text is static.
+    let reason = unsafe { text(jsonl_status_text(status)) };
+    if status == JSONL_OK { Ok(()) } else { Err(Failure(format!("{what}: {reason}"))) }
+}
+
+pub fn version() -> Cow<'static, str> {
+    // SAFETY: the text is static.
+    unsafe { text(jsonl_version()) }
+}
+
+pub fn kernel() -> Option<Cow<'static, str>> {
+    // SAFETY: the text is static.
+    Some(jsonl_kernel()).filter(|name| !name.is_null()).map(|name| unsafe { text(name) })
+}
+
+/// Declares a handle that the library makes and frees.
+macro_rules! handle {
+    ($name:ident $(<$life:lifetime>)?, $raw:ty, $new:ident, $free:ident) => {
+        pub struct $name $(<$life>)? (Option<Box<$raw>> $(, std::marker::PhantomData<&$life mut ()>)?);
+
+        impl $(<$life>)? $name $(<$life>)? {
+            pub fn new() -> Self {
+                Self(Some($new()) $(, std::marker::PhantomData::<&$life mut ()>)?)
+            }
+        }
+
+        impl $(<$life>)? Drop for $name $(<$life>)? {
+            fn drop(&mut self) {
+                $free(self.0.take());
+            }
+        }
+    };
+}
+
+handle!(Options, jsonl_options, jsonl_options_new, jsonl_options_free);
+handle!(Source<'a>, jsonl_source, jsonl_source_new, jsonl_source_free);
+handle!(Sink<'a>, jsonl_sink, jsonl_sink_new, jsonl_sink_free);
+handle!(Diagnostics, jsonl_diagnostics, jsonl_diagnostics_new, jsonl_diagnostics_free);
+
+impl Options {
+    /// Sets a flag or a number.
+    pub fn set(&mut self, key: jsonl_option, value: impl Into<u64>) -> Result<(), Failure> {
+        check(jsonl_options_set(self.0.as_deref_mut(), key, value.into()), "an option")
+    }
+
+    /// Sets a number, if there is one.
+    pub fn set_some(&mut self, key: jsonl_option, value: Option<u64>) -> Result<(), Failure> {
+        value.map_or(Ok(()), |value| self.set(key, value))
+    }
+
+    /// Sets a text, or adds one to a list.
+    pub fn set_text(&mut self, key: jsonl_option, value: &str) -> Result<(), Failure> {
+        // SAFETY: the text ends with NUL.
+        check(
+            unsafe { jsonl_options_set_text(self.0.as_deref_mut(), key, c_string(value)?.as_ptr()) },
+            "an option",
+        )
+    }
+}
+
+impl Source<'_> {
+    pub fn add_path(&mut self, path: &Path) -> Result<(), Failure> {
+        // SAFETY: the text ends with NUL.
+        check(
+            unsafe { jsonl_source_add_path(self.0.as_deref_mut(), c_string(path)?.as_ptr()) },
+            path.display(),
+        )
+    }
+
+    pub fn add_stdin(&mut self) -> Result<(), Failure> {
+        // SAFETY: nothing closes standard input, and the text ends with NUL.
+        check(unsafe { jsonl_source_add_fd(self.0.as_deref_mut(), 0, c"<stdin>".as_ptr()) }, "<stdin>")
+    }
+}
+
+impl<'a> Sink<'a> {
+    pub fn set_path(&mut self, path: &Path) -> Result<(), Failure> {
+        // SAFETY: the text ends with NUL.
+        check(unsafe { jsonl_sink_set_path(self.0.as_deref_mut(), c_string(path)?.as_ptr()) }, path.display())
+    }
+
+    pub fn set_append(&mut self, path: &Path) -> Result<(), Failure> {
+        // SAFETY: the text ends with NUL.
+        check(
+            unsafe { jsonl_sink_set_append(self.0.as_deref_mut(), c_string(path)?.as_ptr()) },
+            path.display(),
+        )
+    }
+
+    pub fn set_stdout(&mut self) -> Result<(), Failure> {
+        // SAFETY: nothing closes standard output.
+        check(unsafe { jsonl_sink_set_fd(self.0.as_deref_mut(), 1) }, "<stdout>")
+    }
+
+    pub fn set_writer<W: Write>(&mut self, writer: &'a mut W) -> Result<(), Failure> {
+        unsafe extern "C" fn write<W: Write>(context: *mut c_void, data: *const u8, len: usize) -> c_int {
+            const EIO: c_int = 5;
+            // SAFETY: the context is the writer, which the sink borrows; the library lends the bytes.
+            let (writer, bytes) =
+                unsafe { (&mut *context.cast::<W>(), std::slice::from_raw_parts(data, len)) };
+            writer.write_all(bytes).map_or_else(|error| error.raw_os_error().unwrap_or(EIO), |()| 0)
+        }
+        // SAFETY: the sink's lifetime keeps the writer borrowed.
+        check(
+            unsafe {
+                jsonl_sink_set_callback(self.0.as_deref_mut(), Some(write::<W>), (&raw mut *writer).cast())
+            },
+            "the output",
+        )
+    }
+}
+
+/// An error or a warning from the library.
+pub struct Report<'a> {
+    pub code: jsonl_status,
+    pub kind: Cow<'a, str>,
+    pub message: Cow<'a, str>,
+    pub file: Cow<'a, str>,
+    pub line: u64,
+    pub column: u64,
+    /// The line, and the fault's offset in it.
+    pub bytes: &'a [u8],
+    pub at: usize,
+}
+
+impl<'a> Report<'a> {
+    /// # Safety
+    /// `error` is the library's, and lasts for `'a`.
+    unsafe fn new(error: &'a jsonl_error) -> Self {
+        // SAFETY: the header promises texts that end with NUL, and `bytes_len` bytes.
+        let (kind, message, file, bytes) = unsafe {
+            (
+                text(error.kind),
+                text(error.message),
+                text(error.file),
+                std::slice::from_raw_parts(error.bytes, error.bytes_len),
+            )
+        };
+        let at = error.offset.saturating_sub(error.line_offset).min(bytes.len() as u64) as usize;
+        Report { code: error.code, kind, message, file, line: error.line, column: error.column, bytes, at }
+    }
+}
+
+/// Hears from a running job, on the thread that called it.
+pub trait Listener {
+    fn report(&mut self, report: &Report<'_>);
+    fn progress(&mut self, bytes: u64, total: u64);
+}
+
+impl Diagnostics {
+    pub fn set_rejects(&mut self, rejects: &Sink<'static>) -> Result<(), Failure> {
+        check(jsonl_diagnostics_set_rejects(self.0.as_deref_mut(), rejects.0.as_deref()), "the rejects")
+    }
+
+    pub fn run<L: Listener>(
+        &mut self,
+        job: Job,
+        source: &Source<'_>,
+        sink: &mut Sink<'_>,
+        options: &Options,
+        listener: &mut L,
+    ) -> jsonl_status {
+        unsafe extern "C" fn report<L: Listener>(context: *mut c_void, error: *const jsonl_error) -> c_int {
+            // SAFETY: the context is the listener that `run` borrows, and the error lasts for this call.
+            unsafe { (*context.cast::<L>()).report(&Report::new(&*error)) };
+            0
+        }
+        unsafe extern "C" fn progress<L: Listener>(context: *mut c_void, bytes: u64, total: u64) -> c_int {
+            // SAFETY: the context is the listener that `run` borrows.
+            unsafe { (*context.cast::<L>()).progress(bytes, total) };
+            0
+        }
+        let context = (&raw mut *listener).cast();
+        // SAFETY: the listener outlives the job, and each job sets its own before it starts.
+        unsafe {
+            jsonl_diagnostics_set_callback(self.0.as_deref_mut(), Some(report::<L>), context);
+            jsonl_diagnostics_set_progress(self.0.as_deref_mut(), Some(progress::<L>), context);
+        }
+        let handle = self.0.as_deref();
+        RUNNING.store(
+            handle.map_or(std::ptr::null_mut(), |handle| (&raw const *handle).cast_mut()),
+            Ordering::SeqCst,
+        );
+        let status = job(source.0.as_deref(), sink.0.as_deref_mut(), options.0.as_deref(), handle);
+        RUNNING.store(std::ptr::null_mut(), Ordering::SeqCst);
+        status
+    }
+
+    pub fn count(&self, counter: jsonl_counter) -> u64 {
+        let mut count = 0;
+        jsonl_diagnostics_count(self.0.as_deref(), counter, Some(&mut count));
+        count
+    }
+
+    pub fn error(&self) -> Option<Report<'_>> {
+        // SAFETY: the error lasts until the handle is used again, which this borrow rules out.
+        unsafe { jsonl_diagnostics_error(self.0.as_deref()).as_ref().map(|error| Report::new(error)) }
+    }
+}
+
+static RUNNING: AtomicPtr<jsonl_diagnostics> = AtomicPtr::new(std::ptr::null_mut());
+
+/// Cancels the running job, and says whether there was one. It is safe in a signal handler.
+///
+/// # Safety
+/// Jobs run on one thread only, and this is called on that thread or while the job cannot end.
+#[cfg(unix)]
+pub unsafe fn cancel_running_job() -> bool {
+    // SAFETY: `run` clears the pointer before its handle can be freed, and joins the job's threads first.
+    jsonl_diagnostics_cancel(unsafe { RUNNING.load(Ordering::SeqCst).as_ref() }) == JSONL_OK
+}

@@ -1,0 +1,123 @@
+//! The arguments that all commands share.
+
+use crate::abi::{Options, Source};
+use crate::exit::Failure;
+use clap::{Args, ValueEnum};
+use jsonl::*;
+use std::path::PathBuf;
+
+#[derive(Args, Clone)]
+pub struct Common {
+    /// Files to read; none, or -, is standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// Write to FILE, replacing it only on success; .gz, .bz2, .zst and .xz compress
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    pub output: Option<PathBuf>,
+    /// Add to the end of the output file, in place of replacing it
+    #[arg(long, requires = "output", help_heading = "Output")]
+    pub append: bool,
+
+    /// What to do at a bad line
+    #[arg(long, value_enum, value_name = "ACTION", default_value_t = OnError::Stop, help_heading = "Bad lines")]
+    pub on_error: OnError,
+    /// Keep bad lines in FILE, byte for byte; implies --on-error skip
+    #[arg(long, value_name = "FILE", help_heading = "Bad lines")]
+    pub rejects: Option<PathBuf>,
+
+    /// Refuse blank lines, byte order marks, UTF-16 and UTF-32
+    #[arg(long, help_heading = "Input")]
+    pub strict: bool,
+    /// The input's encoding, such as windows-1252 or shift_jis
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    pub encoding: Option<String>,
+    /// Read only the records whose first byte lies in this half-open byte range of a plain file
+    #[arg(long, value_name = "START:END", value_parser = byte_range, help_heading = "Input")]
+    pub range: Option<(u64, u64)>,
+    /// The deepest nesting allowed [default: 1024]
+    #[arg(long, value_name = "N", help_heading = "Input")]
+    pub max_depth: Option<u64>,
+    /// The longest line allowed; K, M and G mean KiB, MiB and GiB [default: 256M]
+    #[arg(long, value_name = "BYTES", value_parser = byte_size, help_heading = "Input")]
+    pub max_record_size: Option<u64>,
+    /// The threads to work on [default: all cores]
+    #[arg(long, value_name = "N", help_heading = "Input")]
+    pub threads: Option<u64>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum OnError {
+    /// Write the records before it, report it, and exit with 1
+    Stop,
+    /// Go on, and say at the end how many were skipped
+    Skip,
+}
+
+/// The forms of `--report`.
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum ReportForm {
+    /// For people
+    Text,
+    /// One record for each finding, on standard output
+    Jsonl,
+}
+
+/// A number of bytes, with an optional binary suffix such as `K`, `MB` or `GiB`.
+pub fn byte_size(text: &str) -> Result<u64, String> {
+    let (digits, suffix) =
+        text.split_at(text.find(|character: char| !character.is_ascii_digit()).unwrap_or(text.len()));
+    let suffix = suffix.to_ascii_lowercase();
+    let letter = suffix
+        .strip_suffix("ib")
+        .filter(|letter| !letter.is_empty())
+        .or(suffix.strip_suffix('b'))
+        .unwrap_or(&suffix);
+    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == letter);
+    let size = || digits.parse::<u64>().ok()?.checked_mul(1 << (10 * power?));
+    size().ok_or_else(|| "expected a number of bytes, such as 5000 or 64M".into())
+}
+
+fn byte_range(text: &str) -> Result<(u64, u64), String> {
+    let (start, end) =
+        text.split_once(':').ok_or("expected START:END, such as 0:64M; either may be left out")?;
+    let bound = |text: &str, open: u64| if text.is_empty() { Ok(open) } else { byte_size(text) };
+    Ok((bound(start, 0)?, bound(end, u64::MAX)?))
+}
+
+impl Common {
+    pub fn skips(&self) -> bool {
+        self.on_error == OnError::Skip || self.rejects.is_some()
+    }
+
+    /// The output file; `-o -` is standard output.
+    pub fn output_file(&self) -> Option<&PathBuf> {
+        self.output.as_ref().filter(|path| path.as_os_str() != "-")
+    }
+
+    pub fn options(&self) -> Result<Options, Failure> {
+        let mut options = Options::new();
+        options.set(JSONL_OPTION_STRICT, self.strict)?;
+        options.set(JSONL_OPTION_SKIP_BAD_LINES, self.skips())?;
+        options.set_some(JSONL_OPTION_THREADS, self.threads)?;
+        options.set_some(JSONL_OPTION_MAX_DEPTH, self.max_depth)?;
+        options.set_some(JSONL_OPTION_MAX_RECORD_SIZE, self.max_record_size)?;
+        options.set_some(JSONL_OPTION_RANGE_START, self.range.map(|range| range.0))?;
+        options.set_some(JSONL_OPTION_RANGE_END, self.range.map(|range| range.1))?;
+        if let Some(encoding) = &self.encoding {
+            options.set_text(JSONL_OPTION_ENCODING, encoding)?;
+        }
+        Ok(options)
+    }
+
+    pub fn source(&self) -> Result<Source<'static>, Failure> {
+        let mut source = Source::new();
+        if self.files.is_empty() {
+            source.add_stdin()?;
+        }
+        for file in &self.files {
+            if file.as_os_str() == "-" { source.add_stdin()? } else { source.add_path(file)? }
+        }
+        Ok(source)
+    }
+}

@@ -1,0 +1,27 @@
+//! The commands. Each turns its own flags into options, and names its job.
+
+mod format;
+mod validate;
+
+use crate::exit::Exit;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Validate(validate::Validate),
+    Count(validate::Count),
+    Normalize(format::Normalize),
+    Fmt(format::Fmt),
+    ToJson(format::ToJson),
+}
+
+impl Command {
+    pub fn run(self) -> Exit {
+        match self {
+            Command::Validate(command) => command.run(),
+            Command::Count(command) => command.run(),
+            Command::Normalize(command) => command.run(),
+            Command::Fmt(command) => command.run(),
+            Command::ToJson(command) => command.run(),
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! Exit codes, and failures of the command line itself.
+
+use crate::terminal;
+use std::io::{self, Write};
+
+pub const DONE: u8 = 0;
+pub const BAD_DATA: u8 = 1;
+pub const BAD_USAGE_OR_IO: u8 = 2;
+
+/// A command's exit code, or a failure that has not been printed yet.
+pub type Exit = Result<u8, Failure>;
+
+/// Bad usage or an I/O failure.
+pub struct Failure(pub String);
+
+impl Failure {
+    pub fn print(self) -> u8 {
+        let lines: Vec<String> = self.0.lines().map(terminal::visible).collect();
+        let _ = writeln!(io::stderr(), "jsonl: {}", lines.join("\n"));
+        BAD_USAGE_OR_IO
+    }
+}
+
+/// Writes a command's whole output.
+pub fn print(bytes: &[u8]) -> Exit {
+    let mut stdout = io::stdout();
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure(format!("<stdout>: {error}"))),
+        _ => Ok(DONE),
+    }
+}

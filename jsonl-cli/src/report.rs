@@ -1,0 +1,136 @@
+//! Shows diagnostics and progress on standard error.
+
+use crate::abi::{Listener, Report};
+use crate::terminal::{self, visible};
+use indicatif::{ProgressBar, ProgressStyle};
+use jsonl::JSONL_OK;
+use std::fmt::Write as _;
+use std::io::{self, IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+/// A run that is over by then shows no progress.
+const PATIENCE: Duration = Duration::from_secs(1);
+/// The bytes shown on each side of a fault.
+const EXCERPT_REACH: usize = 40;
+
+pub struct Reporter {
+    /// Written out after each chunk: a write for each of a million bad lines would take seconds.
+    pending: String,
+    pub shown_errors: u64,
+    pub shown_warnings: u64,
+    max_errors: u64,
+    max_warnings: u64,
+    is_terminal: bool,
+    has_colour: bool,
+    /// When to start showing progress, if at all.
+    progress_from: Option<Instant>,
+    bar: Option<ProgressBar>,
+}
+
+impl Reporter {
+    pub fn new(max_errors: u64, max_warnings: u64, may_show_progress: bool) -> Self {
+        let is_terminal = io::stderr().is_terminal();
+        Reporter {
+            pending: String::new(),
+            shown_errors: 0,
+            shown_warnings: 0,
+            max_errors,
+            max_warnings,
+            is_terminal,
+            has_colour: terminal::wants_colour(&io::stderr()),
+            progress_from: (is_terminal && may_show_progress).then(|| Instant::now() + PATIENCE),
+            bar: None,
+        }
+    }
+
+    pub fn show(&mut self, report: &Report<'_>) {
+        let (severity, colour) =
+            if report.code == JSONL_OK { ("warning", "\x1b[1;33m") } else { ("error", "\x1b[1;31m") };
+        let (colour, plain) = if self.has_colour { (colour, "\x1b[0m") } else { ("", "") };
+        let Report { kind, line, column, .. } = report;
+        let (file, message) = (visible(&report.file), visible(&report.message));
+        let _ = match line {
+            0 => writeln!(self.pending, "jsonl: {colour}{severity}[{kind}]{plain}: {message}"),
+            _ => {
+                writeln!(self.pending, "{file}:{line}:{column}: {colour}{severity}[{kind}]{plain}: {message}")
+            }
+        };
+        if self.is_terminal && !report.bytes.trim_ascii().is_empty() {
+            let (before, after) = excerpt(report.bytes, report.at);
+            let indent = " ".repeat(unicode_width::UnicodeWidthStr::width(&*before));
+            let _ = writeln!(self.pending, "    {before}{after}\n    {indent}{colour}^{plain}");
+        }
+        if self.pending.len() > 1 << 16 {
+            self.flush();
+        }
+    }
+
+    pub fn say(&mut self, remark: &str) {
+        let _ = writeln!(self.pending, "jsonl: {remark}");
+    }
+
+    fn flush(&mut self) {
+        if !self.pending.is_empty() {
+            let write = || drop(io::stderr().write_all(self.pending.as_bytes()));
+            self.bar.as_ref().map_or_else(write, |bar| bar.suspend(write));
+            self.pending.clear();
+        }
+    }
+}
+
+/// The text before and after a fault.
+fn excerpt(line: &[u8], at: usize) -> (String, String) {
+    let boundary =
+        |index: usize| (index..line.len()).take(4).find(|&index| line[index] & 0xc0 != 0x80).unwrap_or(index);
+    let start = boundary(at.saturating_sub(EXCERPT_REACH)).min(at);
+    let end = boundary(line.len().min(at + EXCERPT_REACH));
+    let shown = |bytes: &[u8]| visible(&String::from_utf8_lossy(bytes));
+    let dots = |is_cut: bool| if is_cut { "..." } else { "" };
+    (
+        dots(start > 0).to_owned() + &shown(&line[start..at]),
+        shown(line[at..end].trim_ascii_end()) + dots(end < line.len()),
+    )
+}
+
+impl Listener for Reporter {
+    fn report(&mut self, report: &Report<'_>) {
+        let (shown, most) = match report.code {
+            JSONL_OK => (&mut self.shown_warnings, self.max_warnings),
+            _ => (&mut self.shown_errors, self.max_errors),
+        };
+        if *shown < most {
+            *shown += 1;
+            self.show(report);
+        }
+    }
+
+    fn progress(&mut self, bytes: u64, total: u64) {
+        self.flush();
+        if self.progress_from.is_none_or(|from| Instant::now() < from) {
+            return;
+        }
+        let bar = self.bar.get_or_insert_with(ProgressBar::no_length);
+        if bar.length() != Some(total) {
+            let template = match total {
+                0 => "{spinner} {bytes}, {bytes_per_sec}",
+                _ => "{wide_bar} {bytes} of {total_bytes}, {bytes_per_sec}, {eta} left",
+            };
+            bar.set_style(
+                ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+            );
+            bar.set_length(total);
+            bar.update(|state| state.set_pos(bytes));
+            bar.reset_eta();
+        }
+        bar.set_position(bytes);
+    }
+}
+
+impl Drop for Reporter {
+    fn drop(&mut self) {
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
+        self.flush();
+    }
+}

@@ -1,0 +1,112 @@
+//! Runs one job with the common arguments, and turns its end into messages and an exit code.
+
+use crate::abi::{Diagnostics, Job, Options, Sink};
+use crate::arguments::Common;
+use crate::exit::{self, Exit, Failure};
+use crate::report::Reporter;
+use crate::signals;
+use crate::terminal::EscapedStdout;
+use jsonl::*;
+use std::io::{self, IsTerminal};
+
+/// The skipped lines that are shown before the rest are only counted.
+const SHOWN_SKIPS: u64 = 100;
+
+/// What becomes of the bad lines that a job goes past.
+#[derive(PartialEq)]
+pub enum BadLines {
+    /// The first are shown, and all are counted at the end.
+    Skipped,
+    /// They are the job's findings, so all are shown.
+    Listed,
+    /// The job writes them to its output.
+    InOutput,
+}
+
+pub struct Run<'a> {
+    common: &'a Common,
+    pub options: Options,
+    pub bad_lines: BadLines,
+    /// The job writes only at its end, so progress cannot get in the way of its output.
+    pub writes_last: bool,
+    pub diagnostics: Diagnostics,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(common: &'a Common) -> Result<Self, Failure> {
+        let (options, diagnostics) = (common.options()?, Diagnostics::new());
+        Ok(Run { common, options, bad_lines: BadLines::Skipped, writes_last: false, diagnostics })
+    }
+
+    /// Maps the input files, which measures faster for jobs that only scan them. A cut file then ends the
+    /// process at once, so this is left off where there are files to clean up.
+    pub fn map_files(&mut self) -> Result<(), Failure> {
+        let writes_files = self.common.output_file().is_some() || self.common.rejects.is_some();
+        self.options.set(JSONL_OPTION_MAP_FILES, !writes_files && signals::exit_on_cut_mapping())
+    }
+
+    pub fn job(&mut self, job: Job) -> Exit {
+        let common = self.common;
+        let to_terminal = common.output_file().is_none() && io::stdout().is_terminal();
+        let mut escaped = EscapedStdout::default();
+        let mut sink = Sink::new();
+        match common.output_file() {
+            Some(path) if common.append => sink.set_append(path)?,
+            Some(path) => sink.set_path(path)?,
+            None if to_terminal => sink.set_writer(&mut escaped)?,
+            None => sink.set_stdout()?,
+        }
+        if let Some(path) = &common.rejects {
+            let mut rejects = Sink::new();
+            rejects.set_path(path)?;
+            self.diagnostics.set_rejects(&rejects)?;
+        }
+        if common.output_file().is_some() || common.rejects.is_some() {
+            signals::cancel_on_interrupt();
+        }
+        let (max_errors, max_warnings) = match self.bad_lines {
+            BadLines::Skipped => (SHOWN_SKIPS, u64::MAX),
+            BadLines::Listed => (u64::MAX, u64::MAX),
+            BadLines::InOutput => (0, 0),
+        };
+        let mut reporter = Reporter::new(max_errors, max_warnings, self.writes_last || !to_terminal);
+        let status = self.diagnostics.run(job, &common.source()?, &mut sink, &self.options, &mut reporter);
+        let exit = self.conclude(status, reporter);
+        signals::resume_interrupt();
+        exit
+    }
+
+    fn conclude(&self, status: jsonl_status, mut reporter: Reporter) -> Exit {
+        if matches!(status, JSONL_OK | JSONL_ERROR_BAD_LINES) {
+            self.sum_up(&mut reporter);
+        }
+        let Some(error) = self.diagnostics.error() else { return Ok(exit::DONE) };
+        match status {
+            JSONL_ERROR_CLOSED => Ok(exit::DONE),
+            JSONL_ERROR_BAD_LINES => Ok(exit::BAD_DATA),
+            JSONL_ERROR_DATA => {
+                reporter.show(&error);
+                Ok(exit::BAD_DATA)
+            }
+            _ if error.file.is_empty() => Err(Failure(error.message.into_owned())),
+            _ => Err(Failure(format!("{}: {}", error.file, error.message))),
+        }
+    }
+
+    fn sum_up(&self, reporter: &mut Reporter) {
+        let skipped = self.diagnostics.count(JSONL_COUNT_INVALID);
+        if self.bad_lines == BadLines::Skipped && skipped > 0 {
+            let lines = if skipped == 1 { "line" } else { "lines" };
+            let shown = if skipped > reporter.shown_errors {
+                format!("; the first {SHOWN_SKIPS} are shown")
+            } else {
+                String::new()
+            };
+            reporter.say(&format!("skipped {skipped} bad {lines}{shown}"));
+        }
+        let unshown = self.diagnostics.count(JSONL_COUNT_WARNINGS).saturating_sub(reporter.shown_warnings);
+        if self.bad_lines != BadLines::InOutput && unshown > 0 {
+            reporter.say(&format!("{unshown} more warnings are not shown; --max-warnings shows more"));
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Ends cleanly on Ctrl-C, and when a mapped file is cut. The library itself installs no handler.
+
+#[cfg(unix)]
+#[allow(unsafe_code)]
+mod unix {
+    use libc::c_int;
+    use std::sync::atomic::{AtomicI32, Ordering};
+
+    static CAUGHT: AtomicI32 = AtomicI32::new(0);
+
+    /// The handler runs once; a second signal has its usual effect. An ignored signal stays ignored.
+    fn handle(signal: c_int, handler: extern "C" fn(c_int), flags: c_int) {
+        // SAFETY: a zeroed `sigaction` is valid, and both handlers do only what is safe in one.
+        unsafe {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &mut action);
+            if action.sa_sigaction != libc::SIG_IGN {
+                (action.sa_sigaction, action.sa_flags) = (handler as libc::sighandler_t, flags);
+                libc::sigaction(signal, &action, std::ptr::null_mut());
+            }
+        }
+    }
+
+    /// Makes an interrupt cancel the job, which then removes its temporary files.
+    pub fn cancel_on_interrupt() {
+        extern "C" fn cancel(signal: c_int) {
+            CAUGHT.store(signal, Ordering::SeqCst);
+            // SAFETY: a handler runs on the job's calling thread, or on a thread that the job joins.
+            if !unsafe { crate::abi::cancel_running_job() } {
+                // SAFETY: `raise` is safe in a handler. With no job, there is nothing to clean up.
+                unsafe { libc::raise(signal) };
+            }
+        }
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+            handle(signal, cancel, libc::SA_RESETHAND);
+        }
+    }
+
+    /// Dies of the interrupt that cancelled the job, as shells expect.
+    pub fn resume_interrupt() {
+        if let signal @ 1.. = CAUGHT.load(Ordering::SeqCst) {
+            // SAFETY: `raise` has no precondition, and the handler has been reset.
+            unsafe { libc::raise(signal) };
+        }
+    }
+
+    /// Returns whether files may be mapped.
+    pub fn exit_on_cut_mapping() -> bool {
+        extern "C" fn exit(_: c_int) {
+            const MESSAGE: &str =
+                "jsonl: an input file was cut, or its disk failed, while it was being read\n";
+            // SAFETY: `write` and `_exit` are safe in a handler, and the message is static.
+            unsafe {
+                libc::write(2, MESSAGE.as_ptr().cast(), MESSAGE.len());
+                libc::_exit(crate::exit::BAD_USAGE_OR_IO.into());
+            }
+        }
+        handle(libc::SIGBUS, exit, 0);
+        true
+    }
+}
+
+#[cfg(unix)]
+pub use unix::*;
+
+#[cfg(not(unix))]
+mod elsewhere {
+    pub fn cancel_on_interrupt() {}
+
+    pub fn resume_interrupt() {}
+
+    pub fn exit_on_cut_mapping() -> bool {
+        false
+    }
+}
+
+#[cfg(not(unix))]
+pub use elsewhere::*;

@@ -1,0 +1,57 @@
+//! Keeps the data from steering the terminal.
+
+use std::io::{self, IsTerminal, Write};
+
+pub fn wants_colour(stream: &impl IsTerminal) -> bool {
+    let is_set = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty());
+    stream.is_terminal() && is_set("NO_COLOR").is_none() && is_set("TERM").is_none_or(|term| term != "dumb")
+}
+
+fn push_visible(character: char, out: &mut String) {
+    let reorders_text = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if character.is_control() || reorders_text {
+        out.push_str(&format!("\\u{:04x}", u32::from(character)));
+    } else {
+        out.push(character);
+    }
+}
+
+/// `text` with its control characters as JSON escapes.
+pub fn visible(text: &str) -> String {
+    if text.bytes().fold(true, |is_plain, byte| is_plain & matches!(byte, b' '..=b'~')) {
+        return text.into();
+    }
+    let mut out = String::new();
+    text.chars().for_each(|character| push_visible(character, &mut out));
+    out
+}
+
+/// Standard output, with all control characters escaped but tabs and line ends.
+#[derive(Default)]
+pub struct EscapedStdout {
+    /// The start of a character, or a CR, whose sequel is still to come.
+    pending: Vec<u8>,
+}
+
+impl Write for EscapedStdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.pending.extend_from_slice(bytes);
+        let cut_character = self.pending.utf8_chunks().last().map_or(0, |chunk| chunk.invalid().len());
+        let end = self.pending.len() - cut_character - usize::from(self.pending.ends_with(b"\r"));
+        let mut out = String::new();
+        for character in String::from_utf8_lossy(&self.pending[..end]).replace("\r\n", "\n").chars() {
+            if matches!(character, '\n' | '\t') {
+                out.push(character)
+            } else {
+                push_visible(character, &mut out)
+            }
+        }
+        self.pending.drain(..end);
+        io::stdout().write_all(out.as_bytes())?;
+        self.flush().map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
+    }
+}

@@ -1,0 +1,7 @@
+//! Runs the real binary through bash, each case in a fresh folder.
+#![cfg(unix)]
+
+mod shell;
+
+mod format;
+mod validate;

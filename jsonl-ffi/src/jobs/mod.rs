@@ -1,0 +1,70 @@
+//! One entry point for each job. All take the same four handles.
+
+mod format;
+mod validate;
+
+pub use format::*;
+pub use validate::*;
+
+use crate::boundary::guard;
+use crate::options::Keys;
+use crate::*;
+use jsonl_ops::{Job, Outcome};
+use jsonl_pipeline::{Result, Sink};
+
+/// The options that belong to jobs.
+pub(crate) const KEYS: &[Keys] = &[
+    format::KEYS, //
+    validate::KEYS,
+];
+
+/// The four arguments of an entry point.
+pub(crate) type Handles<'a> = (
+    Option<&'a jsonl_source>,
+    Option<&'a mut jsonl_sink>,
+    Option<&'a jsonl_options>,
+    Option<&'a jsonl_diagnostics>,
+);
+
+/// Whether a job is of any use without a sink.
+#[derive(PartialEq)]
+pub(crate) enum Output {
+    Required,
+    Optional,
+}
+
+/// Opens the handles, runs `body`, completes the outputs if it succeeded, and records how it went.
+pub(crate) fn run(
+    (source, sink, options, diagnostics): Handles<'_>,
+    output: Output,
+    body: impl FnOnce(&mut Job<'static>, &jsonl_options) -> Result<Outcome>,
+) -> jsonl_status {
+    let unobserved = jsonl_diagnostics::default();
+    let (diagnostics, options) = (diagnostics.unwrap_or(&unobserved), jsonl_options::or_defaults(options));
+    diagnostics.state().summary = Default::default();
+    let Some(source) = source.filter(|_| sink.is_some() || output == Output::Optional) else {
+        return diagnostics.state().error.set_status(JSONL_ERROR_ARGUMENT);
+    };
+    let attempt = || {
+        if let (Some(sink), Some(rejects)) = (&sink, &diagnostics.state().rejects) {
+            sink.check_apart_from(rejects)?;
+        }
+        let (sources, pipeline) = (source.open(options)?, diagnostics.pipeline(options.reading()?)?);
+        let sink = sink.map_or_else(|| Ok(Sink::writer(std::io::sink())), |sink| sink.open())?;
+        let mut job = Job { pipeline, sources, sink };
+        let outcome = body(&mut job, options);
+        diagnostics.state().summary = job.pipeline.summary();
+        outcome.and_then(|outcome| job.finish().map(|()| outcome))
+    };
+    // This stands if the job panics.
+    diagnostics.state().error.set_status(JSONL_ERROR_INTERNAL);
+    guard(|| {
+        let result = attempt();
+        let error = &mut diagnostics.state().error;
+        Err(match result {
+            Ok(Outcome::Done) => error.set_status(JSONL_OK),
+            Ok(Outcome::FoundBadLines) => error.set_status(JSONL_ERROR_BAD_LINES),
+            Err(failure) => error.set_error(&failure),
+        })
+    })
+}

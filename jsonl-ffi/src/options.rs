@@ -1,0 +1,178 @@
+//! One handle for the options of every job.
+
+use crate::boundary::{self, Checked, guard, required};
+use crate::{JSONL_ERROR_ARGUMENT, jobs, jsonl_status};
+use jsonl_pipeline::{Error, Kernel, OnError, Options, Result};
+use std::collections::BTreeMap;
+use std::ffi::c_char;
+use std::ops::Range;
+
+/// Names an option. Each says whether it is a flag (0 or 1), a number, a text or a list of texts.
+pub type jsonl_option = u32;
+
+/// Number: the threads that work, the caller's among them. The default, 0, is one for each core.
+pub const JSONL_OPTION_THREADS: jsonl_option = 1;
+/// Flag: blank lines, byte order marks, and UTF-16 or UTF-32 that was not asked for are errors.
+pub const JSONL_OPTION_STRICT: jsonl_option = 2;
+/// Text: the input's encoding, such as "windows-1252". UTF-8, UTF-16 and UTF-32 are detected.
+pub const JSONL_OPTION_ENCODING: jsonl_option = 3;
+/// Number: the deepest nesting allowed; 1,024 by default.
+pub const JSONL_OPTION_MAX_DEPTH: jsonl_option = 4;
+/// Number: the longest line allowed, in bytes; 256 MiB by default, and at most 64 KiB under 2 GiB.
+pub const JSONL_OPTION_MAX_RECORD_SIZE: jsonl_option = 5;
+/// Number: read only records whose first byte is at this offset or later. It needs a plain file or a buffer.
+pub const JSONL_OPTION_RANGE_START: jsonl_option = 6;
+/// Number: read only records whose first byte is before this offset.
+pub const JSONL_OPTION_RANGE_END: jsonl_option = 7;
+/// Flag: report bad lines and go on, in place of stopping at the first.
+pub const JSONL_OPTION_SKIP_BAD_LINES: jsonl_option = 8;
+/// Text: "avx512", "avx2", "neon" or "portable", in place of the fastest kernel.
+pub const JSONL_OPTION_KERNEL: jsonl_option = 9;
+/// Number: the bytes that a thread takes at a time. Results never depend on it.
+pub const JSONL_OPTION_CHUNK_SIZE: jsonl_option = 10;
+/// Flag: map large files into memory. Nothing may then change them while they are read; a cut raises `SIGBUS`.
+pub const JSONL_OPTION_MAP_FILES: jsonl_option = 11;
+/// Flag: a record that is not an object is a bad line.
+pub const JSONL_OPTION_OBJECTS_ONLY: jsonl_option = 12;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Takes {
+    Flag,
+    Number,
+    Text,
+    /// Each `jsonl_options_set_text` adds one.
+    Texts,
+}
+
+pub(crate) type Keys = &'static [(jsonl_option, Takes)];
+
+const READING_KEYS: Keys = &[
+    (JSONL_OPTION_THREADS, Takes::Number),
+    (JSONL_OPTION_STRICT, Takes::Flag),
+    (JSONL_OPTION_ENCODING, Takes::Text),
+    (JSONL_OPTION_MAX_DEPTH, Takes::Number),
+    (JSONL_OPTION_MAX_RECORD_SIZE, Takes::Number),
+    (JSONL_OPTION_RANGE_START, Takes::Number),
+    (JSONL_OPTION_RANGE_END, Takes::Number),
+    (JSONL_OPTION_SKIP_BAD_LINES, Takes::Flag),
+    (JSONL_OPTION_KERNEL, Takes::Text),
+    (JSONL_OPTION_CHUNK_SIZE, Takes::Number),
+    (JSONL_OPTION_MAP_FILES, Takes::Flag),
+    (JSONL_OPTION_OBJECTS_ONLY, Takes::Flag),
+];
+
+fn takes(key: jsonl_option) -> Checked<Takes> {
+    let mut known = READING_KEYS.iter().chain(jobs::KEYS.iter().copied().flatten());
+    required(known.find(|known| known.0 == key).map(|known| known.1))
+}
+
+/// Options for any job or reader; each ignores those of the others. NULL stands for the defaults.
+/// What a text means is checked when the options are used, and is then a `JSONL_ERROR_USAGE`.
+#[derive(Default)]
+pub struct jsonl_options {
+    numbers: BTreeMap<jsonl_option, u64>,
+    texts: BTreeMap<jsonl_option, Vec<String>>,
+}
+
+static DEFAULTS: jsonl_options = jsonl_options { numbers: BTreeMap::new(), texts: BTreeMap::new() };
+
+impl jsonl_options {
+    pub(crate) fn or_defaults(options: Option<&Self>) -> &Self {
+        options.unwrap_or(&DEFAULTS)
+    }
+
+    pub(crate) fn flag(&self, key: jsonl_option) -> bool {
+        self.number(key) == Some(1)
+    }
+
+    pub(crate) fn number(&self, key: jsonl_option) -> Option<u64> {
+        self.numbers.get(&key).copied()
+    }
+
+    pub(crate) fn text(&self, key: jsonl_option) -> Option<&str> {
+        self.texts(key).last().map(String::as_str)
+    }
+
+    pub(crate) fn texts(&self, key: jsonl_option) -> &[String] {
+        self.texts.get(&key).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn range(&self) -> Option<Range<u64>> {
+        let (start, end) = (self.number(JSONL_OPTION_RANGE_START), self.number(JSONL_OPTION_RANGE_END));
+        start.or(end).map(|_| start.unwrap_or(0)..end.unwrap_or(u64::MAX))
+    }
+
+    pub(crate) fn reading(&self) -> Result<Options> {
+        let on_error = if self.flag(JSONL_OPTION_SKIP_BAD_LINES) { OnError::Skip } else { OnError::Stop };
+        let mut options = Options::new().on_error(on_error).strict(self.flag(JSONL_OPTION_STRICT));
+        options = options.objects_only(self.flag(JSONL_OPTION_OBJECTS_ONLY));
+        for (key, set) in [
+            (JSONL_OPTION_THREADS, Options::threads as fn(Options, usize) -> Options),
+            (JSONL_OPTION_MAX_DEPTH, Options::max_depth),
+            (JSONL_OPTION_MAX_RECORD_SIZE, Options::max_record_size),
+            (JSONL_OPTION_CHUNK_SIZE, Options::chunk_size),
+        ] {
+            if let Some(number) = self.number(key) {
+                options = set(options, number.try_into().unwrap_or(usize::MAX));
+            }
+        }
+        if let Some(name) = self.text(JSONL_OPTION_ENCODING) {
+            options = options.encoding(name.parse()?);
+        }
+        let kernel = match self.text(JSONL_OPTION_KERNEL) {
+            Some(name) => {
+                Kernel::named(name).map_err(|error| Error::Usage(format!("kernel {name:?}: {error}")))?
+            }
+            None => options.parse_options()?.get_kernel(),
+        };
+        Ok(options.kernel(kernel))
+    }
+}
+
+/// Options with every default.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_options_new() -> Box<jsonl_options> {
+    Box::default()
+}
+
+/// Frees options.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_options_free(options: Option<Box<jsonl_options>>) {
+    drop(options);
+}
+
+/// Sets a flag or a number.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_options_set(
+    options: Option<&mut jsonl_options>,
+    key: jsonl_option,
+    value: u64,
+) -> jsonl_status {
+    guard(|| match (takes(key)?, value) {
+        (Takes::Number, _) | (Takes::Flag, 0 | 1) => {
+            required(options)?.numbers.insert(key, value);
+            Ok(())
+        }
+        _ => Err(JSONL_ERROR_ARGUMENT),
+    })
+}
+
+/// Sets a text, or adds one to a list. The text is copied.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jsonl_options_set_text(
+    options: Option<&mut jsonl_options>,
+    key: jsonl_option,
+    text: *const c_char,
+) -> jsonl_status {
+    guard(|| {
+        // SAFETY: the header asks for text that ends with NUL.
+        let text = boundary::utf8(unsafe { boundary::c_text(text) }?)?.to_owned();
+        let texts = &mut required(options)?.texts;
+        match takes(key)? {
+            Takes::Text => drop(texts.insert(key, vec![text])),
+            Takes::Texts => texts.entry(key).or_default().push(text),
+            Takes::Flag | Takes::Number => return Err(JSONL_ERROR_ARGUMENT),
+        }
+        Ok(())
+    })
+}

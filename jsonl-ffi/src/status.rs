@@ -1,0 +1,46 @@
+//! Result codes. A number is never given another meaning.
+
+use std::ffi::{CStr, c_char};
+
+/// The result of a call: `JSONL_OK` or a reason. Later versions may add reasons.
+pub type jsonl_status = i32;
+
+/// Success.
+pub const JSONL_OK: jsonl_status = 0;
+/// A bad line or a damaged compressed stream stopped the work.
+pub const JSONL_ERROR_DATA: jsonl_status = 1;
+/// The job ran to its end and its output is complete, but it found bad lines, and reported each.
+pub const JSONL_ERROR_BAD_LINES: jsonl_status = 2;
+/// Opening, reading or writing failed.
+pub const JSONL_ERROR_IO: jsonl_status = 3;
+/// The output is a pipe that its reader has closed. Ignore `SIGPIPE` to see this.
+pub const JSONL_ERROR_CLOSED: jsonl_status = 4;
+/// The options cannot work, by themselves or on this input.
+pub const JSONL_ERROR_USAGE: jsonl_status = 5;
+/// An argument is NULL, an unknown constant, or text that is not UTF-8.
+pub const JSONL_ERROR_ARGUMENT: jsonl_status = 6;
+/// `jsonl_diagnostics_cancel` was called, or a callback asked to stop.
+pub const JSONL_ERROR_CANCELLED: jsonl_status = 7;
+/// A bug in the library. The handles of the call can still be freed.
+pub const JSONL_ERROR_INTERNAL: jsonl_status = 8;
+
+pub(crate) fn describe(status: jsonl_status) -> &'static CStr {
+    match status {
+        JSONL_OK => c"success",
+        JSONL_ERROR_DATA => c"bad data",
+        JSONL_ERROR_BAD_LINES => c"the input has bad lines",
+        JSONL_ERROR_IO => c"reading or writing failed",
+        JSONL_ERROR_CLOSED => c"the output was closed",
+        JSONL_ERROR_USAGE => c"the options cannot work",
+        JSONL_ERROR_ARGUMENT => c"an argument is NULL or out of range",
+        JSONL_ERROR_CANCELLED => c"cancelled",
+        JSONL_ERROR_INTERNAL => c"internal error",
+        _ => c"unknown status",
+    }
+}
+
+/// A few words on a status. The text is static, and never NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_status_text(status: jsonl_status) -> *const c_char {
+    describe(status).as_ptr()
+}

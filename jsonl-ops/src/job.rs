@@ -1,0 +1,76 @@
+//! What every job is given, and how it ends.
+
+use jsonl_pipeline::job::Chunk;
+use jsonl_pipeline::{Pipeline, Record, Result, Sink, Source};
+use std::ops::ControlFlow;
+
+/// How a job that ran to its end came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Done,
+    /// Lines were bad, and each was reported. The output is complete all the same.
+    FoundBadLines,
+}
+
+/// The inputs, the policy and the output of one job.
+pub struct Job<'a> {
+    pub pipeline: Pipeline<'a>,
+    pub sources: Vec<Source<'a>>,
+    pub sink: Sink<'a>,
+}
+
+impl Job<'_> {
+    /// Turns each chunk of each input into bytes on some thread, and writes those in order.
+    pub fn transform_chunks<S>(
+        &mut self,
+        init: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, &mut Chunk<'_>, &mut Vec<u8>) -> Result<()> + Sync,
+    ) -> Result<()> {
+        self.transform_and_write(init, work, |bytes, sink| sink.write_all(bytes))
+    }
+
+    /// As `transform_chunks`, with `write` putting each chunk's bytes into the sink.
+    pub fn transform_and_write<S>(
+        &mut self,
+        init: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, &mut Chunk<'_>, &mut Vec<u8>) -> Result<()> + Sync,
+        mut write: impl FnMut(&[u8], &mut Sink<'_>) -> Result<()>,
+    ) -> Result<()> {
+        for (index, source) in std::mem::take(&mut self.sources).into_iter().enumerate() {
+            if index > 0 && source.try_clone().is_none() {
+                // A pipe may keep the job waiting before its first byte.
+                self.sink.flush()?;
+            }
+            self.pipeline.run(source, &init, &work, |bytes, turn| {
+                write(bytes, &mut self.sink)?;
+                bytes.clear();
+                if turn.is_idle() {
+                    self.sink.flush()?;
+                }
+                Ok(ControlFlow::Continue(()))
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Writes what `write` makes of each record, and an LF after it.
+    pub fn transform_records(&mut self, write: impl Fn(Record<'_>, &mut Vec<u8>) + Sync) -> Result<()> {
+        self.transform_chunks(
+            || (),
+            |(), chunk, out| {
+                chunk.for_each_record(|record| {
+                    write(record, out);
+                    out.push(b'\n');
+                    Ok(())
+                })
+            },
+        )
+    }
+
+    /// Completes the rejects and then the output, so that a failure between the two loses no line.
+    /// A job that failed is dropped instead, which leaves files as they were.
+    pub fn finish(self) -> Result<()> {
+        self.pipeline.finish()?;
+        self.sink.finish()
+    }
+}

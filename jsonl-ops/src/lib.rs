@@ -1,0 +1,15 @@
+//! The jobs behind the `jsonl` command and the C library, one module each.
+//!
+//! This crate is internal: its API may change in any release. Use `jsonl-pipeline` or the C ABI.
+#![forbid(unsafe_code)]
+#![doc(hidden)]
+
+mod job;
+
+pub mod count;
+pub mod fmt;
+pub mod normalize;
+pub mod to_json;
+pub mod validate;
+
+pub use job::{Job, Outcome};
