@@ -75,3 +75,7 @@ pub use {
     value::{Elements, Kind, Members, Value, ValueError},
     write::{Style, WriteError, Writer},
 };
+
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub use tape::shared::{OwnedValue, SharedValue};

@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 mod build;
+pub(crate) mod shared;
 
 use alloc::vec::Vec;
 pub(crate) use build::Builder;

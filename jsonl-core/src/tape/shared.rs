@@ -1,0 +1,129 @@
+//! Values that outlive their parser, for the jq language, whose values cannot borrow.
+
+use super::{LINK, Tape};
+use crate::Value;
+use alloc::rc::Rc;
+use alloc::vec::Vec;
+
+/// Follows the text, so that keys and numbers near its end can be read by whole words too.
+const PADDING: [u8; 48] = [b'\n'; 48];
+
+/// A copy of one value: its text, and its stretch of the tape.
+pub struct OwnedValue {
+    /// What the tape's input points to. Only `fill` changes either.
+    text: Vec<u8>,
+    tape: Tape,
+}
+
+impl OwnedValue {
+    /// Copies `value`, without parsing it again.
+    pub fn new(value: Value<'_>) -> Self {
+        let mut owned = OwnedValue { text: Vec::new(), tape: Tape::new() };
+        owned.fill(value);
+        owned
+    }
+
+    fn fill(&mut self, value: Value<'_>) {
+        let (from, json) = (value.token.tape, value.raw());
+        let (tokens, origin) =
+            (value.token.index()..value.token.last().index() + 1, value.token.start() as u32);
+        let Self { text, tape } = self;
+        text.clear();
+        text.reserve(json.len() + PADDING.len());
+        text.extend_from_slice(json.as_bytes());
+        text.extend_from_slice(&PADDING);
+
+        let newline = json.len() as u32;
+        tape.starts.clear();
+        tape.starts.extend(from.starts[tokens.clone()].iter().map(|start| start - origin).chain([newline]));
+        let moved = |&end: &u32| if end & LINK == 0 { end - origin } else { end };
+        tape.ends.clear();
+        tape.ends.extend(from.ends[tokens].iter().map(moved).chain([newline + 1]));
+        (tape.input, tape.len, tape.has_spaces) = (&raw const text[..], tape.starts.len(), from.has_spaces);
+    }
+
+    /// The value.
+    #[inline]
+    pub fn get(&self) -> Value<'_> {
+        Value { token: self.tape.token(0) }
+    }
+}
+
+/// A counted handle to an [`OwnedValue`], or to a value inside it.
+#[derive(Clone)]
+pub struct SharedValue {
+    whole: Rc<OwnedValue>,
+    index: usize,
+}
+
+impl SharedValue {
+    /// Copies `value`.
+    pub fn new(value: Value<'_>) -> Self {
+        SharedValue { whole: Rc::new(OwnedValue::new(value)), index: 0 }
+    }
+
+    /// Becomes a copy of `value`, in the same memory unless another handle still needs that.
+    pub fn set(&mut self, value: Value<'_>) {
+        self.index = 0;
+        match Rc::get_mut(&mut self.whole) {
+            Some(whole) => whole.fill(value),
+            None => *self = Self::new(value),
+        }
+    }
+
+    /// The value.
+    #[inline]
+    pub fn get(&self) -> Value<'_> {
+        Value { token: self.whole.tape.token(self.index) }
+    }
+
+    /// A handle to `value`, which shares this one's memory if it was reached from it.
+    #[inline]
+    pub fn share(&self, value: Value<'_>) -> Self {
+        if core::ptr::eq(value.token.tape, &self.whole.tape) {
+            SharedValue { whole: self.whole.clone(), index: value.token.index() }
+        } else {
+            Self::new(value)
+        }
+    }
+}
+
+#[doc(hidden)]
+impl<'a> Value<'a> {
+    /// The brackets, keys and scalars in the value.
+    #[inline]
+    pub fn token_count(self) -> usize {
+        self.token.last().index() - self.token.index() + 1
+    }
+
+    /// Every array and object in the value, itself included, in the order of the text.
+    #[inline]
+    pub fn containers(self) -> impl Iterator<Item = Value<'a>> {
+        let tape = self.token.tape;
+        let tokens = (self.token.index()..self.token.last().index()).map(|index| tape.token(index));
+        tokens.filter(|token| token.is_opener()).map(|token| Value { token })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Parser;
+
+    #[test]
+    fn a_handle_outlives_its_parser_and_the_next_value() {
+        let mut parser = Parser::new();
+        let record = parser.parse_one(br#"{"x":0,"a": [1, {"k\n":"v"}, 25]}"#).unwrap();
+        let mut handle = SharedValue::new(record.get("a").unwrap());
+        let inner = handle.share(handle.get().at(1).unwrap());
+        assert_eq!((handle.get().token_count(), handle.get().containers().count()), (8, 2));
+        assert_eq!(handle.get().at(2).unwrap().as_i64(), Ok(25));
+
+        handle.set(parser.parse_one(b"[true]").unwrap());
+        handle.set(parser.parse_one(b" 7").unwrap());
+        let foreign = handle.share(parser.parse_one(b"[null]").unwrap());
+        drop(parser);
+        assert_eq!(inner.get().get("k\n").unwrap().raw(), r#""v""#);
+        assert_eq!((handle.get().raw(), foreign.get().raw()), ("7", "[null]"));
+    }
+}
