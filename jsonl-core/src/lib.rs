@@ -51,6 +51,8 @@ mod paths;
 #[cfg(feature = "alloc")]
 mod push;
 #[cfg(feature = "alloc")]
+mod raw;
+#[cfg(feature = "alloc")]
 mod record;
 #[cfg(feature = "serde")]
 mod serde;
