@@ -5,11 +5,15 @@
  * - What a `_new` function returns is yours, to free with its `_free`. Freeing NULL does nothing.
  * - Pointers that you pass are borrowed for the call alone.
  * - A handle may move between threads. Calls that take it as `const` may run at the same time; any
- *   other call needs it to itself.
+ *   other call needs it to itself. The exception is a diagnostics handle: it serves one job at a time,
+ *   and meanwhile another thread may only cancel through it.
  * - A NULL or an unknown constant gives JSONL_ERROR_ARGUMENT. Outputs are written only on success.
  * - Text is UTF-8. It ends with NUL where no length goes with it.
+ * - Text and bytes that you get are the library's: never free them. Those of a value last as long as the
+ *   value; those of an error, as long as the error; those of a handle, until it is next changed or freed.
  * - A callback must return: it must not throw or longjmp.
- * - The library never exits, installs no signal handler, and has no thread alive between calls.
+ * - The library never exits, installs no signal handler, and has no thread alive between calls,
+ *   so it works in a forked child.
  */
 
 #ifndef JSONL_H
@@ -26,6 +30,21 @@
 #define JSONL_VERSION_PATCH 0
 
 /**
+ * Set in the `start` of a string that has an escape.
+ */
+#define JSONL_TOKEN_ESCAPED 2147483648
+
+/**
+ * Set in the `len` of an opening bracket.
+ */
+#define JSONL_TOKEN_OPENS 2147483648
+
+/**
+ * A list of fields with their types, and the arrays that a read fills for them.
+ */
+typedef struct jsonl_columns jsonl_columns;
+
+/**
  * Takes the reports of one job at a time, and keeps the counts and the error of the last.
  * A job takes NULL if its status is all that you want.
  */
@@ -36,6 +55,22 @@ typedef struct jsonl_diagnostics jsonl_diagnostics;
  * What a text means is checked when the options are used, and is then a `JSONL_ERROR_USAGE`.
  */
 typedef struct jsonl_options jsonl_options;
+
+/**
+ * Parses single records, such as messages from a queue, and reuses its memory from one to the next.
+ */
+typedef struct jsonl_parser jsonl_parser;
+
+/**
+ * A list of JSON Pointers, prepared to be fetched together in one pass over a record.
+ */
+typedef struct jsonl_paths jsonl_paths;
+
+/**
+ * Reads records in order, and starts no thread. Making one always succeeds: whatever keeps it from
+ * starting, a NULL argument or a missing file, is the result of its first read.
+ */
+typedef struct jsonl_reader jsonl_reader;
 
 /**
  * Where output goes. A job opens it, and completes it before it returns.
@@ -49,9 +84,44 @@ typedef struct jsonl_sink jsonl_sink;
 typedef struct jsonl_source jsonl_source;
 
 /**
+ * Writes records that are always valid. A record ends, and gets its LF, when its outermost value does.
+ *
+ * A call that fails drops the unfinished record, and every later call gives the same status, until
+ * `jsonl_writer_abandon`. So it is enough to check the last call of a record, or `jsonl_writer_finish`.
+ */
+typedef struct jsonl_writer jsonl_writer;
+
+/**
  * The result of a call: `JSONL_OK` or a reason. Later versions may add reasons.
  */
 typedef int32_t jsonl_status;
+
+/**
+ * What a column holds.
+ */
+typedef uint32_t jsonl_column_type;
+
+/**
+ * One field of a batch of records. Later versions may add fields at the end.
+ */
+typedef struct jsonl_column {
+  /**
+   * The number of rows.
+   */
+  size_t rows;
+  /**
+   * For each row, false if the field is missing or `null`. Its value is then zero or empty.
+   */
+  const bool *valid;
+  /**
+   * The values, as the column's type says.
+   */
+  const void *values;
+  /**
+   * For text, `rows + 1` offsets: row `i` is `values` from `offsets[i]` up to `offsets[i + 1]`. Else NULL.
+   */
+  const uint64_t *offsets;
+} jsonl_column;
 
 /**
  * An error or a warning. The library owns it and all that it points to; no pointer is NULL.
@@ -122,6 +192,73 @@ typedef int (*jsonl_progress_fn)(void *context, uint64_t bytes, uint64_t total);
 typedef uint32_t jsonl_counter;
 
 /**
+ * A JSON value, or the missing value, which all zeros stand for. Copy it freely, and never free it.
+ * It lasts for as long as the call that gave its record says, and so does all that is found in it.
+ * Until then, any number of threads may use it. Every call takes the missing value, so lookups chain.
+ */
+typedef struct jsonl_value {
+  /**
+   * Private.
+   */
+  const void *opaque[2];
+} jsonl_value;
+
+/**
+ * A valid line: its value and its place.
+ */
+typedef struct jsonl_record {
+  /**
+   * The record's value.
+   */
+  struct jsonl_value value;
+  /**
+   * The physical line, from 1.
+   */
+  uint64_t line;
+  /**
+   * The byte offset of the line's start, after decompression and transcoding.
+   */
+  uint64_t offset;
+  /**
+   * The line as it was, without its LF. No NUL ends it. It lasts as long as the value.
+   */
+  const uint8_t *bytes;
+  /**
+   * The length of `bytes`.
+   */
+  size_t bytes_len;
+} jsonl_record;
+
+/**
+ * Records that follow each other in one input. Later versions may add fields at the end.
+ */
+typedef struct jsonl_batch {
+  /**
+   * The records, in order.
+   */
+  const struct jsonl_record *records;
+  /**
+   * The length of `records`; at least 1.
+   */
+  size_t count;
+  /**
+   * The thread's number, below `jsonl_thread_count`. Calls with the same number never overlap, so it can
+   * pick a thread's own state, with no lock.
+   */
+  size_t thread;
+  /**
+   * The place of the input in its source, from 0.
+   */
+  size_t input;
+} jsonl_batch;
+
+/**
+ * Takes a batch, which lasts for the call, as do its values. Return 0 to go on, or anything else to cancel.
+ * It runs on several threads at once, the caller's among them, in no particular order.
+ */
+typedef int (*jsonl_batch_fn)(void *context, const struct jsonl_batch *batch);
+
+/**
  * Names an option. Each says whether it is a flag (0 or 1), a number, a text or a list of texts.
  */
 typedef uint32_t jsonl_option;
@@ -138,6 +275,125 @@ typedef int (*jsonl_write_fn)(void *context, const uint8_t *data, size_t len);
  * caller's, but on one at a time, and a job cannot end while it blocks.
  */
 typedef int (*jsonl_read_fn)(void *context, uint8_t *buffer, size_t capacity, size_t *len);
+
+/**
+ * A bracket, key, string, number or literal; its first byte tells which. Commas and colons have no token,
+ * so between an object's brackets lie a key, a value, a key and so on.
+ */
+typedef struct jsonl_token {
+  /**
+   * The offset in the batch's text, and `JSONL_TOKEN_ESCAPED`.
+   */
+  uint32_t start;
+  /**
+   * The length in bytes, quotes included. For an opening bracket it is `JSONL_TOKEN_OPENS` and the number
+   * of tokens from this one to its closing one.
+   */
+  uint32_t len;
+} jsonl_token;
+
+/**
+ * Where a record stood in its input.
+ */
+typedef struct jsonl_place {
+  /**
+   * The physical line, from 1.
+   */
+  uint64_t line;
+  /**
+   * The byte offset of the line's start.
+   */
+  uint64_t offset;
+} jsonl_place;
+
+/**
+ * Valid records as arrays that hold no pointers. Later versions may add fields at the end.
+ */
+typedef struct jsonl_tokens {
+  /**
+   * The records' JSON text, trimmed, one after the other. No NUL ends it.
+   */
+  const char *text;
+  /**
+   * The length of `text`.
+   */
+  size_t text_len;
+  /**
+   * The tokens of all records. A record starts right after the last token of the one before.
+   */
+  const struct jsonl_token *tokens;
+  /**
+   * The length of `tokens`.
+   */
+  size_t token_count;
+  /**
+   * The place of each record.
+   */
+  const struct jsonl_place *places;
+  /**
+   * The length of `places`; at least 1.
+   */
+  size_t record_count;
+} jsonl_tokens;
+
+/**
+ * The type of a value.
+ */
+typedef uint32_t jsonl_type;
+
+/**
+ * Text that lasts as long as a value. No NUL ends it, and it may hold one.
+ */
+typedef struct jsonl_text {
+  /**
+   * The first byte; never NULL.
+   */
+  const char *data;
+  /**
+   * The length in bytes.
+   */
+  size_t len;
+} jsonl_text;
+
+/**
+ * A place in an array or an object. Copy it freely. It lasts as long as its value.
+ */
+typedef struct jsonl_iterator {
+  /**
+   * Private.
+   */
+  struct jsonl_value opaque[2];
+} jsonl_iterator;
+
+/**
+ * `values` holds a `bool` for each row.
+ */
+#define JSONL_COLUMN_BOOL 1
+
+/**
+ * `values` holds an `int64_t` for each row.
+ */
+#define JSONL_COLUMN_INT64 2
+
+/**
+ * `values` holds a `uint64_t` for each row.
+ */
+#define JSONL_COLUMN_UINT64 3
+
+/**
+ * `values` holds a `double` for each row.
+ */
+#define JSONL_COLUMN_DOUBLE 4
+
+/**
+ * `values` holds decoded strings, end to end, which `offsets` cuts.
+ */
+#define JSONL_COLUMN_STRING 5
+
+/**
+ * As a string column, of the JSON text of values of any type.
+ */
+#define JSONL_COLUMN_RAW 6
 
 /**
  * Physical lines read.
@@ -250,6 +506,11 @@ typedef int (*jsonl_read_fn)(void *context, uint8_t *buffer, size_t capacity, si
 #define JSONL_OPTION_OBJECTS_ONLY 12
 
 /**
+ * Number: a writer flushes after each so many records. The default, 0, flushes when its buffer is full.
+ */
+#define JSONL_OPTION_FLUSH_EVERY 13
+
+/**
  * Success.
  */
 #define JSONL_OK 0
@@ -294,9 +555,106 @@ typedef int (*jsonl_read_fn)(void *context, uint8_t *buffer, size_t capacity, si
  */
 #define JSONL_ERROR_INTERNAL 8
 
+/**
+ * A reader has no more records. It is not an error.
+ */
+#define JSONL_END 9
+
+/**
+ * A push reader has given all whole records of the bytes so far. It is not an error.
+ */
+#define JSONL_NEED_INPUT 10
+
+/**
+ * A getter was given the missing value: a lookup before it found nothing.
+ */
+#define JSONL_ERROR_MISSING 11
+
+/**
+ * The value has another type than the getter's. To an integer getter, so has 1.0 or 1e3.
+ */
+#define JSONL_ERROR_TYPE 12
+
+/**
+ * The number does not fit the getter's type.
+ */
+#define JSONL_ERROR_RANGE 13
+
+/**
+ * No value: what a lookup gives when it finds nothing.
+ */
+#define JSONL_TYPE_MISSING 0
+
+/**
+ * `null`.
+ */
+#define JSONL_TYPE_NULL 1
+
+/**
+ * `true` or `false`.
+ */
+#define JSONL_TYPE_BOOL 2
+
+/**
+ * A number of any size.
+ */
+#define JSONL_TYPE_NUMBER 3
+
+/**
+ * A string.
+ */
+#define JSONL_TYPE_STRING 4
+
+/**
+ * An array.
+ */
+#define JSONL_TYPE_ARRAY 5
+
+/**
+ * An object.
+ */
+#define JSONL_TYPE_OBJECT 6
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * An empty list.
+ */
+struct jsonl_columns *jsonl_columns_new(void);
+
+/**
+ * Frees columns.
+ */
+void jsonl_columns_free(struct jsonl_columns *columns);
+
+/**
+ * Adds a column for the field at a JSON Pointer, as in `jsonl_paths_add`. It empties the others.
+ */
+jsonl_status jsonl_columns_add(struct jsonl_columns *columns, const char *pointer, jsonl_column_type holds);
+
+/**
+ * Column `index`, from 0, or NULL if there is none. It and its arrays last until `columns` is next read
+ * into, added to or freed.
+ */
+const struct jsonl_column *jsonl_columns_get(const struct jsonl_columns *columns, size_t index);
+
+/**
+ * The line of each row. The array lasts as long as those of the columns.
+ */
+const uint64_t *jsonl_columns_lines(const struct jsonl_columns *columns);
+
+/**
+ * Reads from 1 to `max_rows` records into `columns`, in place of what they held. A field that has another
+ * type or does not fit makes its record a bad line, of kind "type". A batch ends early when more would mean
+ * waiting, after 16 MiB of text, and before an error, which the next read gives. Results are otherwise those
+ * of `jsonl_reader_next`.
+ */
+jsonl_status jsonl_reader_next_columns(struct jsonl_reader *reader,
+                                       struct jsonl_columns *columns,
+                                       size_t max_rows,
+                                       size_t *rows);
 
 /**
  * Diagnostics with no callbacks.
@@ -346,6 +704,23 @@ jsonl_status jsonl_diagnostics_count(const struct jsonl_diagnostics *diagnostics
  * Why the last job failed, or NULL if it did not. It lasts until the handle is used again or freed.
  */
 const struct jsonl_error *jsonl_diagnostics_error(const struct jsonl_diagnostics *diagnostics);
+
+/**
+ * Calls `take` with every record, in batches, on all cores. `options` and `diagnostics` may be NULL.
+ * When a bad line stops it, every record before that line has been given, and some after it may have been.
+ * After `take` has asked to cancel, no further call starts.
+ */
+jsonl_status jsonl_for_each(const struct jsonl_source *source,
+                            jsonl_batch_fn take,
+                            void *context,
+                            const struct jsonl_options *options,
+                            const struct jsonl_diagnostics *diagnostics);
+
+/**
+ * The most threads that work under `options`, which may be NULL. By default that is the cores that the
+ * process may use just now; to rely on the number, set it as `JSONL_OPTION_THREADS`.
+ */
+size_t jsonl_thread_count(const struct jsonl_options *options);
 
 /**
  * Writes each record's own bytes, trimmed, with LF: no byte order mark, CR or blank line.
@@ -408,6 +783,118 @@ jsonl_status jsonl_options_set(struct jsonl_options *options, jsonl_option key, 
  * Sets a text, or adds one to a list. The text is copied.
  */
 jsonl_status jsonl_options_set_text(struct jsonl_options *options, jsonl_option key, const char *text);
+
+/**
+ * A parser with the limits, strictness and kernel of `options`, which may be NULL. If they cannot work,
+ * each parse says so.
+ */
+struct jsonl_parser *jsonl_parser_new(const struct jsonl_options *options);
+
+/**
+ * Frees a parser.
+ */
+void jsonl_parser_free(struct jsonl_parser *parser);
+
+/**
+ * Parses bytes that hold exactly one record, with or without a line end. They need no padding and no NUL.
+ * They are not copied: the value lasts while they stay unchanged, until the parser parses again or is freed.
+ */
+jsonl_status jsonl_parser_parse(struct jsonl_parser *parser,
+                                const void *data,
+                                size_t len,
+                                struct jsonl_value *value);
+
+/**
+ * What was wrong with the last bytes or with the options, or NULL. It lasts until the next parse.
+ */
+const struct jsonl_error *jsonl_parser_error(const struct jsonl_parser *parser);
+
+/**
+ * An empty list.
+ */
+struct jsonl_paths *jsonl_paths_new(void);
+
+/**
+ * Frees paths.
+ */
+void jsonl_paths_free(struct jsonl_paths *paths);
+
+/**
+ * Adds an RFC 6901 pointer such as "/user/id", which is copied. The empty pointer is the value itself.
+ * A malformed one gives `JSONL_ERROR_ARGUMENT`.
+ */
+jsonl_status jsonl_paths_add(struct jsonl_paths *paths, const char *pointer);
+
+/**
+ * Sets `found[i]` to what `jsonl_value_pointer` gives for pointer `i`. `count` is the length of `found`,
+ * and must be the number of pointers.
+ */
+jsonl_status jsonl_paths_fetch(const struct jsonl_paths *paths,
+                               struct jsonl_value value,
+                               struct jsonl_value *found,
+                               size_t count);
+
+/**
+ * A reader of plain UTF-8 that you push to it, split anywhere, as from a socket. Its reads never block: they
+ * give `JSONL_NEED_INPUT`. `options` and `diagnostics` are as for `jsonl_reader_new`.
+ */
+struct jsonl_reader *jsonl_reader_new_push(const struct jsonl_options *options,
+                                           const struct jsonl_diagnostics *diagnostics);
+
+/**
+ * Hands the next piece to a push reader. Only its unfinished last line is copied: keep the bytes, unchanged,
+ * until a read gives `JSONL_NEED_INPUT`. While earlier lines are unread, it is a `JSONL_ERROR_USAGE` that
+ * changes nothing.
+ */
+jsonl_status jsonl_reader_push(struct jsonl_reader *reader, const void *data, size_t len);
+
+/**
+ * Says that the last piece has been pushed and read. Reads then give a last line without LF, and `JSONL_END`.
+ */
+jsonl_status jsonl_reader_push_end(struct jsonl_reader *reader);
+
+/**
+ * A reader over the inputs of `source`, one after the other. `options` and `diagnostics` may be NULL.
+ * The reader copies what it needs of all three, so they may be freed; buffers and callback contexts must
+ * last as long as it does. Of `diagnostics` it uses the callbacks, the rejects and the cancellation.
+ * The rejects are complete once it has given `JSONL_END`.
+ */
+struct jsonl_reader *jsonl_reader_new(const struct jsonl_source *source,
+                                      const struct jsonl_options *options,
+                                      const struct jsonl_diagnostics *diagnostics);
+
+/**
+ * A reader over one file, compressed or not, with the default options.
+ */
+struct jsonl_reader *jsonl_reader_new_path(const char *path);
+
+/**
+ * A reader over bytes, with the default options. They are not copied: keep them, unchanged, until it is freed.
+ */
+struct jsonl_reader *jsonl_reader_new_buffer(const void *data,
+                                             size_t len);
+
+/**
+ * Frees a reader, which ends the life of its records.
+ */
+void jsonl_reader_free(struct jsonl_reader *reader);
+
+/**
+ * Gives the next record, or `JSONL_END`. The record lasts until the reader next reads, is pushed to, or is
+ * freed. Unless bad lines are skipped, each is a `JSONL_ERROR_DATA`, and a further call goes on after it.
+ * Any other error, and a damaged compressed stream, is given once and ends the input.
+ */
+jsonl_status jsonl_reader_next(struct jsonl_reader *reader, struct jsonl_record *record);
+
+/**
+ * Why the last read or push failed, or NULL if it did not. It lasts until the next.
+ */
+const struct jsonl_error *jsonl_reader_error(const struct jsonl_reader *reader);
+
+/**
+ * The bad lines so far, skipped or not.
+ */
+uint64_t jsonl_reader_bad_lines(const struct jsonl_reader *reader);
 
 /**
  * A sink that collects its output in memory, until it is set to something else.
@@ -497,6 +984,85 @@ jsonl_status jsonl_source_add_callback(struct jsonl_source *source,
 const char *jsonl_status_text(jsonl_status status);
 
 /**
+ * Reads a batch of records as arrays, which last until the reader next reads or is freed. A batch ends early
+ * when more would mean waiting, and before an error, which the next read gives. Results are otherwise those
+ * of `jsonl_reader_next`.
+ */
+jsonl_status jsonl_reader_next_tokens(struct jsonl_reader *reader, const struct jsonl_tokens **batch);
+
+/**
+ * The value's type.
+ */
+jsonl_type jsonl_value_type(struct jsonl_value value);
+
+/**
+ * An object's member, or the missing value. Of a repeated key, the last counts.
+ */
+struct jsonl_value jsonl_value_get(struct jsonl_value object, const char *key);
+
+/**
+ * As `jsonl_value_get`, for a key of `len` bytes.
+ */
+struct jsonl_value jsonl_value_get_n(struct jsonl_value object, const char *key, size_t len);
+
+/**
+ * An array's element, from 0, or the missing value. It steps over those before; to visit all, iterate.
+ */
+struct jsonl_value jsonl_value_at(struct jsonl_value array, size_t index);
+
+/**
+ * The value at an RFC 6901 JSON Pointer such as "/users/0/name", or the missing value.
+ * A malformed pointer finds nothing. To look up the same pointers in many records, see `jsonl_paths`.
+ */
+struct jsonl_value jsonl_value_pointer(struct jsonl_value value, const char *pointer);
+
+/**
+ * The number of elements or members, found by stepping over them. Other values have 0.
+ */
+size_t jsonl_value_len(struct jsonl_value value);
+
+/**
+ * The boolean.
+ */
+jsonl_status jsonl_value_bool(struct jsonl_value value, bool *out);
+
+/**
+ * The number, if it is written as an integer and fits.
+ */
+jsonl_status jsonl_value_int64(struct jsonl_value value, int64_t *out);
+
+/**
+ * The number, if it is written as an integer and fits.
+ */
+jsonl_status jsonl_value_uint64(struct jsonl_value value, uint64_t *out);
+
+/**
+ * The nearest double. A number beyond the largest is out of range, never infinite.
+ */
+jsonl_status jsonl_value_double(struct jsonl_value value, double *out);
+
+/**
+ * The string, decoded. It is not copied unless it has escapes. A lone surrogate escape gives U+FFFD.
+ */
+jsonl_status jsonl_value_string(struct jsonl_value value, struct jsonl_text *out);
+
+/**
+ * The JSON text of any value, exactly as in the input. It is how to read a number of any size.
+ */
+jsonl_status jsonl_value_raw(struct jsonl_value value, struct jsonl_text *out);
+
+/**
+ * Starts on an array's elements, or on an object's members, repeated keys included. Other values have none.
+ */
+struct jsonl_iterator jsonl_value_iterate(struct jsonl_value value);
+
+/**
+ * Gives the next element or member, and false after the last. `key` is a string in an object, and missing
+ * in an array. Either output may be NULL.
+ */
+bool jsonl_iterator_next(struct jsonl_iterator *iterator, struct jsonl_value *key, struct jsonl_value *value);
+
+/**
  * The library's version, such as "0.1.0". The text is static.
  */
 const char *jsonl_version(void);
@@ -506,6 +1072,110 @@ const char *jsonl_version(void);
  * NULL if the environment's `JSONL_KERNEL` names none that this CPU has.
  */
 const char *jsonl_kernel(void);
+
+/**
+ * Opens `sink`, whose settings are copied. Of `options`, which may be NULL, it uses `JSONL_OPTION_ASCII` and
+ * `JSONL_OPTION_FLUSH_EVERY`. It always succeeds: if the sink cannot be opened, each call says so.
+ */
+struct jsonl_writer *jsonl_writer_new(struct jsonl_sink *sink, const struct jsonl_options *options);
+
+/**
+ * Frees a writer. Unless it was finished, a file from `jsonl_sink_set_path` is left as it was, and any other
+ * output gets the complete records, as far as that works.
+ */
+void jsonl_writer_free(struct jsonl_writer *writer);
+
+/**
+ * Opens an object. Write a key and a value in turn, then `jsonl_writer_end`.
+ */
+jsonl_status jsonl_writer_begin_object(struct jsonl_writer *writer);
+
+/**
+ * Opens an array.
+ */
+jsonl_status jsonl_writer_begin_array(struct jsonl_writer *writer);
+
+/**
+ * Closes the innermost object or array.
+ */
+jsonl_status jsonl_writer_end(struct jsonl_writer *writer);
+
+/**
+ * Writes the key of the next member.
+ */
+jsonl_status jsonl_writer_key(struct jsonl_writer *writer, const char *key);
+
+/**
+ * As `jsonl_writer_key`, for a key of `len` bytes.
+ */
+jsonl_status jsonl_writer_key_n(struct jsonl_writer *writer, const char *key, size_t len);
+
+/**
+ * Writes a string. Text that is not UTF-8 is a `JSONL_ERROR_DATA`.
+ */
+jsonl_status jsonl_writer_string(struct jsonl_writer *writer, const char *text);
+
+/**
+ * As `jsonl_writer_string`, for `len` bytes, which may hold a NUL.
+ */
+jsonl_status jsonl_writer_string_n(struct jsonl_writer *writer, const char *text, size_t len);
+
+/**
+ * Writes `null`.
+ */
+jsonl_status jsonl_writer_null(struct jsonl_writer *writer);
+
+/**
+ * Writes `true` or `false`.
+ */
+jsonl_status jsonl_writer_bool(struct jsonl_writer *writer, bool value);
+
+/**
+ * Writes an integer.
+ */
+jsonl_status jsonl_writer_int64(struct jsonl_writer *writer, int64_t value);
+
+/**
+ * Writes an integer.
+ */
+jsonl_status jsonl_writer_uint64(struct jsonl_writer *writer, uint64_t value);
+
+/**
+ * Writes the shortest text that reads back as `value`. NaN and the infinities are a `JSONL_ERROR_DATA`.
+ */
+jsonl_status jsonl_writer_double(struct jsonl_writer *writer, double value);
+
+/**
+ * Writes a parsed value, compactly. Its numbers, escapes and key order stay as they are.
+ */
+jsonl_status jsonl_writer_value(struct jsonl_writer *writer, struct jsonl_value value);
+
+/**
+ * Checks that `len` bytes of `json` are one value on one line, and writes them, trimmed.
+ */
+jsonl_status jsonl_writer_raw(struct jsonl_writer *writer, const char *json, size_t len);
+
+/**
+ * Drops the unfinished record and forgets its failure, so that writing can go on. A failure of the output
+ * stays, and is the result.
+ */
+jsonl_status jsonl_writer_abandon(struct jsonl_writer *writer);
+
+/**
+ * Hands the complete records to the system, in a form that a reader can decode at once.
+ */
+jsonl_status jsonl_writer_flush(struct jsonl_writer *writer);
+
+/**
+ * Completes the output. Only this reports every failure, and only this puts a file from
+ * `jsonl_sink_set_path` in its place. An unfinished record is a `JSONL_ERROR_USAGE`.
+ */
+jsonl_status jsonl_writer_finish(struct jsonl_writer *writer);
+
+/**
+ * The failure that stands, or NULL. It lasts until the writer is used again or freed.
+ */
+const struct jsonl_error *jsonl_writer_error(const struct jsonl_writer *writer);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -9,9 +9,15 @@ use std::path::PathBuf;
 pub(crate) type Checked<T = ()> = Result<T, jsonl_status>;
 
 /// Runs an entry point's body.
+#[inline(always)]
 pub(crate) fn guard(body: impl FnOnce() -> Checked) -> jsonl_status {
-    catch_unwind(AssertUnwindSafe(body))
-        .map_or(JSONL_ERROR_INTERNAL, |result| result.err().unwrap_or(JSONL_OK))
+    guard_or(JSONL_ERROR_INTERNAL, || body().err().unwrap_or(JSONL_OK))
+}
+
+/// Runs the body of an entry point that has no status to give.
+#[inline(always)]
+pub(crate) fn guard_or<T>(on_panic: T, body: impl FnOnce() -> T) -> T {
+    catch_unwind(AssertUnwindSafe(body)).unwrap_or(on_panic)
 }
 
 pub(crate) fn required<T>(argument: Option<T>) -> Checked<T> {
@@ -21,11 +27,18 @@ pub(crate) fn required<T>(argument: Option<T>) -> Checked<T> {
 /// # Safety
 /// `data` is NULL or points to `len` bytes that stay unchanged for `'a`.
 pub(crate) unsafe fn bytes<'a>(data: *const c_void, len: usize) -> Checked<&'a [u8]> {
-    match len {
+    // SAFETY: the caller's promise.
+    unsafe { items(data.cast(), len) }
+}
+
+/// # Safety
+/// `first` is NULL or points to `count` items that stay unchanged for `'a`.
+pub(crate) unsafe fn items<'a, T>(first: *const T, count: usize) -> Checked<&'a [T]> {
+    match count {
         0 => Ok(&[]),
-        _ if data.is_null() || len > isize::MAX as usize => Err(JSONL_ERROR_ARGUMENT),
+        _ if first.is_null() || count > isize::MAX as usize / size_of::<T>() => Err(JSONL_ERROR_ARGUMENT),
         // SAFETY: the caller's promise, and the checks above.
-        _ => Ok(unsafe { std::slice::from_raw_parts(data.cast(), len) }),
+        _ => Ok(unsafe { std::slice::from_raw_parts(first, count) }),
     }
 }
 
@@ -34,6 +47,19 @@ pub(crate) unsafe fn bytes<'a>(data: *const c_void, len: usize) -> Checked<&'a [
 pub(crate) unsafe fn c_text<'a>(text: *const c_char) -> Checked<&'a CStr> {
     // SAFETY: the caller's promise, once NULL is ruled out.
     required((!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }))
+}
+
+/// # Safety
+/// As for [`bytes`].
+#[inline]
+pub(crate) unsafe fn text<'a>(data: *const c_char, len: usize) -> Checked<&'a str> {
+    // SAFETY: the caller's promise.
+    let bytes = unsafe { bytes(data.cast(), len) }?;
+    if bytes.is_ascii() {
+        // SAFETY: ASCII is UTF-8. For a key, this check is much quicker than the whole one.
+        return Ok(unsafe { str::from_utf8_unchecked(bytes) });
+    }
+    required(str::from_utf8(bytes).ok())
 }
 
 pub(crate) fn utf8(text: &CStr) -> Checked<&str> {

@@ -153,6 +153,5 @@ pub extern "C" fn jsonl_diagnostics_count(
 /// Why the last job failed, or NULL if it did not. It lasts until the handle is used again or freed.
 #[unsafe(no_mangle)]
 pub extern "C" fn jsonl_diagnostics_error(diagnostics: Option<&jsonl_diagnostics>) -> *const jsonl_error {
-    let state = diagnostics.map(jsonl_diagnostics::state).filter(|state| state.error.view().code != JSONL_OK);
-    state.map_or(std::ptr::null(), |state| state.error.view())
+    diagnostics.map_or(std::ptr::null(), |diagnostics| diagnostics.state().error.failure())
 }

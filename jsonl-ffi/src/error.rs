@@ -66,6 +66,17 @@ impl ErrorSlot {
         &self.view
     }
 
+    /// The error, or NULL if there is none.
+    pub fn failure(&self) -> *const jsonl_error {
+        if self.view.code == JSONL_OK { std::ptr::null() } else { &self.view }
+    }
+
+    /// Makes `failure` NULL.
+    #[inline]
+    pub fn clear(&mut self) {
+        self.view.code = JSONL_OK;
+    }
+
     fn set(&mut self, code: jsonl_status, texts: [&str; 3], bytes: &[u8]) -> &mut jsonl_error {
         self.storage.clear();
         let starts = texts.map(|text| {

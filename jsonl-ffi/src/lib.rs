@@ -4,20 +4,40 @@
 #![allow(clippy::missing_safety_doc, reason = "the header's preamble is the contract of every function")]
 
 mod boundary;
+mod columns;
 mod diagnostics;
 mod error;
+mod for_each;
+mod home;
 mod jobs;
+mod lines;
 mod options;
+mod parser;
+mod paths;
+mod push;
+mod reader;
 mod sink;
 mod source;
 mod status;
+mod tokens;
+mod value;
 mod version;
+mod writer;
 
+pub use columns::*;
 pub use diagnostics::*;
 pub use error::*;
+pub use for_each::*;
 pub use jobs::*;
 pub use options::*;
+pub use parser::*;
+pub use paths::*;
+pub use push::*;
+pub use reader::*;
 pub use sink::*;
 pub use source::*;
 pub use status::*;
+pub use tokens::*;
+pub use value::*;
 pub use version::*;
+pub use writer::*;

@@ -2,7 +2,7 @@
 
 use crate::boundary::{self, Checked, guard, required};
 use crate::{JSONL_ERROR_ARGUMENT, jobs, jsonl_status};
-use jsonl_pipeline::{Error, Kernel, OnError, Options, Result};
+use jsonl_pipeline::{Error, Kernel, OnError, Options, ParseOptions, Result};
 use std::collections::BTreeMap;
 use std::ffi::c_char;
 use std::ops::Range;
@@ -34,6 +34,8 @@ pub const JSONL_OPTION_CHUNK_SIZE: jsonl_option = 10;
 pub const JSONL_OPTION_MAP_FILES: jsonl_option = 11;
 /// Flag: a record that is not an object is a bad line.
 pub const JSONL_OPTION_OBJECTS_ONLY: jsonl_option = 12;
+/// Number: a writer flushes after each so many records. The default, 0, flushes when its buffer is full.
+pub const JSONL_OPTION_FLUSH_EVERY: jsonl_option = 13;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Takes {
@@ -46,7 +48,7 @@ pub(crate) enum Takes {
 
 pub(crate) type Keys = &'static [(jsonl_option, Takes)];
 
-const READING_KEYS: Keys = &[
+const COMMON_KEYS: Keys = &[
     (JSONL_OPTION_THREADS, Takes::Number),
     (JSONL_OPTION_STRICT, Takes::Flag),
     (JSONL_OPTION_ENCODING, Takes::Text),
@@ -59,10 +61,11 @@ const READING_KEYS: Keys = &[
     (JSONL_OPTION_CHUNK_SIZE, Takes::Number),
     (JSONL_OPTION_MAP_FILES, Takes::Flag),
     (JSONL_OPTION_OBJECTS_ONLY, Takes::Flag),
+    (JSONL_OPTION_FLUSH_EVERY, Takes::Number),
 ];
 
 fn takes(key: jsonl_option) -> Checked<Takes> {
-    let mut known = READING_KEYS.iter().chain(jobs::KEYS.iter().copied().flatten());
+    let mut known = COMMON_KEYS.iter().chain(jobs::KEYS.iter().copied().flatten());
     required(known.find(|known| known.0 == key).map(|known| known.1))
 }
 
@@ -100,6 +103,14 @@ impl jsonl_options {
     pub(crate) fn range(&self) -> Option<Range<u64>> {
         let (start, end) = (self.number(JSONL_OPTION_RANGE_START), self.number(JSONL_OPTION_RANGE_END));
         start.or(end).map(|_| start.unwrap_or(0)..end.unwrap_or(u64::MAX))
+    }
+
+    /// The rules for a parser that is handed its bytes, with no source to decode or cut them.
+    pub(crate) fn in_memory(&self) -> Result<ParseOptions> {
+        if self.text(JSONL_OPTION_ENCODING).is_some() || self.range().is_some() {
+            return Err(Error::Usage("an encoding or a byte range needs a reader over a source".into()));
+        }
+        self.reading()?.parse_options()
     }
 
     pub(crate) fn reading(&self) -> Result<Options> {

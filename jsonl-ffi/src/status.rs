@@ -23,6 +23,16 @@ pub const JSONL_ERROR_ARGUMENT: jsonl_status = 6;
 pub const JSONL_ERROR_CANCELLED: jsonl_status = 7;
 /// A bug in the library. The handles of the call can still be freed.
 pub const JSONL_ERROR_INTERNAL: jsonl_status = 8;
+/// A reader has no more records. It is not an error.
+pub const JSONL_END: jsonl_status = 9;
+/// A push reader has given all whole records of the bytes so far. It is not an error.
+pub const JSONL_NEED_INPUT: jsonl_status = 10;
+/// A getter was given the missing value: a lookup before it found nothing.
+pub const JSONL_ERROR_MISSING: jsonl_status = 11;
+/// The value has another type than the getter's. To an integer getter, so has 1.0 or 1e3.
+pub const JSONL_ERROR_TYPE: jsonl_status = 12;
+/// The number does not fit the getter's type.
+pub const JSONL_ERROR_RANGE: jsonl_status = 13;
 
 pub(crate) fn describe(status: jsonl_status) -> &'static CStr {
     match status {
@@ -35,6 +45,11 @@ pub(crate) fn describe(status: jsonl_status) -> &'static CStr {
         JSONL_ERROR_ARGUMENT => c"an argument is NULL or out of range",
         JSONL_ERROR_CANCELLED => c"cancelled",
         JSONL_ERROR_INTERNAL => c"internal error",
+        JSONL_END => c"no more records",
+        JSONL_NEED_INPUT => c"more input is needed",
+        JSONL_ERROR_MISSING => c"the value is missing",
+        JSONL_ERROR_TYPE => c"the value has another type",
+        JSONL_ERROR_RANGE => c"the number is out of range for this type",
         _ => c"unknown status",
     }
 }

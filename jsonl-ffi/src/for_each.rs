@@ -1,0 +1,104 @@
+//! Hands batches of records to a callback, on all cores.
+
+use crate::boundary::{Context, guard_or};
+use crate::home::Homes;
+use crate::jobs::{Output, run};
+use crate::{jsonl_diagnostics, jsonl_options, jsonl_record, jsonl_source, jsonl_status};
+use jsonl_ops::Outcome;
+use jsonl_pipeline::job::Chunk;
+use jsonl_pipeline::{Cancel, Result};
+use std::ffi::{c_int, c_void};
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// The most records in a batch: few enough to be in the nearest cache when the callback reads them.
+const BATCH: usize = 256;
+
+/// Records that follow each other in one input. Later versions may add fields at the end.
+#[repr(C)]
+pub struct jsonl_batch {
+    /// The records, in order.
+    pub records: *const jsonl_record,
+    /// The length of `records`; at least 1.
+    pub count: usize,
+    /// The thread's number, below `jsonl_thread_count`. Calls with the same number never overlap, so it can
+    /// pick a thread's own state, with no lock.
+    pub thread: usize,
+    /// The place of the input in its source, from 0.
+    pub input: usize,
+}
+
+/// Takes a batch, which lasts for the call, as do its values. Return 0 to go on, or anything else to cancel.
+/// It runs on several threads at once, the caller's among them, in no particular order.
+pub type jsonl_batch_fn =
+    Option<unsafe extern "C" fn(context: *mut c_void, batch: *const jsonl_batch) -> c_int>;
+
+#[derive(Default)]
+struct Worker {
+    thread: usize,
+    homes: Homes,
+    records: Vec<jsonl_record>,
+}
+
+impl Worker {
+    fn visit(&mut self, chunk: &mut Chunk<'_>, take: impl Fn(&[jsonl_record]) -> Result<()>) -> Result<()> {
+        self.homes.clear();
+        self.records.clear();
+        let (mut lines, log) = chunk.parse()?;
+        let ending = lines.try_for_each(|line| {
+            if self.records.len() == BATCH {
+                take(&self.records)?;
+                self.records.clear();
+            }
+            line.map(|record| self.records.push(self.homes.record(&record)))
+                .or_else(|bad| log.add(bad.into()))
+        });
+        // The records before a bad line are still delivered.
+        if self.records.is_empty() { ending } else { take(&self.records).and(ending) }
+    }
+}
+
+/// Calls `take` with every record, in batches, on all cores. `options` and `diagnostics` may be NULL.
+/// When a bad line stops it, every record before that line has been given, and some after it may have been.
+/// After `take` has asked to cancel, no further call starts.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jsonl_for_each(
+    source: Option<&jsonl_source>,
+    take: jsonl_batch_fn,
+    context: *mut c_void,
+    options: Option<&jsonl_options>,
+    diagnostics: Option<&jsonl_diagnostics>,
+) -> jsonl_status {
+    let (context, stop) = (Context::new(context), Cancel::new());
+    let give = |records: &[jsonl_record], thread, input| {
+        stop.check()?;
+        let batch = jsonl_batch { records: records.as_ptr(), count: records.len(), thread, input };
+        // SAFETY: the caller gave this function and context, and the batch lasts for the call.
+        if take.is_some_and(|take| unsafe { take(context.get(), &batch) } != 0) {
+            stop.cancel();
+        }
+        stop.check()
+    };
+    run((source.filter(|_| take.is_some()), None, options, diagnostics), Output::Optional, |job, _| {
+        for (input, source) in std::mem::take(&mut job.sources).into_iter().enumerate() {
+            let threads = AtomicUsize::new(0);
+            job.pipeline.run(
+                source,
+                || Worker { thread: threads.fetch_add(1, Ordering::Relaxed), ..Worker::default() },
+                |worker, chunk, ()| {
+                    let thread = worker.thread;
+                    worker.visit(chunk, |records| give(records, thread, input))
+                },
+                |(), _| Ok(ControlFlow::Continue(())),
+            )?;
+        }
+        Ok(Outcome::Done)
+    })
+}
+
+/// The most threads that work under `options`, which may be NULL. By default that is the cores that the
+/// process may use just now; to rely on the number, set it as `JSONL_OPTION_THREADS`.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_thread_count(options: Option<&jsonl_options>) -> usize {
+    guard_or(1, || jsonl_options::or_defaults(options).reading().map_or(1, |options| options.thread_count()))
+}

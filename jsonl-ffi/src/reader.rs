@@ -1,0 +1,113 @@
+//! Reads records in order, on the calling thread.
+
+use crate::boundary::{guard, guard_or, required};
+use crate::lines::Lines;
+use crate::tokens::TokenBatch;
+use crate::*;
+use jsonl_pipeline::Result;
+use std::ffi::{c_char, c_void};
+
+/// Reads records in order, and starts no thread. Making one always succeeds: whatever keeps it from
+/// starting, a NULL argument or a missing file, is the result of its first read.
+pub struct jsonl_reader {
+    pub(crate) lines: Lines,
+    pub(crate) tokens: TokenBatch,
+}
+
+impl jsonl_reader {
+    /// A reader whose input `start` sets.
+    pub(crate) fn new(
+        options: Option<&jsonl_options>,
+        diagnostics: Option<&jsonl_diagnostics>,
+        start: impl FnOnce(&jsonl_options, &mut Lines) -> Result<()>,
+    ) -> Box<Self> {
+        let attempt = || {
+            let (options, mut lines) = (jsonl_options::or_defaults(options), Lines::default());
+            start(options, &mut lines)?;
+            lines.pipeline = diagnostics.unwrap_or(&Default::default()).pipeline(options.reading()?)?;
+            Ok(lines)
+        };
+        match guard_or(None, || Some(attempt())) {
+            Some(Ok(lines)) => Self::of(lines),
+            Some(Err(error)) => Self::of(Lines::failed(|slot| slot.set_error(&error))),
+            None => Self::failed(JSONL_ERROR_INTERNAL),
+        }
+    }
+
+    fn of(lines: Lines) -> Box<Self> {
+        Box::new(jsonl_reader { lines, tokens: TokenBatch::default() })
+    }
+
+    fn failed(status: jsonl_status) -> Box<Self> {
+        Self::of(Lines::failed(|slot| slot.set_status(status)))
+    }
+
+    fn over_one(add: impl FnOnce(Option<&mut jsonl_source>) -> jsonl_status) -> Box<Self> {
+        let mut source = jsonl_source::default();
+        match add(Some(&mut source)) {
+            JSONL_OK => jsonl_reader_new(Some(&source), None, None),
+            status => Self::failed(status),
+        }
+    }
+}
+
+/// A reader over the inputs of `source`, one after the other. `options` and `diagnostics` may be NULL.
+/// The reader copies what it needs of all three, so they may be freed; buffers and callback contexts must
+/// last as long as it does. Of `diagnostics` it uses the callbacks, the rejects and the cancellation.
+/// The rejects are complete once it has given `JSONL_END`.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_reader_new(
+    source: Option<&jsonl_source>,
+    options: Option<&jsonl_options>,
+    diagnostics: Option<&jsonl_diagnostics>,
+) -> Box<jsonl_reader> {
+    let Some(source) = source else { return jsonl_reader::failed(JSONL_ERROR_ARGUMENT) };
+    jsonl_reader::new(options, diagnostics, |options, lines| {
+        lines.waiting = source.open(options)?.into_iter();
+        Ok(())
+    })
+}
+
+/// A reader over one file, compressed or not, with the default options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jsonl_reader_new_path(path: *const c_char) -> Box<jsonl_reader> {
+    // SAFETY: the header asks the same of both functions.
+    jsonl_reader::over_one(|source| unsafe { jsonl_source_add_path(source, path) })
+}
+
+/// A reader over bytes, with the default options. They are not copied: keep them, unchanged, until it is freed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jsonl_reader_new_buffer(data: *const c_void, len: usize) -> Box<jsonl_reader> {
+    // SAFETY: the header asks the same of both functions.
+    jsonl_reader::over_one(|source| unsafe { jsonl_source_add_buffer(source, data, len, std::ptr::null()) })
+}
+
+/// Frees a reader, which ends the life of its records.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_reader_free(reader: Option<Box<jsonl_reader>>) {
+    guard_or((), || drop(reader));
+}
+
+/// Gives the next record, or `JSONL_END`. The record lasts until the reader next reads, is pushed to, or is
+/// freed. Unless bad lines are skipped, each is a `JSONL_ERROR_DATA`, and a further call goes on after it.
+/// Any other error, and a damaged compressed stream, is given once and ends the input.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_reader_next(
+    reader: Option<&mut jsonl_reader>,
+    record: Option<&mut jsonl_record>,
+) -> jsonl_status {
+    guard(|| required(reader)?.lines.next(required(record)?))
+}
+
+/// Why the last read or push failed, or NULL if it did not. It lasts until the next.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_reader_error(reader: Option<&jsonl_reader>) -> *const jsonl_error {
+    let reader = reader.filter(|reader| !reader.lines.is_error_held);
+    reader.map_or(std::ptr::null(), |reader| reader.lines.error.failure())
+}
+
+/// The bad lines so far, skipped or not.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_reader_bad_lines(reader: Option<&jsonl_reader>) -> u64 {
+    reader.map_or(0, |reader| reader.lines.bad_lines())
+}
