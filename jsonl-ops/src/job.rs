@@ -36,11 +36,8 @@ impl Job<'_> {
         work: impl Fn(&mut S, &mut Chunk<'_>, &mut Vec<u8>) -> Result<()> + Sync,
         mut write: impl FnMut(&[u8], &mut Sink<'_>) -> Result<()>,
     ) -> Result<()> {
-        for (index, source) in std::mem::take(&mut self.sources).into_iter().enumerate() {
-            if index > 0 && source.try_clone().is_none() {
-                // A pipe may keep the job waiting before its first byte.
-                self.sink.flush()?;
-            }
+        for source in std::mem::take(&mut self.sources) {
+            self.flush_before(&source)?;
             self.pipeline.run(source, &init, &work, |bytes, turn| {
                 write(bytes, &mut self.sink)?;
                 bytes.clear();
@@ -51,6 +48,12 @@ impl Job<'_> {
             })?;
         }
         Ok(())
+    }
+
+    /// Flushes the output of earlier inputs if `source` is a pipe, which may keep the job waiting.
+    pub fn flush_before(&mut self, source: &Source<'_>) -> Result<()> {
+        let follows_input = self.pipeline.summary().lines > 0;
+        if follows_input && source.try_clone().is_none() { self.sink.flush() } else { Ok(()) }
     }
 
     /// Writes what `write` makes of each record, and an LF after it.

@@ -144,8 +144,14 @@ impl<'h> Pipeline<'h> {
         if slot.cut.kind == CutKind::End {
             return Ok(ControlFlow::Break(()));
         }
-        let mut turn =
-            Turn { pipeline: self, log: &slot.log, settled: 0, count: slot.count, is_idle: slot.cut.is_idle };
+        let mut turn = Turn {
+            pipeline: self,
+            log: &slot.log,
+            settled: 0,
+            count: slot.count,
+            is_idle: slot.cut.is_idle,
+            precedes_long_line: slot.cut.starts_long_line(),
+        };
         let flow = consume(&mut slot.output, &mut turn)?;
         if flow.is_continue() {
             turn.settle(u64::MAX)?;

@@ -11,12 +11,18 @@ pub struct Turn<'t, 'h> {
     pub(super) settled: usize,
     pub(super) count: LineCount,
     pub(super) is_idle: bool,
+    pub(super) precedes_long_line: bool,
 }
 
 impl<'h> Turn<'_, 'h> {
     /// Whether the input had nothing more just then, so that output should be flushed.
     pub fn is_idle(&self) -> bool {
         self.is_idle
+    }
+
+    /// Whether a line too long to hold comes next, which no chunk will have.
+    pub fn precedes_long_line(&self) -> bool {
+        self.precedes_long_line
     }
 
     /// The number of the chunk's first line.

@@ -9,7 +9,7 @@ pub(super) struct Replacement {
     pub file: File,
     /// None while the file has no name, so that not even a kill leaves it behind.
     temporary: Option<TempPath>,
-    path: PathBuf,
+    pub path: PathBuf,
 }
 
 fn builder() -> Builder<'static, 'static> {

@@ -110,6 +110,12 @@ impl<'a> Sink<'a> {
         self
     }
 
+    /// Whether [`Sink::finish`] would put the output in the place of a file that exists.
+    #[doc(hidden)]
+    pub fn replaces_a_file(&self) -> bool {
+        matches!(&self.target, Some(Target::Replacement(replacement)) if replacement.path.exists())
+    }
+
     /// Writes bytes as they are. [`Writer`](crate::Writer) writes checked records.
     #[inline]
     pub fn write_all(&mut self, bytes: &[u8]) -> Result<()> {
