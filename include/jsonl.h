@@ -436,6 +436,16 @@ typedef struct jsonl_iterator {
 #define JSONL_OPTION_SEQUENCE 33
 
 /**
+ * Flag: `jsonl_repair` closes the strings and brackets of a cut record, in place of refusing it.
+ */
+#define JSONL_OPTION_CLOSE_TRUNCATED 40
+
+/**
+ * Flag: `jsonl_from_json` writes a top-level array as one record, in place of one for each element.
+ */
+#define JSONL_OPTION_KEEP_ARRAYS 41
+
+/**
  * Flag: write the findings as JSON Lines, in place of text for people.
  */
 #define JSONL_OPTION_REPORT 20
@@ -745,6 +755,26 @@ jsonl_status jsonl_to_json(const struct jsonl_source *source,
                            struct jsonl_sink *sink,
                            const struct jsonl_options *options,
                            const struct jsonl_diagnostics *diagnostics);
+
+/**
+ * Writes valid JSON Lines from damaged input. Each change is a warning, up to `JSONL_OPTION_MAX_WARNINGS`.
+ * What cannot be mended is reported, goes to the rejects, and gives `JSONL_ERROR_BAD_LINES`. If there are no
+ * rejects and `JSONL_OPTION_SKIP_BAD_LINES` is not set, a file that exists is then not replaced, and the
+ * status is `JSONL_ERROR_DATA`.
+ */
+jsonl_status jsonl_repair(const struct jsonl_source *source,
+                          struct jsonl_sink *sink,
+                          const struct jsonl_options *options,
+                          const struct jsonl_diagnostics *diagnostics);
+
+/**
+ * Writes a minified record for each element of a top-level array, each of several concatenated values, or
+ * each item of an RFC 7464 sequence. A bad value is a bad line. It takes no byte range.
+ */
+jsonl_status jsonl_from_json(const struct jsonl_source *source,
+                             struct jsonl_sink *sink,
+                             const struct jsonl_options *options,
+                             const struct jsonl_diagnostics *diagnostics);
 
 /**
  * Checks every line, and gives `JSONL_ERROR_BAD_LINES` if any is bad. `sink` may be NULL; it gets the line

@@ -4,11 +4,14 @@
 #![forbid(unsafe_code)]
 #![doc(hidden)]
 
+mod held;
 mod job;
 
 pub mod count;
 pub mod fmt;
+pub mod from_json;
 pub mod normalize;
+pub mod repair;
 pub mod to_json;
 pub mod validate;
 

@@ -1,6 +1,7 @@
 //! The commands. Each turns its own flags into options, and names its job.
 
 mod format;
+mod repair;
 mod validate;
 
 use crate::exit::Exit;
@@ -11,7 +12,9 @@ pub enum Command {
     Count(validate::Count),
     Normalize(format::Normalize),
     Fmt(format::Fmt),
+    FromJson(repair::FromJson),
     ToJson(format::ToJson),
+    Repair(repair::Repair),
 }
 
 impl Command {
@@ -21,7 +24,9 @@ impl Command {
             Command::Count(command) => command.run(),
             Command::Normalize(command) => command.run(),
             Command::Fmt(command) => command.run(),
+            Command::FromJson(command) => command.run(),
             Command::ToJson(command) => command.run(),
+            Command::Repair(command) => command.run(),
         }
     }
 }

@@ -4,4 +4,5 @@
 mod shell;
 
 mod format;
+mod repair;
 mod validate;

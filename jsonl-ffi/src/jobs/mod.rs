@@ -1,9 +1,11 @@
 //! One entry point for each job. All take the same four handles.
 
 mod format;
+mod repair;
 mod validate;
 
 pub use format::*;
+pub use repair::*;
 pub use validate::*;
 
 use crate::boundary::guard;
@@ -15,6 +17,7 @@ use jsonl_pipeline::{Result, Sink};
 /// The options that belong to jobs.
 pub(crate) const KEYS: &[Keys] = &[
     format::KEYS, //
+    repair::KEYS,
     validate::KEYS,
 ];
 

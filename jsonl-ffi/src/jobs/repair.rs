@@ -1,0 +1,46 @@
+//! The jobs that make JSON Lines of something else: repair and from-json.
+
+use super::{JSONL_OPTION_MAX_WARNINGS, Output, run};
+use crate::options::{Keys, Takes};
+use crate::{jsonl_diagnostics, jsonl_option, jsonl_options, jsonl_sink, jsonl_source, jsonl_status};
+use jsonl_ops::{from_json, repair};
+
+/// Flag: `jsonl_repair` closes the strings and brackets of a cut record, in place of refusing it.
+pub const JSONL_OPTION_CLOSE_TRUNCATED: jsonl_option = 40;
+/// Flag: `jsonl_from_json` writes a top-level array as one record, in place of one for each element.
+pub const JSONL_OPTION_KEEP_ARRAYS: jsonl_option = 41;
+
+pub(super) const KEYS: Keys =
+    &[(JSONL_OPTION_CLOSE_TRUNCATED, Takes::Flag), (JSONL_OPTION_KEEP_ARRAYS, Takes::Flag)];
+
+/// Writes valid JSON Lines from damaged input. Each change is a warning, up to `JSONL_OPTION_MAX_WARNINGS`.
+/// What cannot be mended is reported, goes to the rejects, and gives `JSONL_ERROR_BAD_LINES`. If there are no
+/// rejects and `JSONL_OPTION_SKIP_BAD_LINES` is not set, a file that exists is then not replaced, and the
+/// status is `JSONL_ERROR_DATA`.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_repair(
+    source: Option<&jsonl_source>,
+    sink: Option<&mut jsonl_sink>,
+    options: Option<&jsonl_options>,
+    diagnostics: Option<&jsonl_diagnostics>,
+) -> jsonl_status {
+    run((source, sink, options, diagnostics), Output::Required, |job, options| {
+        let close_truncated = options.flag(JSONL_OPTION_CLOSE_TRUNCATED);
+        let max_warnings = options.number(JSONL_OPTION_MAX_WARNINGS).unwrap_or(u64::MAX);
+        repair::run(job, &repair::Settings { close_truncated, max_warnings })
+    })
+}
+
+/// Writes a minified record for each element of a top-level array, each of several concatenated values, or
+/// each item of an RFC 7464 sequence. A bad value is a bad line. It takes no byte range.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_from_json(
+    source: Option<&jsonl_source>,
+    sink: Option<&mut jsonl_sink>,
+    options: Option<&jsonl_options>,
+    diagnostics: Option<&jsonl_diagnostics>,
+) -> jsonl_status {
+    run((source, sink, options, diagnostics), Output::Required, |job, options| {
+        from_json::run(job, &from_json::Settings { keep_arrays: options.flag(JSONL_OPTION_KEEP_ARRAYS) })
+    })
+}

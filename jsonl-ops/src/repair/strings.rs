@@ -1,0 +1,170 @@
+//! Reads strings in any quotes, and writes them in double quotes.
+
+use super::change::{Change, Fault};
+use super::scanner::Draft;
+use jsonl_core::{ErrorKind, Style};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Quote {
+    Double,
+    Single,
+    SmartDouble,
+    SmartSingle,
+}
+
+impl Quote {
+    /// The quote that `text` starts with.
+    pub fn opening(text: &[u8]) -> Option<Quote> {
+        match text {
+            [b'"', ..] => Some(Quote::Double),
+            [b'\'', ..] => Some(Quote::Single),
+            [0xe2, 0x80, 0x9c..=0x9e, ..] => Some(Quote::SmartDouble),
+            [0xe2, 0x80, 0x98..=0x9a, ..] => Some(Quote::SmartSingle),
+            _ => None,
+        }
+    }
+
+    fn len(self) -> usize {
+        if matches!(self, Quote::Double | Quote::Single) { 1 } else { 3 }
+    }
+}
+
+/// A string that has been opened.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    quote: Quote,
+    /// Elsewhere `\x` and `\U` are more likely to be part of a Windows path.
+    has_python_escapes: bool,
+    /// The quotations that are open within a string in typographic quotes.
+    quotations: usize,
+}
+
+pub(super) fn is_line_end(rest: &[u8]) -> bool {
+    matches!(rest, [] | [b'\r'])
+}
+
+pub(super) fn control_character(byte: u8, at: usize, draft: &mut Draft) {
+    draft.note(Change::ControlCharacter, at);
+    write_character(byte.into(), &mut draft.out);
+}
+
+fn write_character(character: char, out: &mut Vec<u8>) {
+    let opening_quote = out.len();
+    Style::new().write_str(character.encode_utf8(&mut [0; 4]), out);
+    out.pop();
+    out.remove(opening_quote);
+}
+
+impl Reading {
+    /// Begins the string whose quote is at `at`, and returns the index of its contents.
+    pub fn open(quote: Quote, has_python_escapes: bool, at: usize, draft: &mut Draft) -> (Self, usize) {
+        match quote {
+            Quote::Double => {}
+            Quote::Single => draft.note(Change::SingleQuotes, at),
+            Quote::SmartDouble | Quote::SmartSingle => draft.note(Change::SmartQuotes, at),
+        }
+        draft.out.push(b'"');
+        (Reading { quote, has_python_escapes, quotations: 0 }, at + quote.len())
+    }
+
+    /// Reads on from `at`, and returns the string's end, or none if the line ends first.
+    pub fn read(&mut self, text: &[u8], mut at: usize, draft: &mut Draft) -> Result<Option<usize>, Fault> {
+        loop {
+            let rest = &text[at..];
+            let is_plain = |byte: u8| matches!(byte, b' '..0x80) && !matches!(byte, b'"' | b'\'' | b'\\');
+            let plain = rest.iter().position(|&byte| !is_plain(byte)).unwrap_or(rest.len());
+            draft.out.extend_from_slice(&rest[..plain]);
+            at += plain;
+            let rest = &rest[plain..];
+            if let Some(quote) = Quote::opening(rest).filter(|&quote| self.is_closed_by(quote, rest)) {
+                draft.out.push(b'"');
+                return Ok(Some(at + quote.len()));
+            }
+            at += match rest {
+                [] => return Ok(None),
+                [b'\\', ..] => self.escape(text, at, draft)?,
+                [b'"', ..] => {
+                    draft.out.extend_from_slice(b"\\\"");
+                    1
+                }
+                [control @ ..b' ', ..] => {
+                    control_character(*control, at, draft);
+                    1
+                }
+                _ => copy_character(text, at, &mut draft.out)?,
+            };
+        }
+    }
+
+    /// Whether the `quote` that starts `rest` ends the string.
+    fn is_closed_by(&mut self, quote: Quote, rest: &[u8]) -> bool {
+        let after = &rest[quote.len()..];
+        let ends_a_token = || matches!(after.trim_ascii_start(), [] | [b',' | b':' | b'}' | b']', ..]);
+        match (self.quote, quote) {
+            (Quote::Double, Quote::Double) | (Quote::Single, Quote::Single) => true,
+            // Editors often convert only one quote of a pair.
+            (Quote::SmartDouble, Quote::Double) | (Quote::SmartSingle, Quote::Single) => ends_a_token(),
+            (opener, _) if opener != quote => false,
+            _ if rest[2] == 0x99 && after.first().is_some_and(u8::is_ascii_alphabetic) => false,
+            _ if matches!(rest[2], 0x98 | 0x9c) && !ends_a_token() => {
+                self.quotations += 1;
+                false
+            }
+            _ if self.quotations > 0 => {
+                self.quotations -= 1;
+                false
+            }
+            _ => true,
+        }
+    }
+
+    /// Writes the escape at `at`, and returns its length.
+    fn escape(&self, text: &[u8], at: usize, draft: &mut Draft) -> Result<usize, Fault> {
+        let rest = &text[at..];
+        let unknown = Fault { kind: ErrorKind::Escape, message: "an unknown escape in a string", at };
+        let digits = match rest[1..] {
+            [b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't', ..] => 0,
+            [b'u', ..] => 4,
+            [b'x', ..] if self.has_python_escapes => 2,
+            [b'U', ..] if self.has_python_escapes => 8,
+            [b'\'', ..] => {
+                if self.quote != Quote::Single {
+                    draft.note(Change::Escape, at);
+                }
+                draft.out.push(b'\'');
+                return Ok(2);
+            }
+            _ if is_line_end(&rest[1..]) => return Err(Fault::cut(text.len())),
+            _ => return Err(unknown),
+        };
+        let hex = rest[2..].iter().take(digits).map_while(|&byte| char::from(byte).to_digit(16));
+        let (len, code) = hex.fold((2, 0), |(len, code), digit| (len + 1, code << 4 | digit));
+        if len < 2 + digits {
+            return Err(if is_line_end(&rest[len..]) { Fault::cut(text.len()) } else { unknown });
+        }
+        if let 0 | 4 = digits {
+            draft.out.extend_from_slice(&rest[..len]);
+        } else {
+            write_character(char::from_u32(code).ok_or(unknown)?, &mut draft.out);
+            draft.note(Change::Escape, at);
+        }
+        Ok(len)
+    }
+}
+
+/// Copies the character at `at`, and returns its length.
+fn copy_character(text: &[u8], at: usize, out: &mut Vec<u8>) -> Result<usize, Fault> {
+    let end = text.len().min(at + text[at].leading_ones().max(1) as usize);
+    match std::str::from_utf8(&text[at..end]) {
+        Ok(character) => {
+            out.extend_from_slice(character.as_bytes());
+            Ok(end - at)
+        }
+        Err(error) if error.error_len().is_none() => Err(Fault::cut(text.len())),
+        Err(_) => {
+            let message = "these bytes are not valid UTF-8; name the input's encoding with --encoding, such as \
+                           windows-1252";
+            Err(Fault { kind: ErrorKind::InvalidUtf8, message, at })
+        }
+    }
+}
