@@ -69,6 +69,7 @@ mod write;
 pub use self::serde::DeserializeError;
 #[cfg(feature = "alloc")]
 pub use {
+    number::Number,
     parser::Parser,
     paths::{Paths, PointerError},
     push::PushParser,

@@ -3,6 +3,15 @@
 use crate::ValueError;
 use crate::tape::Token;
 
+/// A number of either sort, from [`Value::as_number`](crate::Value::as_number).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Number {
+    /// Written with neither a fraction nor an exponent.
+    Integer(i128),
+    /// Written with a fraction or an exponent.
+    Float(f64),
+}
+
 const ZEROS: u64 = 0x3030_3030_3030_3030;
 const POWERS_OF_TEN: [u64; 20] = {
     let mut powers = [1; 20];
@@ -66,28 +75,62 @@ fn long_integer(text: &str) -> Result<i128, ValueError> {
     text.parse().map_err(|_| ValueError::OutOfRange)
 }
 
-#[inline(always)]
-pub(crate) fn float(token: Token<'_>) -> Result<f64, ValueError> {
-    let text = token.scalar_text();
-    if let (..=22, Some(bytes)) = (text.len(), token.onwards().first_chunk()) {
+/// A number without an exponent and of at most 19 digits, which is most numbers.
+struct Decimal {
+    is_negative: bool,
+    mantissa: u64,
+    /// The digits after the point.
+    scale: usize,
+}
+
+impl Decimal {
+    #[inline(always)]
+    fn of(token: Token<'_>) -> Option<Decimal> {
+        let (len, bytes) = (token.scalar_text().len(), token.onwards().first_chunk()?);
         let (sign, mut mantissa) = (usize::from(bytes[0] == b'-'), 0);
         let point = digits(bytes, sign, &mut mantissa);
-        let whole_digits = if bytes[sign] == b'0' { 0 } else { point - sign };
-        let (end, scale) = if bytes[point % 32] == b'.' {
-            let end = digits(bytes, point + 1, &mut mantissa);
-            (end, end - point - 1)
-        } else {
-            (point, 0)
-        };
-        if end == text.len()
-            && point - sign + scale <= 20
-            && whole_digits + scale <= 19
-            && let Some(magnitude) = divide(mantissa, scale)
-        {
-            return Ok(f64::from_bits(magnitude.to_bits() | (sign as u64) << 63));
+        if point == len {
+            return (len - sign <= 19).then_some(Decimal { is_negative: sign == 1, mantissa, scale: 0 });
+        }
+        let significant = len - sign - 1 - usize::from(bytes[sign] == b'0');
+        let is_plain = significant <= 19 && bytes[point] == b'.' && digits(bytes, point + 1, &mut mantissa) == len;
+        is_plain.then_some(Decimal { is_negative: sign == 1, mantissa, scale: len - point - 1 })
+    }
+
+    #[inline(always)]
+    fn to_f64(&self) -> Option<f64> {
+        Some(f64::from_bits(divide(self.mantissa, self.scale)?.to_bits() | u64::from(self.is_negative) << 63))
+    }
+}
+
+#[inline(always)]
+pub(crate) fn float(token: Token<'_>) -> Result<f64, ValueError> {
+    match Decimal::of(token).and_then(|decimal| decimal.to_f64()) {
+        Some(float) => Ok(float),
+        None => any_float(token.scalar_text()),
+    }
+}
+
+#[inline(always)]
+pub(crate) fn any(token: Token<'_>) -> Result<Number, ValueError> {
+    if let Some(decimal) = Decimal::of(token) {
+        if decimal.scale == 0 {
+            let magnitude = i128::from(decimal.mantissa);
+            return Ok(Number::Integer(if decimal.is_negative { -magnitude } else { magnitude }));
+        }
+        if let Some(float) = decimal.to_f64() {
+            return Ok(Number::Float(float));
         }
     }
-    any_float(text)
+    any_long(token.scalar_text())
+}
+
+#[inline(never)]
+fn any_long(text: &str) -> Result<Number, ValueError> {
+    match long_integer(text) {
+        Err(ValueError::NotInteger) => any_float(text).map(Number::Float),
+        integer => integer.map(Number::Integer),
+    }
 }
 
 /// For each power of ten, its reciprocal in 64 significant bits, rounded down.

@@ -1,7 +1,7 @@
 //! A value on the tape, decoded only when asked.
 
 use crate::tape::Token;
-use crate::{Text, number, paths};
+use crate::{Number, Text, number, paths};
 use alloc::borrow::Cow;
 use core::fmt;
 
@@ -163,6 +163,13 @@ impl<'a> Value<'a> {
     #[inline]
     pub fn as_f64(self) -> Result<f64, ValueError> {
         number::float(self.expect(Kind::Number)?)
+    }
+
+    /// The number as an integer if it is written as one, and otherwise as the nearest `f64`.
+    /// An integer that does not fit is out of range, never rounded.
+    #[inline]
+    pub fn as_number(self) -> Result<Number, ValueError> {
+        number::any(self.expect(Kind::Number)?)
     }
 
     /// The tokens inside the value if it starts with `opener`, and otherwise none.

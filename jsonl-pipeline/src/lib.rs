@@ -42,7 +42,7 @@ pub use error::{Error, Result};
 #[cfg(feature = "serde")]
 pub use jsonl_core::DeserializeError;
 pub use jsonl_core::{
-    BadLine, Elements, ErrorKind, Kernel, Kind, Members, ParseOptions, Parser, Paths, PointerError,
+    BadLine, Elements, ErrorKind, Kernel, Kind, Members, Number, ParseOptions, Parser, Paths, PointerError,
     PushParser, Record, Records, Style, Text, Value, ValueError, WriteError, Writer as RecordBuilder, media,
 };
 #[cfg(feature = "simd-json")]
