@@ -6,10 +6,20 @@ use jsonl_benches::{shapes, work};
 use jsonl_core::{Kernel, ParseOptions, count_lines};
 
 fn inputs() -> Vec<(String, Vec<u8>)> {
-    let seeded = shapes::USUAL.iter().chain(shapes::UNUSUAL).map(|(name, shape)| (name.to_string(), shapes::generate(*shape, 8 << 20)));
-    let files = std::env::var_os("JSONL_BENCH_DIR").into_iter().flat_map(|folder| std::fs::read_dir(folder).unwrap());
+    let seeded = shapes::USUAL
+        .iter()
+        .chain(shapes::UNUSUAL)
+        .map(|(name, shape)| (name.to_string(), shapes::generate(*shape, 8 << 20)));
+    let files =
+        std::env::var_os("JSONL_BENCH_DIR").into_iter().flat_map(|folder| std::fs::read_dir(folder).unwrap());
     let files = files.map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
-    seeded.chain(files.map(|path| (path.file_name().unwrap().to_string_lossy().into(), std::fs::read(path).unwrap()))).collect()
+    seeded
+        .chain(
+            files.map(|path| {
+                (path.file_name().unwrap().to_string_lossy().into(), std::fs::read(path).unwrap())
+            }),
+        )
+        .collect()
 }
 
 fn core(criterion: &mut Criterion) {
@@ -18,7 +28,9 @@ fn core(criterion: &mut Criterion) {
         group.throughput(Throughput::Bytes(input.len() as u64)).sample_size(20);
         for kernel in Kernel::available() {
             let options = ParseOptions::new().kernel(kernel);
-            group.bench_function(format!("validate/{}", kernel.name()), |bench| bench.iter(|| work::validate(&input, &options)));
+            group.bench_function(format!("validate/{}", kernel.name()), |bench| {
+                bench.iter(|| work::validate(&input, &options))
+            });
         }
         group.bench_function("count", |bench| bench.iter(|| count_lines(&input, Kernel::best())));
         group.bench_function("visit", |bench| bench.iter(|| work::visit(&input, 1)));

@@ -29,8 +29,10 @@ struct Http<'a> {
 
 impl Log<'_> {
     pub fn digest(&self) -> u64 {
-        let texts = [self.ts, self.level, self.service, &self.msg, self.http.method, self.http.path, self.trace];
-        let lengths = texts.iter().map(|text| text.len()).sum::<usize>() + self.error.as_ref().map_or(0, String::len);
+        let texts =
+            [self.ts, self.level, self.service, &self.msg, self.http.method, self.http.path, self.trace];
+        let lengths =
+            texts.iter().map(|text| text.len()).sum::<usize>() + self.error.as_ref().map_or(0, String::len);
         self.ms.to_bits().wrapping_add(lengths as u64 + self.user_id + u64::from(self.http.status))
     }
 }

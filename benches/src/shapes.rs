@@ -6,11 +6,16 @@ use fastrand::Rng;
 pub type Shape = fn(&mut Rng, usize) -> String;
 
 /// What most JSON Lines files look like.
-pub const USUAL: &[(&str, Shape)] = &[("tiny", tiny), ("logs", logs), ("nested", nested), ("text", text), ("floats", floats)];
+pub const USUAL: &[(&str, Shape)] =
+    &[("tiny", tiny), ("logs", logs), ("nested", nested), ("text", text), ("floats", floats)];
 
 /// Shapes that could send a parser down a slow path.
-pub const UNUSUAL: &[(&str, Shape)] =
-    &[("python-escapes", python_escapes), ("non-ascii", non_ascii), ("json-in-strings", json_in_strings), ("deep", deep)];
+pub const UNUSUAL: &[(&str, Shape)] = &[
+    ("python-escapes", python_escapes),
+    ("non-ascii", non_ascii),
+    ("json-in-strings", json_in_strings),
+    ("deep", deep),
+];
 
 /// At least `size` bytes of records, the same on every call.
 pub fn generate(shape: Shape, size: usize) -> Vec<u8> {
@@ -25,8 +30,31 @@ pub fn generate(shape: Shape, size: usize) -> Vec<u8> {
 }
 
 const ENGLISH: &[&str] = &[
-    "a", "it", "was", "not", "when", "after", "disk", "shard", "lease", "token", "commit", "socket", "replica", "snapshot",
-    "scheduler", "checkpoint", "we", "be", "or", "this", "gradient", "answer", "river", "market", "through",
+    "a",
+    "it",
+    "was",
+    "not",
+    "when",
+    "after",
+    "disk",
+    "shard",
+    "lease",
+    "token",
+    "commit",
+    "socket",
+    "replica",
+    "snapshot",
+    "scheduler",
+    "checkpoint",
+    "we",
+    "be",
+    "or",
+    "this",
+    "gradient",
+    "answer",
+    "river",
+    "market",
+    "through",
 ];
 const FOREIGN: &[&str] = &["über", "señal", "память", "запрос", "大阪", "服务器", "데이터", "🚀", "λόγος"];
 
@@ -55,11 +83,20 @@ fn logs(random: &mut Rng, number: usize) -> String {
         let roll = random.u8(..100);
         move |&share| share <= roll
     })];
-    let error = if level == "ERROR" { format!(r#","error":"\"{}\"\n\tin worker""#, words(random, 8, 0)) } else { String::new() };
+    let error = if level == "ERROR" {
+        format!(r#","error":"\"{}\"\n\tin worker""#, words(random, 8, 0))
+    } else {
+        String::new()
+    };
     let (minute, second, milli) = (number / 60_000 % 60, number / 1000 % 60, number % 1000);
     let head = format!(r#""ts":"2026-03-14T08:{minute:02}:{second:02}.{milli:03}Z","level":"{level}""#);
-    let (method, status) = (pick(random, &["GET", "PUT", "DELETE"]), pick(random, &["200", "200", "204", "403", "503"]));
-    let http = format!(r#"{{"method":"{method}","path":"/api/{}/{}","status":{status}}}"#, pick(random, ENGLISH), random.u16(..));
+    let (method, status) =
+        (pick(random, &["GET", "PUT", "DELETE"]), pick(random, &["200", "200", "204", "403", "503"]));
+    let http = format!(
+        r#"{{"method":"{method}","path":"/api/{}/{}","status":{status}}}"#,
+        pick(random, ENGLISH),
+        random.u16(..)
+    );
     format!(
         r#"{{{head},"service":"{}","msg":"{}","http":{http},"ms":{:?},"user_id":{},"trace":"{:032x}"{error}}}"#,
         pick(random, ENGLISH),
@@ -73,20 +110,30 @@ fn logs(random: &mut Rng, number: usize) -> String {
 fn nested(random: &mut Rng, number: usize) -> String {
     let person = |random: &mut Rng| {
         let (id, login) = (random.u32(..), pick(random, ENGLISH));
-        format!(r#"{{"id":{id},"login":"{login}","url":"https://example.org/{login}/{id}","admin":{}}}"#, id % 9 == 0)
+        format!(
+            r#"{{"id":{id},"login":"{login}","url":"https://example.org/{login}/{id}","admin":{}}}"#,
+            id % 9 == 0
+        )
     };
     let size = random.usize(..10);
     let commits = list(size, ",", || {
         let (author, message) = (person(random), words(random, 25, 2));
         let stats = format!("[{},{}]", random.u16(..900), random.u8(..));
-        format!(r#"{{"sha":"{:032x}","author":{author},"message":"{message}","stats":{stats},"parent":null}}"#, random.u128(..))
+        format!(
+            r#"{{"sha":"{:032x}","author":{author},"message":"{message}","stats":{stats},"parent":null}}"#,
+            random.u128(..)
+        )
     });
     let (kind, actor) = (pick(random, ENGLISH), person(random));
-    format!(r#"{{"id":"{number}","type":"{kind}","actor":{actor},"payload":{{"size":{size},"commits":[{commits}]}},"public":true}}"#)
+    format!(
+        r#"{{"id":"{number}","type":"{kind}","actor":{actor},"payload":{{"size":{size},"commits":[{commits}]}},"public":true}}"#
+    )
 }
 
 fn text(random: &mut Rng, number: usize) -> String {
-    let body = list(random.usize(1..14), r"\n\n", || format!(r#"{}, \"{}\""#, words(random, 150, 3), words(random, 5, 0)));
+    let body = list(random.usize(1..14), r"\n\n", || {
+        format!(r#"{}, \"{}\""#, words(random, 150, 3), words(random, 5, 0))
+    });
     format!(r#"{{"text":"{body}","meta":{{"id":{number},"lang":"en","score":{:.4}}}}}"#, random.f64())
 }
 
@@ -97,7 +144,8 @@ fn floats(random: &mut Rng, number: usize) -> String {
 
 /// As Python's `json.dumps` writes by default.
 fn python_escapes(random: &mut Rng, number: usize) -> String {
-    let escape = |unit: u16| if unit < 128 { char::from(unit as u8).to_string() } else { format!("\\u{unit:04x}") };
+    let escape =
+        |unit: u16| if unit < 128 { char::from(unit as u8).to_string() } else { format!("\\u{unit:04x}") };
     let body: String = words(random, 60, 50).encode_utf16().map(escape).collect();
     format!(r#"{{"id": {number}, "text": "{body}", "tags": ["a", "b"], "score": {:.3}}}"#, random.f64())
 }
@@ -107,10 +155,15 @@ fn non_ascii(random: &mut Rng, number: usize) -> String {
 }
 
 fn json_in_strings(random: &mut Rng, number: usize) -> String {
-    format!(r#"{{"id":{number},"text":"{}"}}"#, logs(random, number).replace('\\', r"\\").replace('"', r#"\""#))
+    format!(
+        r#"{{"id":{number},"text":"{}"}}"#,
+        logs(random, number).replace('\\', r"\\").replace('"', r#"\""#)
+    )
 }
 
 fn deep(random: &mut Rng, number: usize) -> String {
-    let wrap = |inner: String, _| if random.bool() { format!("[{inner}]") } else { format!(r#"{{"next":{inner}}}"#) };
+    let wrap = |inner: String, _| {
+        if random.bool() { format!("[{inner}]") } else { format!(r#"{{"next":{inner}}}"#) }
+    };
     (0..100).fold(number.to_string(), wrap)
 }

@@ -23,51 +23,56 @@ const POWERS_OF_TEN: [u64; 20] = {
     powers
 };
 
-/// The bytes that the fast paths may read from a number's start.
-const READ_AHEAD: usize = 48;
+/// The bytes that the fast path may read from a number's start.
+const READ_AHEAD: usize = 40;
+/// Set in each byte of valid JSON that is no digit, once XORed with `ZEROS`, as a number has no colon after it.
+const NOT_DIGITS: u64 = 0xf0f0_f0f0_f0f0_f0f0;
 
-/// The value and the count of the digits that start the eight bytes at `at`.
 #[inline(always)]
-fn eight_digits(bytes: &[u8; READ_AHEAD], at: usize) -> (u64, usize) {
+fn eight_bytes(bytes: &[u8; READ_AHEAD], at: usize) -> u64 {
     let mut word = [0; 8];
     word.copy_from_slice(&bytes[at % 32..][..8]);
-    let digits = u64::from_le_bytes(word) ^ ZEROS;
-    // Of the bytes that can follow a digit in valid JSON, none has the digits' high nibble.
-    let count = (digits & 0xf0f0_f0f0_f0f0_f0f0).trailing_zeros() as usize / 8;
-    let digits = digits.unbounded_shl(64 - 8 * count as u32);
+    u64::from_le_bytes(word) ^ ZEROS
+}
+
+/// The value of eight digits, the first in the lowest byte.
+#[inline(always)]
+fn value_of(digits: u64) -> u64 {
     let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-    (fours.wrapping_mul(10_000 << 32 | 1) >> 32, count)
+    fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
-/// Appends up to 24 digits from `at` to `value`, wrapping past 19, and returns where they end.
+/// The `count` bytes at `at`, at most 8, with zeros before them.
 #[inline(always)]
-fn digits(bytes: &[u8; READ_AHEAD], mut at: usize, value: &mut u64) -> usize {
-    for _ in 0..3 {
-        let (more, count) = eight_digits(bytes, at);
-        *value = value.wrapping_mul(POWERS_OF_TEN[count]).wrapping_add(more);
-        at += count;
-        if count < 8 {
-            break;
-        }
-    }
-    at
+fn right_aligned(bytes: &[u8; READ_AHEAD], at: usize, count: usize) -> u64 {
+    let half_shift = 32 - 4 * count;
+    eight_bytes(bytes, at) << half_shift << half_shift
+}
+
+/// The value of the `count` bytes at `at`, at most 19, if all are digits. It has no branch on the count,
+/// which is what makes most parsers slow on numbers of mixed lengths.
+#[inline(always)]
+fn long_digits(bytes: &[u8; READ_AHEAD], at: usize, count: usize) -> Option<u64> {
+    let (low_count, high_count) = (count.min(8), count.saturating_sub(16));
+    let middle_count = count - low_count - high_count;
+    let high = right_aligned(bytes, at, high_count);
+    let middle = right_aligned(bytes, at + high_count, middle_count);
+    let low = right_aligned(bytes, at + count - low_count, low_count);
+    ((high | middle | low) & NOT_DIGITS == 0)
+        .then(|| (value_of(high) * 100_000_000 + value_of(middle)) * 100_000_000 + value_of(low))
 }
 
 #[inline(always)]
-pub(crate) fn integer<T: TryFrom<i64> + TryFrom<i128>>(token: Token<'_>) -> Result<T, ValueError> {
-    let text = token.scalar_text();
-    if let (..=18, Some(bytes)) = (text.len(), token.onwards().first_chunk()) {
-        let (is_negative, mut magnitude) = (bytes[0] == b'-', 0);
-        if digits(bytes, usize::from(is_negative), &mut magnitude) != text.len() {
-            return Err(ValueError::NotInteger);
-        }
-        let value = if is_negative { -(magnitude as i64) } else { magnitude as i64 };
-        return T::try_from(value).map_err(|_| ValueError::OutOfRange);
-    }
-    T::try_from(long_integer(text)?).map_err(|_| ValueError::OutOfRange)
+pub(crate) fn integer<T: TryFrom<i128>>(token: Token<'_>) -> Result<T, ValueError> {
+    let integer = match Decimal::of(token) {
+        Some(decimal) if decimal.scale == 0 => decimal.to_integer(),
+        _ => long_integer(token.scalar_text())?,
+    };
+    T::try_from(integer).map_err(|_| ValueError::OutOfRange)
 }
 
+#[inline(never)]
 fn long_integer(text: &str) -> Result<i128, ValueError> {
     if text.bytes().any(|byte| matches!(byte, b'.' | b'e' | b'E')) {
         return Err(ValueError::NotInteger);
@@ -75,7 +80,7 @@ fn long_integer(text: &str) -> Result<i128, ValueError> {
     text.parse().map_err(|_| ValueError::OutOfRange)
 }
 
-/// A number without an exponent and of at most 19 digits, which is most numbers.
+/// A number with no exponent, at most 19 digits, and at most 8 before a point: most numbers.
 struct Decimal {
     is_negative: bool,
     mantissa: u64,
@@ -87,14 +92,36 @@ impl Decimal {
     #[inline(always)]
     fn of(token: Token<'_>) -> Option<Decimal> {
         let (len, bytes) = (token.scalar_text().len(), token.onwards().first_chunk()?);
-        let (sign, mut mantissa) = (usize::from(bytes[0] == b'-'), 0);
-        let point = digits(bytes, sign, &mut mantissa);
+        let is_negative = bytes[0] == b'-';
+        let sign = usize::from(is_negative);
+        let first = eight_bytes(bytes, sign);
+        let whole_count = (first & NOT_DIGITS).trailing_zeros() as usize / 8;
+        let point = sign + whole_count;
+        let whole = first << ((64 - 8 * whole_count) % 64);
         if point == len {
-            return (len - sign <= 19).then_some(Decimal { is_negative: sign == 1, mantissa, scale: 0 });
+            return Some(Decimal { is_negative, mantissa: value_of(whole), scale: 0 });
         }
-        let significant = len - sign - 1 - usize::from(bytes[sign] == b'0');
-        let is_plain = significant <= 19 && bytes[point] == b'.' && digits(bytes, point + 1, &mut mantissa) == len;
-        is_plain.then_some(Decimal { is_negative: sign == 1, mantissa, scale: len - point - 1 })
+        if bytes[point] != b'.' {
+            let mantissa =
+                if len - sign <= 19 { long_digits(bytes, sign, len - sign)? } else { return None };
+            return Some(Decimal { is_negative, mantissa, scale: 0 });
+        }
+        let (whole, scale) = (value_of(whole), len - point - 1);
+        let fraction = if scale <= 4 {
+            Some(right_aligned(bytes, point + 1, scale))
+                .filter(|digits| digits & NOT_DIGITS == 0)
+                .map(value_of)?
+        } else if whole_count + scale <= 19 + usize::from(whole == 0) {
+            long_digits(bytes, point + 1, scale)?
+        } else {
+            return None;
+        };
+        Some(Decimal { is_negative, mantissa: whole * POWERS_OF_TEN[scale] + fraction, scale })
+    }
+
+    #[inline(always)]
+    fn to_integer(&self) -> i128 {
+        if self.is_negative { -i128::from(self.mantissa) } else { self.mantissa.into() }
     }
 
     #[inline(always)]
@@ -115,20 +142,14 @@ pub(crate) fn float(token: Token<'_>) -> Result<f64, ValueError> {
 pub(crate) fn any(token: Token<'_>) -> Result<Number, ValueError> {
     if let Some(decimal) = Decimal::of(token) {
         if decimal.scale == 0 {
-            let magnitude = i128::from(decimal.mantissa);
-            return Ok(Number::Integer(if decimal.is_negative { -magnitude } else { magnitude }));
+            return Ok(Number::Integer(decimal.to_integer()));
         }
         if let Some(float) = decimal.to_f64() {
             return Ok(Number::Float(float));
         }
     }
-    any_long(token.scalar_text())
-}
-
-#[inline(never)]
-fn any_long(text: &str) -> Result<Number, ValueError> {
-    match long_integer(text) {
-        Err(ValueError::NotInteger) => any_float(text).map(Number::Float),
+    match long_integer(token.scalar_text()) {
+        Err(ValueError::NotInteger) => any_float(token.scalar_text()).map(Number::Float),
         integer => integer.map(Number::Integer),
     }
 }
@@ -165,6 +186,7 @@ fn divide(mantissa: u64, scale: usize) -> Option<f64> {
     Some(f64::from_bits((u64::from(exponent) << 52) + rounded))
 }
 
+#[inline(never)]
 fn any_float(text: &str) -> Result<f64, ValueError> {
     fast_float2::parse(text).ok().filter(|value: &f64| value.is_finite()).ok_or(ValueError::OutOfRange)
 }

@@ -1,6 +1,6 @@
 //! JSON Pointers, and fetching several of them in one pass.
 
-use crate::{Kind, Text, Value};
+use crate::{Text, Value};
 use alloc::borrow::Cow;
 use alloc::string::String;
 use alloc::vec;
@@ -54,6 +54,8 @@ pub(crate) fn index(step: &str) -> Option<usize> {
 pub struct Paths {
     root: Step,
     len: usize,
+    /// Pointers that were given again: the place of the repeat, and that of the first.
+    repeats: Vec<(usize, usize)>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -62,8 +64,8 @@ struct Step {
     /// The key's first eight bytes, and the mask of those that it has.
     prefix: (u64, u64),
     index: Option<usize>,
-    /// The paths that end here.
-    ends: Vec<usize>,
+    /// The path that ends here.
+    end: Option<usize>,
     /// The paths that end further down.
     below: Vec<usize>,
     children: Vec<Step>,
@@ -74,7 +76,7 @@ struct Step {
 impl Paths {
     /// Prepares RFC 6901 pointers such as `/user/id`. The empty pointer is the record itself.
     pub fn new<I: IntoIterator<Item: AsRef<str>>>(pointers: I) -> Result<Paths, PointerError> {
-        let mut paths = Paths { root: Step::default(), len: 0 };
+        let mut paths = Paths { root: Step::default(), len: 0, repeats: Vec::new() };
         for pointer in pointers {
             let mut step = &mut paths.root;
             for (depth, key) in steps(pointer.as_ref())?.enumerate() {
@@ -84,7 +86,10 @@ impl Paths {
                 step.below.push(paths.len);
                 step = step.child(&key);
             }
-            step.ends.push(paths.len);
+            match step.end {
+                Some(first) => paths.repeats.push((paths.len, first)),
+                None => step.end = Some(paths.len),
+            }
             paths.len += 1;
         }
         Ok(paths)
@@ -104,14 +109,17 @@ impl Paths {
     ///
     /// # Panics
     /// If `found` is shorter than [`Paths::len`].
-    #[inline]
+    #[inline(always)]
     pub fn fetch<'a>(&self, value: Value<'a>, found: &mut [Option<Value<'a>>]) {
         assert!(found.len() >= self.len, "`found` needs a place for each pointer");
         found.fill(None);
-        for &path in &self.root.ends {
+        if let Some(path) = self.root.end {
             found[path] = Some(value);
         }
         self.root.search(value, found);
+        for &(repeat, first) in &self.repeats {
+            found[repeat] = found[first];
+        }
     }
 
     /// [`Paths::fetch`] into a new vector.
@@ -137,43 +145,53 @@ impl Step {
 
     #[inline(always)]
     fn child_named(&self, key: Text<'_>) -> Option<&Step> {
-        if let Some(plain) = key.as_plain() {
-            if self.child_lengths >> (plain.len() % 64) & 1 == 0 {
-                return None;
-            }
-            if let Some(&[_quote, ref word @ ..]) = key.token.onwards().first_chunk::<9>() {
-                let word = u64::from_le_bytes(*word);
-                return self.children.iter().find(|child| {
-                    let starts_alike =
-                        (word & child.prefix.1 == child.prefix.0) & (child.key.len() == plain.len());
-                    starts_alike && (plain.len() <= 8 || child.key == plain)
-                });
-            }
+        let Some(plain) = key.as_plain() else { return self.child_named_slowly(key) };
+        if self.child_lengths >> (plain.len() % 64) & 1 == 0 {
+            return None;
         }
+        let Some(&[_quote, ref word @ ..]) = key.token.onwards().first_chunk::<9>() else {
+            return self.child_named_slowly(key);
+        };
+        let word = u64::from_le_bytes(*word);
+        self.children.iter().find(|child| {
+            let starts_alike = word & child.prefix.1 == child.prefix.0 && child.key.len() == plain.len();
+            starts_alike && (plain.len() <= 8 || child.key == plain)
+        })
+    }
+
+    #[cold]
+    fn child_named_slowly(&self, key: Text<'_>) -> Option<&Step> {
         self.children.iter().find(|child| key == *child.key)
     }
 
     #[inline(always)]
     fn arrive<'a>(&self, value: Value<'a>, found: &mut [Option<Value<'a>>]) {
-        for &path in &self.ends {
+        if let Some(path) = self.end {
             found[path] = Some(value);
         }
         if !self.below.is_empty() {
-            // A repeated key replaces all that its earlier value gave.
-            for &path in &self.below {
-                found[path] = None;
-            }
-            self.search(value, found);
+            self.descend(value, found);
         }
     }
 
+    #[inline(never)]
+    fn descend<'a>(&self, value: Value<'a>, found: &mut [Option<Value<'a>>]) {
+        // A repeated key replaces all that its earlier value gave.
+        for &path in &self.below {
+            found[path] = None;
+        }
+        self.search(value, found);
+    }
+
+    #[inline(always)]
     fn search<'a>(&self, value: Value<'a>, found: &mut [Option<Value<'a>>]) {
-        if value.kind() == Kind::Array {
+        if value.token.first_byte() == b'[' {
             for child in &self.children {
                 if let Some(element) = child.index.and_then(|index| value.at(index)) {
                     child.arrive(element, found);
                 }
             }
+            return;
         }
         for (key, member) in value.members() {
             if let Some(child) = self.child_named(key) {

@@ -149,7 +149,7 @@ impl<'a> Iterator for Records<'a> {
             }
             let first = tape.token(at.token);
             let is_blank = input.get(first.start()).is_none_or(|&byte| byte == b'\n');
-            let newline = if is_blank { first } else { first.last().next() };
+            let newline = if is_blank { first } else { first.last_without_branch().next() };
             let (start, end) = (at.position, newline.start());
             (at.token, at.position) = (newline.index() + 1, end + 1);
             at.lines_before += 1;

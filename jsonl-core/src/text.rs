@@ -1,6 +1,6 @@
 //! Strings that are decoded on demand.
 
-use crate::kernel::copy::{Backslash, copy_run};
+use crate::kernel::copy::backslashes;
 use crate::tape::Token;
 use alloc::borrow::Cow;
 use alloc::string::String;
@@ -61,9 +61,8 @@ impl<'a> Text<'a> {
     /// Appends the decoded string.
     #[allow(unsafe_code)]
     pub fn append_to(self, out: &mut String) {
-        // SAFETY: `unescape` appends whole characters: runs of valid text that end before a backslash
-        // or at the string's end, and encoded `char`s.
-        unescape(self.raw().as_bytes(), unsafe { out.as_mut_vec() });
+        // SAFETY: when `unescape` returns, it has appended all of a valid text, with `char`s for its escapes.
+        unescape(&self.token.onwards()[1..], self.raw().len(), unsafe { out.as_mut_vec() });
     }
 
     /// The decoded characters.
@@ -84,21 +83,27 @@ impl<'a> Text<'a> {
     }
 }
 
-fn unescape(mut rest: &[u8], out: &mut Vec<u8>) {
-    loop {
-        rest = &rest[copy_run::<Backslash>(rest, out)..];
-        if rest.is_empty() {
-            return;
-        }
-        while rest.first() == Some(&b'\\') {
-            let (decoded, len) = escape(rest);
-            match *decoded.encode_utf8(&mut [0; 4]).as_bytes() {
-                [a] => out.push(a),
-                [a, b] => out.extend_from_slice(&[a, b]),
-                [a, b, c] => out.extend_from_slice(&[a, b, c]),
-                ref four => out.extend_from_slice(four),
-            }
-            rest = &rest[len..];
+/// Decodes the first `len` bytes of `input`. Whole blocks are copied, and what was too much is taken back.
+fn unescape(input: &[u8], len: usize, out: &mut Vec<u8>) {
+    out.reserve(len + 64);
+    let (mut at, mut padded) = (0, [0; 64]);
+    while at < len {
+        let block = input[at..].first_chunk().unwrap_or_else(|| {
+            padded[..len - at].copy_from_slice(&input[at..len]);
+            &padded
+        });
+        let (kept, plain) = (out.len(), (backslashes(block).trailing_zeros() as usize).min(len - at));
+        out.extend_from_slice(block);
+        out.truncate(kept + plain);
+        at += plain;
+        // At the end of the string stands its quote.
+        while input[at] == b'\\' {
+            let (decoded, escape_len) = escape(&input[at..]);
+            let (kept, mut bytes) = (out.len(), [0; 4]);
+            let decoded_len = decoded.encode_utf8(&mut bytes).len();
+            out.extend_from_slice(&bytes);
+            out.truncate(kept + decoded_len);
+            at += escape_len;
         }
     }
 }

@@ -142,13 +142,13 @@ impl<'a> Value<'a> {
     }
 
     /// The number, if it is written as an integer and fits.
-    #[inline]
+    #[inline(always)]
     pub fn as_i64(self) -> Result<i64, ValueError> {
         number::integer(self.expect(Kind::Number)?)
     }
 
     /// The number, if it is written as an integer and fits.
-    #[inline]
+    #[inline(always)]
     pub fn as_u64(self) -> Result<u64, ValueError> {
         number::integer(self.expect(Kind::Number)?)
     }
@@ -160,14 +160,14 @@ impl<'a> Value<'a> {
     }
 
     /// The nearest `f64`. A number beyond the largest is out of range, never infinite.
-    #[inline]
+    #[inline(always)]
     pub fn as_f64(self) -> Result<f64, ValueError> {
         number::float(self.expect(Kind::Number)?)
     }
 
     /// The number as an integer if it is written as one, and otherwise as the nearest `f64`.
     /// An integer that does not fit is out of range, never rounded.
-    #[inline]
+    #[inline(always)]
     pub fn as_number(self) -> Result<Number, ValueError> {
         number::any(self.expect(Kind::Number)?)
     }
@@ -263,6 +263,19 @@ impl<'a> Iterator for Elements<'a> {
         }
         self.next = token.last().next();
         Some(Value { token })
+    }
+
+    #[inline]
+    fn nth(&mut self, mut skipped: usize) -> Option<Value<'a>> {
+        while skipped >= 8
+            && let Some(later) = self.next.eight_scalars_on(self.end)
+        {
+            (self.next, skipped) = (later, skipped - 8);
+        }
+        for _ in 0..skipped {
+            self.next()?;
+        }
+        self.next()
     }
 }
 

@@ -15,7 +15,8 @@ fn main() {
         "serialize" => {
             let mut parser = jsonl_core::Parser::new();
             let records = parser.parse(&input).flatten();
-            let logs: Vec<_> = records.map(|record| record.deserialize().expect("the input is logs")).collect();
+            let logs: Vec<_> =
+                records.map(|record| record.deserialize().expect("the input is logs")).collect();
             time(|| work::serialize(&logs));
         }
         _ => panic!("no task {task}"),

@@ -20,5 +20,6 @@ fn main() -> std::io::Result<()> {
     for (name, shape) in if is_unusual { shapes::UNUSUAL } else { shapes::USUAL } {
         write(Path::new(name), shapes::generate(*shape, DISTINCT))?;
     }
-    arguments.try_for_each(|file| write(Path::new(file.file_name().unwrap_or_default()), std::fs::read(&file)?))
+    arguments
+        .try_for_each(|file| write(Path::new(file.file_name().unwrap_or_default()), std::fs::read(&file)?))
 }

@@ -109,6 +109,12 @@ impl Word for Avx2 {
     }
 
     #[inline(always)]
+    fn marked_lanes(self) -> u32 {
+        // SAFETY: `run` has AVX2.
+        Self(unsafe { _mm256_cmpeq_epi64(self.0, Self::splat(0).0) }).lane_signs() ^ 0xf
+    }
+
+    #[inline(always)]
     fn lanes_shl(self, bits: u32) -> Self {
         // SAFETY: `run` has AVX2.
         Self(unsafe { _mm256_sllv_epi64(self.0, Self::splat(bits.into()).0) })

@@ -60,12 +60,28 @@ const HIGH_PLANES: [u8; 64] = byte_table!(|i| (i % 16) * 8 + i / 16 + 4);
 impl Avx512 {
     /// Transposes the bits of each eight bytes.
     #[inline(always)]
-    fn transposed_eights(block: &[u8]) -> __m512i {
+    fn transposed_eights(self) -> __m512i {
         // SAFETY: `run` has AVX-512 BW and GFNI.
         unsafe {
-            let matrices = _mm512_shuffle_epi8(Self::load(block).0, Self::load(&REVERSE_EIGHTS).0);
+            let matrices = _mm512_shuffle_epi8(self.0, Self::load(&REVERSE_EIGHTS).0);
             _mm512_gf2p8affine_epi64_epi8::<0>(Self::splat(0x8040_2010_0804_0201).0, matrices)
         }
+    }
+
+    #[inline(always)]
+    fn planes_of(blocks: [Self; 8]) -> [Self; 8] {
+        let (mut low, mut high) = ([Self::splat(0).0; 4], [Self::splat(0).0; 4]);
+        for pair in 0..4 {
+            let (first, second) =
+                (blocks[2 * pair].transposed_eights(), blocks[2 * pair + 1].transposed_eights());
+            // SAFETY: `run` has AVX-512 VBMI.
+            unsafe {
+                low[pair] = _mm512_permutex2var_epi8(first, Self::load(&LOW_PLANES).0, second);
+                high[pair] = _mm512_permutex2var_epi8(first, Self::load(&HIGH_PLANES).0, second);
+            }
+        }
+        let ([a, b, c, d], [e, f, g, h]) = (Self::transposed_quarters(low), Self::transposed_quarters(high));
+        [a, b, c, d, e, f, g, h]
     }
 
     /// Transposes four by four pieces of 128 bits.
@@ -108,25 +124,36 @@ impl Word for Avx512 {
 
     #[inline(always)]
     fn planes(bytes: &[u8]) -> [Self; 8] {
-        let bytes = &bytes[..512];
-        let (mut low, mut high) = ([Self::splat(0).0; 4], [Self::splat(0).0; 4]);
-        for pair in 0..4 {
-            let first = Self::transposed_eights(&bytes[pair * 128..]);
-            let second = Self::transposed_eights(&bytes[pair * 128 + 64..]);
-            // SAFETY: `run` has AVX-512 VBMI.
-            unsafe {
-                low[pair] = _mm512_permutex2var_epi8(first, Self::load(&LOW_PLANES).0, second);
-                high[pair] = _mm512_permutex2var_epi8(first, Self::load(&HIGH_PLANES).0, second);
+        let mut blocks = [Self::splat(0); 8];
+        for (block, bytes) in blocks.iter_mut().zip(bytes[..512].chunks_exact(64)) {
+            *block = Self::load(bytes);
+        }
+        Self::planes_of(blocks)
+    }
+
+    #[inline(always)]
+    fn planes_of_tail(tail: &[u8]) -> [Self; 8] {
+        let mut blocks = [Self::splat(0x0a0a_0a0a_0a0a_0a0a); 8];
+        for (index, block) in blocks.iter_mut().enumerate() {
+            if let Some(bytes) = tail.get(index * 64..).filter(|bytes| !bytes.is_empty()) {
+                let present = u64::MAX >> 64usize.saturating_sub(bytes.len());
+                // SAFETY: `run` has AVX-512 BW, and a masked load touches only the bytes that are present.
+                block.0 = unsafe { _mm512_mask_loadu_epi8(block.0, present, bytes.as_ptr().cast()) };
             }
         }
-        let ([a, b, c, d], [e, f, g, h]) = (Self::transposed_quarters(low), Self::transposed_quarters(high));
-        [a, b, c, d, e, f, g, h]
+        Self::planes_of(blocks)
     }
 
     #[inline(always)]
     fn any(self) -> bool {
         // SAFETY: `run` has AVX-512 F.
         unsafe { _mm512_test_epi64_mask(self.0, self.0) != 0 }
+    }
+
+    #[inline(always)]
+    fn marked_lanes(self) -> u32 {
+        // SAFETY: `run` has AVX-512 F.
+        unsafe { _mm512_test_epi64_mask(self.0, self.0).into() }
     }
 
     #[inline(always)]
@@ -199,12 +226,14 @@ impl Word for Avx512 {
     fn positions<const USUAL: usize>(bits: u64, base: u32, out: &mut [u32; 64]) {
         // SAFETY: `run` has AVX-512 F and VBMI2, and each group has room for 16 entries.
         unsafe {
-            let mut indices = _mm512_maskz_compress_epi8(bits, Self::load(&COUNTING).0);
+            // Merging, as zeroing would make Zen wait for the register's last value.
+            let counting = Self::load(&COUNTING).0;
+            let mut indices = _mm512_mask_compress_epi8(counting, bits, counting);
             for (index, group) in out.chunks_exact_mut(16).enumerate() {
                 let widened = _mm512_cvtepu8_epi32(_mm512_castsi512_si128(indices));
                 let positions = _mm512_add_epi32(widened, _mm512_set1_epi32(base as i32));
                 _mm512_storeu_si512(group.as_mut_ptr().cast(), positions);
-                if bits.count_ones() as usize <= (index + 1) * 16 {
+                if (index + 1) * 8 >= USUAL && bits.count_ones() as usize <= (index + 1) * 16 {
                     break;
                 }
                 indices = _mm512_alignr_epi64::<2>(indices, indices);

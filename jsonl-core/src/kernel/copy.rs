@@ -12,7 +12,7 @@ pub(crate) trait Stops {
     const NON_ASCII: bool;
 }
 
-pub(crate) struct Backslash;
+struct Backslash;
 impl Stops for Backslash {
     const UNWRITABLE: bool = false;
     const NON_ASCII: bool = false;
@@ -80,6 +80,13 @@ fn stops<S: Stops>(bytes: [u8; 16]) -> u32 {
 #[inline(always)]
 fn stops<S: Stops>(bytes: [u8; 16]) -> u32 {
     bytes.iter().rev().fold(0, |bits, &byte| bits << 1 | u32::from(is_stop::<S>(byte)))
+}
+
+/// One bit for each backslash.
+#[inline(always)]
+pub(crate) fn backslashes(block: &[u8; 64]) -> u64 {
+    let quarters = block.as_chunks::<16>().0;
+    (0..4).fold(0, |bits, index| bits | u64::from(stops::<Backslash>(quarters[index])) << (16 * index))
 }
 
 /// Copies the first and the last `HALF` bytes of `from`, which overlap to cover it, and finds its

@@ -68,6 +68,14 @@ impl Word for Neon {
     }
 
     #[inline(always)]
+    fn marked_lanes(self) -> u32 {
+        // SAFETY: the target has NEON.
+        unsafe {
+            u32::from(vgetq_lane_u64::<0>(self.0) != 0) | u32::from(vgetq_lane_u64::<1>(self.0) != 0) << 1
+        }
+    }
+
+    #[inline(always)]
     fn lanes_shl(self, bits: u32) -> Self {
         // SAFETY: the target has NEON.
         Self(unsafe { vshlq_u64(self.0, vdupq_n_s64(bits.into())) })

@@ -55,6 +55,11 @@ impl Word for u64 {
     }
 
     #[inline(always)]
+    fn marked_lanes(self) -> u32 {
+        u32::from(self != 0)
+    }
+
+    #[inline(always)]
     fn lanes_shl(self, bits: u32) -> Self {
         self << bits
     }

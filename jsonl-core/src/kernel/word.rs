@@ -18,6 +18,8 @@ pub(crate) trait Word:
     /// Transposes `SPAN` bytes: word `k` holds bit `k` of each.
     fn planes(bytes: &[u8]) -> [Self; 8];
     fn any(self) -> bool;
+    /// One bit for each lane that is not zero.
+    fn marked_lanes(self) -> u32;
     fn lanes_shl(self, bits: u32) -> Self;
     fn lanes_shr(self, bits: u32) -> Self;
     /// Moves each lane up by one, taking in the last lane of `previous`.
@@ -32,12 +34,20 @@ pub(crate) trait Word:
     /// The bytes of a block that are not printable ASCII above space, DEL aside.
     fn unprintable(block: &[u8; 64]) -> u64;
 
+    /// As [`Word::planes`] for fewer than `SPAN` bytes, filled up with LFs.
+    #[inline(always)]
+    fn planes_of_tail(tail: &[u8]) -> [Self; 8] {
+        let mut padded = [b'\n'; 256];
+        padded[..tail.len()].copy_from_slice(tail);
+        Self::planes(&padded)
+    }
+
     /// Hints that `bytes[at..at + SPAN]` will be read soon; it need not exist.
     #[inline(always)]
     fn prefetch(_bytes: &[u8], _at: usize) {}
 
     /// Writes `base` plus the index of each set bit. Entries past the last are left with any value.
-    /// `USUAL` entries are written without a branch.
+    /// At least `USUAL` entries are written without a branch.
     #[inline(always)]
     fn positions<const USUAL: usize>(mut bits: u64, base: u32, out: &mut [u32; 64]) {
         for group in out.chunks_exact_mut(USUAL) {

@@ -1,4 +1,4 @@
-//! The second pass: matches brackets, and notes after each whether an array or an object is open.
+//! Matches brackets, and notes after each whether an array or an object is open.
 
 use super::window::{WINDOW, Window};
 use crate::nesting::Nesting;
@@ -8,21 +8,14 @@ const OBJECT: u64 = 2;
 /// The levels that the register holds, at two bits each. Its top two bits stay clear.
 const REGISTER_LEVELS: usize = 31;
 
-/// What a bracket does to the register: rotate it, then XOR. A wrong closer leaves top bits set.
-struct Steps {
-    rotation: [u8; 256],
-    toggle: [u64; 256],
-}
-
-static STEPS: Steps = {
-    let mut steps = Steps { rotation: [2; 256], toggle: [0; 256] };
-    steps.rotation[b']' as usize] = 62;
-    steps.rotation[b'}' as usize] = 62;
-    steps.toggle[b'[' as usize] = ARRAY;
-    steps.toggle[b'{' as usize] = OBJECT;
-    steps.toggle[b']' as usize] = ARRAY << 62;
-    steps.toggle[b'}' as usize] = OBJECT << 62;
-    steps
+/// What each bracket XORs into the register after rotating it. A wrong closer leaves top bits set.
+const TOGGLES: [u64; 256] = {
+    let mut toggles = [0; 256];
+    toggles[b'[' as usize] = ARRAY;
+    toggles[b'{' as usize] = OBJECT;
+    toggles[b']' as usize] = ARRAY << 62;
+    toggles[b'}' as usize] = OBJECT << 62;
+    toggles
 };
 
 pub(super) struct Brackets {
@@ -35,7 +28,8 @@ pub(super) struct Brackets {
 
 #[inline(always)]
 fn step(register: u64, bracket: u8) -> u64 {
-    register.rotate_left(STEPS.rotation[usize::from(bracket)].into()) ^ STEPS.toggle[usize::from(bracket)]
+    // Modulo 64, this is 2 for both openers and 62 for both closers.
+    register.rotate_left(u32::from(bracket).wrapping_mul(30).wrapping_add(24)) ^ TOGGLES[usize::from(bracket)]
 }
 
 #[inline(always)]
@@ -93,7 +87,7 @@ impl Brackets {
                 register >> 62 == 0
             };
             if !is_right {
-                window.errors.0[offset as usize / 8] |= 1 << (offset % 8);
+                window.note_error(offset as usize);
                 break;
             }
             let (row, column) = context_index(offset);

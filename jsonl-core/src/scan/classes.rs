@@ -1,5 +1,6 @@
 //! Character classes, computed from the eight bit planes of the input.
 
+use super::window::{Window, rows};
 use crate::kernel::Word;
 
 /// The bit planes of a word of input. The compiler shares the terms that the classes have in common.
@@ -7,6 +8,11 @@ use crate::kernel::Word;
 pub(super) struct Bytes<W>(pub [W; 8]);
 
 impl<W: Word> Bytes<W> {
+    #[inline(always)]
+    pub fn of(window: &Window, index: usize) -> Self {
+        Bytes(rows(&window.planes, index))
+    }
+
     /// The bytes whose bit `bit` is as in `pattern`.
     #[inline(always)]
     fn bit_like(self, bit: usize, pattern: u8) -> W {
@@ -56,21 +62,5 @@ impl<W: Word> Bytes<W> {
         let [b0, b1, b2, b3, b4, ..] = self.0;
         let one_to_six = (b0 ^ b1) | (b1 ^ b2);
         self.digit() | (self.pair_like(6, b'a') & !b4 & !b3 & one_to_six)
-    }
-}
-
-/// Says when a check of rare bytes must run.
-///
-/// A check runs for some words after its bytes were last seen. The first of them drains what the
-/// check carries over; the rest keep the branch predictable on input that has such bytes now and then.
-#[derive(Default)]
-pub(super) struct Rare(u32);
-
-impl Rare {
-    #[inline(always)]
-    pub fn is_due<W: Word>(&mut self, seen: W) -> bool {
-        let linger = W::LANES as u32 + 1;
-        self.0 = core::hint::select_unpredictable(seen.any(), linger, self.0.saturating_sub(1));
-        self.0 != 0
     }
 }

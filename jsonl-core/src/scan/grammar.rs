@@ -1,7 +1,7 @@
-//! The third pass: checks that each token may follow the one before it.
+//! Checks that each token may follow the one before it. A word without tokens changes no carry.
 
 use super::Rules;
-use super::window::Window;
+use super::window::{Window, WordSet, rows};
 use crate::kernel::{Word, bit_planes};
 
 /// The carries between words, each named for the mask that it continues.
@@ -22,46 +22,89 @@ impl Grammar {
         Grammar { in_object: 0, nested: 0, key_places: 0, after_key: 0, after_value: 0, firsts: 1, roots: 1 }
     }
 
-    /// All errors of word `index`, those of earlier passes included.
+    /// Returns whether there are blank lines.
     #[inline(always)]
-    pub fn errors<W: Word>(&mut self, window: &mut Window, index: usize, rules: Rules) -> W {
-        let brackets: W = window.brackets.word(index);
-        let openers: W = window.openers.word(index);
-        let object_openers: W = window.object_openers.word(index);
-        let (commas, colons): (W, W) = (window.commas.word(index), window.colons.word(index));
-        let (strings, atoms): (W, W) = (window.string_starts.word(index), window.atom_starts.word(index));
-        let newlines: W = window.newlines.word(index);
-        let closers = brackets & !openers;
-        let tokens = brackets | commas | colons | newlines | strings | atoms;
-
-        let mut rows = [W::splat(0); 8];
-        for (row, contexts) in rows.iter_mut().zip(&window.contexts) {
-            *row = contexts.word(index);
+    pub fn check<W: Word>(&mut self, window: &mut Window, with_tokens: WordSet, rules: Rules) -> bool {
+        for index in with_tokens {
+            self.check_nesting::<W>(window, index);
         }
-        let [array_open, object_open, ..] = bit_planes(rows);
+        for index in with_tokens {
+            self.find_keys::<W>(window, index);
+        }
+        let mut blanks = W::splat(0);
+        for index in with_tokens {
+            self.check_values::<W>(window, index);
+            blanks = blanks | window.blanks.word(index);
+        }
+        if rules.stop_at_blank && blanks.any() {
+            for index in with_tokens {
+                window.check(index, window.blanks.word::<W>(index));
+            }
+        }
+        if rules.objects_only {
+            for index in with_tokens {
+                self.check_roots::<W>(window, index);
+            }
+        }
+        blanks.any()
+    }
+
+    /// Leaves in the first scratch mask the tokens that a key must follow.
+    #[inline(always)]
+    fn check_nesting<W: Word>(&mut self, window: &mut Window, index: usize) {
+        let (brackets, commas): (W, W) = (window.brackets.word(index), window.commas.word(index));
+        let [array_open, object_open, ..] = bit_planes(rows::<W>(&window.contexts, index));
         let in_object = (brackets & object_open).reach(!brackets, &mut self.in_object);
         let nested = (brackets & (array_open | object_open)).reach(!brackets, &mut self.nested);
-        let misplaced = (commas & !nested) | (newlines & nested);
+        window.check(index, (commas & !nested) | (window.newlines.word::<W>(index) & nested));
+        window.scratch[0]
+            .set_word(index, (window.openers.word::<W>(index) & object_open) | (commas & in_object));
+    }
 
-        let key_places = (object_openers | (commas & in_object)).next_of(tokens, &mut self.key_places);
+    /// Leaves the places of keys in the first scratch mask, and all tokens in the second.
+    #[inline(always)]
+    fn find_keys<W: Word>(&mut self, window: &mut Window, index: usize) {
+        let separators =
+            window.commas.word::<W>(index) | window.colons.word(index) | window.newlines.word(index);
+        let tokens = separators
+            | window.brackets.word(index)
+            | string_starts(window, index)
+            | window.atom_starts.word(index);
+        window.scratch[0]
+            .set_word(index, window.scratch[0].word::<W>(index).next_of(tokens, &mut self.key_places));
+        window.scratch[1].set_word(index, tokens);
+    }
+
+    #[inline(always)]
+    fn check_values<W: Word>(&mut self, window: &mut Window, index: usize) {
+        let (key_places, tokens): (W, W) = (window.scratch[0].word(index), window.scratch[1].word(index));
+        let (openers, newlines): (W, W) = (window.openers.word(index), window.newlines.word(index));
+        let closers = window.brackets.word::<W>(index) & !openers;
+        let strings: W = string_starts(window, index);
         let keys = key_places & strings;
-        let bad_keys =
-            (key_places & !(strings | closers)) | (keys.next_of(tokens, &mut self.after_key) ^ colons);
+        let after_key = keys.next_of(tokens, &mut self.after_key);
+        let bad_keys = (key_places & !(strings | closers)) | (after_key ^ window.colons.word(index));
 
         // A closer after LF and LF after an opener pass here, but not the checks of nesting.
         let empty = (openers | newlines).next_of(tokens, &mut self.firsts) & (closers | newlines);
-        let after_value = ((strings & !keys) | atoms | closers).next_of(tokens, &mut self.after_value);
-        let bad_ends = (after_value | empty) ^ (commas | closers | newlines);
+        let values = (strings & !keys) | window.atom_starts.word(index) | closers;
+        let after_value = values.next_of(tokens, &mut self.after_value);
+        let errors = bad_keys | ((after_value | empty) ^ (closers | newlines | window.commas.word(index)));
 
-        let blanks = empty & newlines;
-        window.blanks.set_word(index, blanks);
-        let mut errors = window.errors.word::<W>(index) | misplaced | bad_keys | bad_ends;
-        if rules.stop_at_blank {
-            errors = errors | blanks;
-        }
-        if rules.objects_only {
-            errors = errors | (newlines.next_of(tokens, &mut self.roots) & !(object_openers | newlines));
-        }
-        errors
+        window.blanks.set_word(index, empty & newlines);
+        window.check(index, errors);
     }
+
+    #[inline(always)]
+    fn check_roots<W: Word>(&mut self, window: &mut Window, index: usize) {
+        let newlines: W = window.newlines.word(index);
+        let object_openers = window.openers.word::<W>(index) & window.planes[5].word(index);
+        let roots = newlines.next_of(window.scratch[1].word(index), &mut self.roots);
+        window.check(index, roots & !(object_openers | newlines));
+    }
+}
+
+#[inline(always)]
+fn string_starts<W: Word>(window: &Window, index: usize) -> W {
+    window.quotes.word::<W>(index) & window.in_string.word(index)
 }

@@ -1,21 +1,30 @@
 //! The SIMD scanner: checks the whole JSON Lines grammar on bit masks.
 //!
 //! It only says how far the input is clean. The first suspect line goes to the reference parser.
+//!
+//! Each window of input goes through many short passes. One long pass would be bound by the latency of
+//! its carries; in a short one, the CPU overlaps the words, and the vectors fit in registers.
 
-mod atoms;
 mod brackets;
 mod classes;
 mod grammar;
-mod lexer;
+mod literals;
+mod numbers;
 mod strings;
+mod tokens;
 mod utf8;
 mod window;
 
 use crate::kernel::{Task, Word};
 use brackets::Brackets;
+use classes::Bytes;
 use grammar::Grammar;
-use lexer::Lexer;
-pub(crate) use window::{WINDOW, WINDOW_LANES, Window};
+use literals::Literals;
+use numbers::Numbers;
+use strings::Strings;
+use tokens::Tokenizer;
+use utf8::Utf8;
+pub(crate) use window::{WINDOW, WINDOW_LANES, Window, WordSet};
 
 /// The span of the widest word.
 const WIDEST: usize = 512;
@@ -32,7 +41,14 @@ pub(crate) trait Tokens {
     const WANTED: bool;
 
     /// Takes the first `lanes` lanes of a window, which is `input` from `offset` on.
-    fn take<W: Word>(&mut self, window: &Window, lanes: usize, input: &[u8], offset: usize);
+    fn take<W: Word>(
+        &mut self,
+        window: &Window,
+        lanes: usize,
+        has_escapes: bool,
+        input: &[u8],
+        offset: usize,
+    );
     /// Drops the tokens from `offset` on, where the clean lines end.
     fn finish(&mut self, offset: usize, has_spaces: bool);
 }
@@ -41,7 +57,7 @@ impl Tokens for () {
     const WANTED: bool = false;
 
     #[inline(always)]
-    fn take<W: Word>(&mut self, _: &Window, _: usize, _: &[u8], _: usize) {}
+    fn take<W: Word>(&mut self, _: &Window, _: usize, _: bool, _: &[u8], _: usize) {}
     fn finish(&mut self, _: usize, _: bool) {}
 }
 
@@ -69,78 +85,76 @@ impl<T: Tokens> Task for Scan<'_, T> {
     #[inline(always)]
     fn run<W: Word>(self) -> Clean {
         let Scan { input, start, rules, window, tokens } = self;
-        let (mut lexer, mut brackets, mut grammar) =
-            (Lexer::<W>::new(), Brackets::new(rules.max_depth), Grammar::new());
+        let (mut utf8, mut strings, mut tokenizer) =
+            (Utf8::<W>::new(), Strings::<W>::new(), Tokenizer::<W>::new());
+        let (mut literals, mut numbers) = (Literals::<W>::new(), Numbers::<W>::new());
+        let (mut brackets, mut grammar) = (Brackets::new(rules.max_depth), Grammar::new());
         let end = input.len() + usize::from(input.last() != Some(&b'\n'));
         let mut clean = Clean { end: input.len(), ..Clean::default() };
-        let mut last_word = [0; WIDEST];
         // Bad lines come in groups, so after one, little is scanned ahead at first.
         let mut reach = if start == 0 { WINDOW } else { WIDEST };
         let mut offset = start;
 
         while offset < end {
-            let rest = &input[offset..];
-            let words = (end - offset).min(reach).div_ceil(W::SPAN);
-            for index in 0..words {
-                let at = index * W::SPAN;
-                W::prefetch(rest, at + WINDOW);
-                let bytes = match rest.get(at..at + W::SPAN) {
-                    Some(bytes) => bytes,
-                    None => padded(&rest[at..], &mut last_word[..W::SPAN]),
-                };
-                lexer.lex(bytes, window, index, T::WANTED);
-            }
-
-            let mut len = (end - offset).min(reach);
-            window.bracket_count =
-                window.brackets.list::<W, 4>(len.div_ceil(64), 0, &mut window.bracket_offsets);
+            let (rest, len) = (&input[offset..], (end - offset).min(reach));
+            let words = len.div_ceil(W::SPAN);
+            window.clean_len = len;
+            let (non_ascii, with_backslashes) = transpose::<W>(rest, window, words);
+            utf8.check(window, non_ascii, words);
+            strings.find(window, with_backslashes, words);
+            let found = tokenizer.find(window, words, T::WANTED);
+            window.bracket_count = window.brackets.list::<W>(len.div_ceil(64), &mut window.bracket_offsets);
+            literals.check(window, found.literals, words);
+            numbers.check(window, found.atoms);
             brackets.pair(rest, window);
+            let escaped =
+                if T::WANTED { strings.find_escaped(window, with_backslashes, words) } else { WordSet(0) };
+            let has_blanks = grammar.check::<W>(window, found.tokens, rules);
 
-            let mut is_suspect = false;
-            for index in 0..words {
-                let errors: W = grammar.errors(window, index, rules);
-                if errors.any() {
-                    window.errors.set_word(index, errors);
-                    let first = first_error(window, index * W::LANES);
-                    is_suspect = first < len;
-                    len = len.min(first);
-                    break;
-                }
+            let clean_len = window.clean_len;
+            if clean_len < words * W::SPAN {
+                cut(window, clean_len);
             }
-            if len % 64 != 0 || is_suspect {
-                cut(window, len);
-            }
-
-            let lanes = len.div_ceil(64);
+            let lanes = clean_len.div_ceil(64);
             clean.lines += window.newlines.count(lanes);
-            clean.blank_lines += window.blanks.count(lanes);
-            tokens.take::<W>(window, lanes, rest, offset);
-            if is_suspect {
+            if has_blanks {
+                clean.blank_lines += window.blanks.count(lanes);
+            }
+            tokens.take::<W>(window, lanes, escaped.0 != 0, rest, offset);
+            if clean_len < len {
                 clean.end =
-                    start + memchr::memrchr(b'\n', &input[start..offset + len]).map_or(0, |at| at + 1);
-                tokens.finish(clean.end, lexer.spaces.any());
+                    start + memchr::memrchr(b'\n', &input[start..offset + clean_len]).map_or(0, |at| at + 1);
+                tokens.finish(clean.end, tokenizer.spaces.any());
                 return clean;
             }
             offset += len;
             reach = (reach * 2).min(WINDOW);
         }
-        tokens.finish(end, lexer.spaces.any());
+        tokens.finish(end, tokenizer.spaces.any());
         clean
     }
 }
 
-/// The end of the input, filled up with LFs. The first ends an unfinished line; the rest are cut.
+/// Turns the input into bit planes. Returns the words that are not all ASCII, and those with a backslash.
 #[inline(always)]
-fn padded<'a>(tail: &[u8], word: &'a mut [u8]) -> &'a [u8] {
-    word.fill(b'\n');
-    word[..tail.len()].copy_from_slice(tail);
-    word
-}
-
-#[cold]
-fn first_error(window: &Window, first_lane: usize) -> usize {
-    let lane = (first_lane..WINDOW_LANES).find(|&lane| window.errors.lane(lane) != 0).unwrap_or(first_lane);
-    lane * 64 + window.errors.lane(lane).trailing_zeros() as usize
+fn transpose<W: Word>(input: &[u8], window: &mut Window, words: usize) -> (WordSet, WordSet) {
+    let (mut non_ascii, mut with_backslashes) = (WordSet::default(), WordSet::default());
+    for index in 0..words {
+        let at = index * W::SPAN;
+        W::prefetch(input, at + WINDOW);
+        let bytes = Bytes(match input.get(at..at + W::SPAN) {
+            Some(bytes) => W::planes(bytes),
+            None => W::planes_of_tail(&input[at..]),
+        });
+        for (mask, plane) in window.planes.iter_mut().zip(bytes.0) {
+            mask.set_word(index, plane);
+        }
+        window.quotes.set_word(index, bytes.is(b'"'));
+        window.backslashes.set_word(index, bytes.is(b'\\'));
+        non_ascii.insert_if_any(index, bytes.0[7]);
+        with_backslashes.insert_if_any(index, bytes.is(b'\\'));
+    }
+    (non_ascii, with_backslashes)
 }
 
 /// Takes all from byte `len` on out of the window's results.

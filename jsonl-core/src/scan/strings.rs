@@ -1,24 +1,17 @@
 //! Finds strings and checks their escapes.
 
-use super::classes::{Bytes, Rare};
+use super::classes::Bytes;
+use super::window::{Window, WordSet};
 use crate::kernel::Word;
 
 pub(super) struct Strings<W> {
-    rare: Rare,
+    owed: bool,
     backslashes: W,
-    unicode_escapes: W,
     even_run: u32,
+    unicode_owed: bool,
+    unicode_escapes: W,
     inside: u32,
     escaped_string: u32,
-}
-
-pub(super) struct StringMasks<W> {
-    /// From each opening quote up to, and without, its closing quote.
-    pub inside: W,
-    pub quotes: W,
-    /// The closing quotes of strings that hold an escape.
-    pub escaped_ends: W,
-    pub errors: W,
 }
 
 impl<W: Word> Strings<W> {
@@ -26,46 +19,70 @@ impl<W: Word> Strings<W> {
     pub fn new() -> Self {
         let zero = W::splat(0);
         Strings {
-            rare: Rare::default(),
+            owed: false,
             backslashes: zero,
-            unicode_escapes: zero,
             even_run: 0,
+            unicode_owed: false,
+            unicode_escapes: zero,
             inside: 0,
             escaped_string: 0,
         }
     }
 
+    /// Checks escapes, takes escaped quotes out of the window's quotes, and marks what is in a string.
     #[inline(always)]
-    pub fn find(&mut self, bytes: Bytes<W>, for_tape: bool) -> StringMasks<W> {
-        let zero = W::splat(0);
-        let backslashes = bytes.is(b'\\');
-        let has_escapes = self.rare.is_due(backslashes);
-        let (escaped, errors) = if has_escapes { self.escapes(bytes, backslashes) } else { (zero, zero) };
-        let quotes = bytes.is(b'"') & !escaped;
-        let inside = quotes.prefix_xor(&mut self.inside);
-        let escaped_ends = if for_tape && (has_escapes || self.escaped_string != 0) {
-            backslashes.reach(inside, &mut self.escaped_string) & !inside
-        } else {
-            zero
-        };
-        StringMasks { inside, quotes, escaped_ends, errors: errors | (inside & bytes.control()) }
+    pub fn find(&mut self, window: &mut Window, with_backslashes: WordSet, words: usize) {
+        let escaping = with_backslashes.and_next(words, &mut self.owed);
+        for index in escaping {
+            let escaped = self.escaped(window.backslashes.word(index));
+            window.quotes.set_word(index, window.quotes.word::<W>(index) & !escaped);
+            window.scratch[0].set_word(index, escaped);
+        }
+        let mut with_unicode = WordSet::default();
+        for index in escaping {
+            let (bytes, escaped) = (Bytes::<W>::of(window, index), window.scratch[0].word::<W>(index));
+            let letters = bytes.is(b'b') | bytes.is(b'f') | bytes.is(b'n') | bytes.is(b'r') | bytes.is(b't');
+            let allowed =
+                letters | bytes.is(b'u') | bytes.is(b'"') | bytes.is(b'/') | window.backslashes.word(index);
+            window.check(index, escaped & !allowed);
+            window.scratch[0].set_word(index, escaped & bytes.is(b'u'));
+            with_unicode.insert_if_any(index, escaped & bytes.is(b'u'));
+        }
+        for index in with_unicode.and_next(words, &mut self.unicode_owed) {
+            let unicode =
+                if with_unicode.0 >> index & 1 == 1 { window.scratch[0].word(index) } else { W::splat(0) };
+            let before = core::mem::replace(&mut self.unicode_escapes, unicode);
+            let first_digits = unicode.shifted(before, 1) | unicode.shifted(before, 2);
+            let digits = first_digits | unicode.shifted(before, 3) | unicode.shifted(before, 4);
+            window.check(index, digits & !Bytes::<W>::of(window, index).hex_digit());
+        }
+        for index in 0..words {
+            window.in_string.set_word(index, window.quotes.word::<W>(index).prefix_xor(&mut self.inside));
+        }
     }
 
-    /// The bytes that a backslash escapes, and the errors among them and their hex digits.
+    /// A run of backslashes that starts on an even byte escapes odd bytes, and the other way round.
     #[inline(always)]
-    fn escapes(&mut self, bytes: Bytes<W>, backslashes: W) -> (W, W) {
-        // A run of backslashes that starts on an even byte escapes odd bytes, and the other way round.
+    fn escaped(&mut self, backslashes: W) -> W {
         let even = W::splat(0x5555_5555_5555_5555);
         let after_backslash = backslashes.advance(&mut self.backslashes);
         let in_even_run = (backslashes & !after_backslash & even).reach(backslashes, &mut self.even_run);
-        let escaped = after_backslash & (in_even_run ^ even);
+        after_backslash & (in_even_run ^ even)
+    }
 
-        let letters = bytes.is(b'b') | bytes.is(b'f') | bytes.is(b'n') | bytes.is(b'r') | bytes.is(b't');
-        let allowed = letters | bytes.is(b'u') | bytes.is(b'"') | bytes.is(b'/') | backslashes;
-        let unicode = escaped & bytes.is(b'u');
-        let before = core::mem::replace(&mut self.unicode_escapes, unicode);
-        let first_digits = unicode.shifted(before, 1) | unicode.shifted(before, 2);
-        let digits = first_digits | unicode.shifted(before, 3) | unicode.shifted(before, 4);
-        (escaped, (escaped & !allowed) | (digits & !bytes.hex_digit()))
+    /// Marks the closing quotes of strings that hold an escape. Returns the words that have any.
+    #[inline(always)]
+    pub fn find_escaped(&mut self, window: &mut Window, with_backslashes: WordSet, words: usize) -> WordSet {
+        let mut found = WordSet::default();
+        if with_backslashes.0 != 0 || self.escaped_string != 0 {
+            for index in 0..words {
+                let inside: W = window.in_string.word(index);
+                let ends =
+                    window.backslashes.word::<W>(index).reach(inside, &mut self.escaped_string) & !inside;
+                window.escaped_string_ends.set_word(index, ends);
+                found.insert_if_any(index, ends);
+            }
+        }
+        found
     }
 }

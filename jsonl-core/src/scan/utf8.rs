@@ -1,10 +1,11 @@
 //! UTF-8 validation on bit planes.
 
-use super::classes::{Bytes, Rare};
+use super::classes::Bytes;
+use super::window::{Window, WordSet};
 use crate::kernel::Word;
 
 pub(super) struct Utf8<W> {
-    rare: Rare,
+    owed: bool,
     leads: [W; 3],
     needs_upper_range: W,
     needs_lower_range: W,
@@ -14,15 +15,20 @@ impl<W: Word> Utf8<W> {
     #[inline(always)]
     pub fn new() -> Self {
         let zero = W::splat(0);
-        Utf8 { rare: Rare::default(), leads: [zero; 3], needs_upper_range: zero, needs_lower_range: zero }
+        Utf8 { owed: false, leads: [zero; 3], needs_upper_range: zero, needs_lower_range: zero }
     }
 
     #[inline(always)]
-    pub fn errors(&mut self, bytes: Bytes<W>) -> W {
-        let [b0, b1, b2, b3, b4, b5, b6, b7] = bytes.0;
-        if !self.rare.is_due(b7) {
-            return W::splat(0);
+    pub fn check(&mut self, window: &mut Window, non_ascii: WordSet, words: usize) {
+        for index in non_ascii.and_next(words, &mut self.owed) {
+            let errors = self.errors(Bytes::of(window, index));
+            window.check(index, errors);
         }
+    }
+
+    #[inline(always)]
+    fn errors(&mut self, bytes: Bytes<W>) -> W {
+        let [b0, b1, b2, b3, b4, b5, b6, b7] = bytes.0;
         // The leads of at least two, three and four bytes.
         let (two, three, four) = (b7 & b6, b7 & b6 & b5, b7 & b6 & b5 & b4);
         let [two_before, three_before, four_before] = core::mem::replace(&mut self.leads, [two, three, four]);

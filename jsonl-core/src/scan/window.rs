@@ -12,8 +12,6 @@ pub(crate) const WINDOW_LANES: usize = WINDOW / 64;
 pub(crate) struct Mask(pub [u8; WINDOW / 8]);
 
 impl Mask {
-    const EMPTY: Mask = Mask([0; WINDOW / 8]);
-
     #[inline(always)]
     pub fn word<W: Word>(&self, index: usize) -> W {
         W::load(&self.0[index % (WINDOW / W::SPAN) * W::LANES * 8..])
@@ -44,63 +42,152 @@ impl Mask {
         marks
     }
 
-    /// Lists the marks of the first `lanes` lanes as offsets from `base`, and returns their number.
-    /// `out` needs room for `lanes * 64` entries.
+    /// One bit for each of the first `lanes` lanes that has a mark.
     #[inline(always)]
-    pub fn list<W: Word, const USUAL: usize>(&self, lanes: usize, base: u32, out: &mut [u32]) -> usize {
+    pub fn marked_lanes<W: Word>(&self, lanes: usize) -> u64 {
+        let mut marked = 0;
+        for index in 0..lanes.div_ceil(W::LANES) {
+            marked |= u64::from(self.word::<W>(index).marked_lanes()) << (index * W::LANES);
+        }
+        marked & u64::MAX.unbounded_shr(64 - lanes as u32)
+    }
+
+    /// Lists the offsets of the marks in the first `lanes` lanes, and returns their number.
+    #[inline(always)]
+    pub fn list<W: Word>(&self, lanes: usize, out: &mut [u32; WINDOW + 64]) -> usize {
         let mut count = 0;
-        for lane in 0..lanes {
+        for lane in WordSet(self.marked_lanes::<W>(lanes)) {
             let bits = self.lane(lane);
-            let Some(room) = out[count..].first_chunk_mut() else { unreachable!("each lane has 64 entries") };
-            W::positions::<USUAL>(bits, base + lane as u32 * 64, room);
+            let Some(room) = out[count % WINDOW..].first_chunk_mut() else {
+                unreachable!("the list has spare room")
+            };
+            W::positions::<4>(bits, lane as u32 * 64, room);
             count += bits.count_ones() as usize;
         }
         count
     }
 }
 
+/// Word `index` of each of eight masks.
+#[inline(always)]
+pub(super) fn rows<W: Word>(masks: &[Mask; 8], index: usize) -> [W; 8] {
+    let mut words = [W::splat(0); 8];
+    for (word, mask) in words.iter_mut().zip(masks) {
+        *word = mask.word(index);
+    }
+    words
+}
+
+/// Some of a window's words. A pass goes through only those that have bytes of its concern.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct WordSet(pub u64);
+
+impl WordSet {
+    #[inline(always)]
+    pub fn insert_if_any<W: Word>(&mut self, index: usize, marks: W) {
+        self.0 |= u64::from(marks.any()) << index;
+    }
+
+    /// Adds the word after each, in which a pass drains what it carries over. `owed` says that the last
+    /// window left that to this one, which has `words` words.
+    #[inline(always)]
+    pub fn and_next(self, words: usize, owed: &mut bool) -> Self {
+        let first = core::mem::replace(owed, self.0 >> (words - 1) != 0);
+        WordSet((self.0 | self.0 << 1 | u64::from(first)) & (!0 >> (64 - words)))
+    }
+}
+
+impl Iterator for WordSet {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let index = core::num::NonZero::new(self.0)?.trailing_zeros();
+        self.0 &= self.0 - 1;
+        Some(index as usize)
+    }
+}
+
 pub(crate) struct Window {
-    pub errors: Mask,
+    /// Bit `k` of each byte.
+    pub planes: [Mask; 8],
+    /// At first all quotes, and then those that are not escaped.
+    pub quotes: Mask,
+    pub backslashes: Mask,
+    /// From each opening quote up to, and without, its closing quote.
+    pub in_string: Mask,
     pub brackets: Mask,
     pub openers: Mask,
-    pub object_openers: Mask,
     pub commas: Mask,
     pub colons: Mask,
     pub newlines: Mask,
     /// The LFs that end blank lines.
     pub blanks: Mask,
-    pub string_starts: Mask,
+    /// The runs of bytes outside strings that must spell a number or a literal.
+    pub atoms: Mask,
     pub atom_starts: Mask,
+    pub atom_ends: Mask,
     /// The first byte of each token of the tape: brackets, strings, atoms and LFs.
     pub token_starts: Mask,
     /// The byte after each such token.
     pub token_ends: Mask,
+    /// The closing quotes of strings that hold an escape.
     pub escaped_string_ends: Mask,
+    /// What one pass hands to the next.
+    pub scratch: [Mask; 2],
     /// A byte for each bracket that says what is open after it, dealt into rows for `bit_planes`.
     pub contexts: [Mask; 8],
-    pub bracket_offsets: [u32; WINDOW],
+    pub bracket_offsets: [u32; WINDOW + 64],
     pub bracket_count: usize,
+    /// The offset of the first error, or the window's length.
+    pub clean_len: usize,
 }
 
 impl Window {
     pub const fn new() -> Window {
+        const EMPTY: Mask = Mask([0; WINDOW / 8]);
         Window {
-            errors: Mask::EMPTY,
-            brackets: Mask::EMPTY,
-            openers: Mask::EMPTY,
-            object_openers: Mask::EMPTY,
-            commas: Mask::EMPTY,
-            colons: Mask::EMPTY,
-            newlines: Mask::EMPTY,
-            blanks: Mask::EMPTY,
-            string_starts: Mask::EMPTY,
-            atom_starts: Mask::EMPTY,
-            token_starts: Mask::EMPTY,
-            token_ends: Mask::EMPTY,
-            escaped_string_ends: Mask::EMPTY,
-            contexts: [Mask::EMPTY; 8],
-            bracket_offsets: [0; WINDOW],
+            planes: [EMPTY; 8],
+            quotes: EMPTY,
+            backslashes: EMPTY,
+            in_string: EMPTY,
+            brackets: EMPTY,
+            openers: EMPTY,
+            commas: EMPTY,
+            colons: EMPTY,
+            newlines: EMPTY,
+            blanks: EMPTY,
+            atoms: EMPTY,
+            atom_starts: EMPTY,
+            atom_ends: EMPTY,
+            token_starts: EMPTY,
+            token_ends: EMPTY,
+            escaped_string_ends: EMPTY,
+            scratch: [EMPTY; 2],
+            contexts: [EMPTY; 8],
+            bracket_offsets: [0; WINDOW + 64],
             bracket_count: 0,
+            clean_len: 0,
         }
     }
+
+    /// Notes the errors of word `index`.
+    #[inline(always)]
+    pub fn check<W: Word>(&mut self, index: usize, errors: W) {
+        if errors.any() {
+            let (mut bytes, lane) = (Aligned([0; 64]), errors.marked_lanes().trailing_zeros() as usize % 8);
+            errors.store(&mut bytes.0);
+            let within = u64::load(&bytes.0[lane * 8..]).trailing_zeros() as usize;
+            self.note_error(index * W::SPAN + lane * 64 + within);
+        }
+    }
+
+    #[inline(always)]
+    pub fn note_error(&mut self, offset: usize) {
+        self.clean_len = self.clean_len.min(offset);
+    }
 }
+
+/// Its alignment also aligns the scanner's stack frame, and so every vector that is spilled.
+#[repr(align(64))]
+struct Aligned([u8; 64]);

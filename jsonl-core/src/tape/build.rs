@@ -2,7 +2,7 @@
 
 use super::{ESCAPED, LINK, Tape};
 use crate::kernel::Word;
-use crate::scan::{Tokens, WINDOW_LANES, Window};
+use crate::scan::{Tokens, WINDOW_LANES, Window, WordSet};
 use alloc::vec::Vec;
 
 pub(crate) struct Builder<'a> {
@@ -12,6 +12,8 @@ pub(crate) struct Builder<'a> {
     /// The indices of the open brackets, from entry 1 to entry `depth`.
     open: &'a mut Vec<u32>,
     depth: usize,
+    /// The last window had many tokens, so the next one likely has.
+    is_dense: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -19,7 +21,7 @@ impl<'a> Builder<'a> {
     #[inline]
     pub fn new(tape: &'a mut Tape, input: &[u8], open: &'a mut Vec<u32>) -> Self {
         (tape.input, tape.len, tape.has_spaces) = (input, 0, false);
-        Builder { tape, ends_len: 0, open, depth: 0 }
+        Builder { tape, ends_len: 0, open, depth: 0, is_dense: false }
     }
 
     pub fn len(&self) -> usize {
@@ -53,7 +55,14 @@ impl Tokens for Builder<'_> {
     const WANTED: bool = true;
 
     #[inline(always)]
-    fn take<W: Word>(&mut self, window: &Window, lanes: usize, input: &[u8], offset: usize) {
+    fn take<W: Word>(
+        &mut self,
+        window: &Window,
+        lanes: usize,
+        has_escapes: bool,
+        input: &[u8],
+        offset: usize,
+    ) {
         let tape = &mut *self.tape;
         grow(&mut tape.starts, tape.len + lanes * 64 + 1);
         grow(&mut tape.ends, tape.len + lanes * 64 + 1);
@@ -61,20 +70,36 @@ impl Tokens for Builder<'_> {
         let (starts, ends, open) = (tape.starts.as_mut_ptr(), tape.ends.as_mut_ptr(), self.open.as_mut_ptr());
 
         let mut ranks = Ranks { window, lane_firsts: [0; WINDOW_LANES] };
-        let (mut len, mut ends_len, mut escaped_lanes) = (tape.len, self.ends_len, 0u64);
-        for lane in 0..lanes.min(WINDOW_LANES) {
-            let (start_bits, end_bits) = (window.token_starts.lane(lane), window.token_ends.lane(lane));
-            let base = (offset + lane * 64) as u32;
-            // SAFETY: both lists were grown by 64 entries for each lane, and `ends_len <= len`.
-            unsafe {
-                W::positions::<8>(start_bits, base, &mut *starts.add(len).cast());
-                W::positions::<8>(end_bits, base, &mut *ends.add(ends_len).cast());
-            }
-            ranks.lane_firsts[lane] = len as u32;
-            len += start_bits.count_ones() as usize;
-            ends_len += end_bits.count_ones() as usize;
-            escaped_lanes |= u64::from(window.escaped_string_ends.lane(lane) != 0) << lane;
+        let mut marked =
+            window.token_starts.marked_lanes::<W>(lanes) | window.token_ends.marked_lanes::<W>(lanes);
+        let mut escaped_lanes =
+            if has_escapes { window.escaped_string_ends.marked_lanes::<W>(lanes) } else { 0 };
+        marked |= escaped_lanes;
+        let (mut len, mut ends_len) = (tape.len, self.ends_len);
+        // Writing more entries than a lane has costs less than a mispredicted branch.
+        macro_rules! list_tokens {
+            ($usual:literal) => {
+                for lane in WordSet(marked) {
+                    let (start_bits, end_bits) =
+                        (window.token_starts.lane(lane), window.token_ends.lane(lane));
+                    let base = (offset + lane * 64) as u32;
+                    // SAFETY: both lists were grown by 64 entries for each lane, and `ends_len <= len`.
+                    unsafe {
+                        W::positions::<$usual>(start_bits, base, &mut *starts.add(len).cast());
+                        W::positions::<$usual>(end_bits, base, &mut *ends.add(ends_len).cast());
+                    }
+                    ranks.lane_firsts[lane] = len as u32;
+                    len += start_bits.count_ones() as usize;
+                    ends_len += end_bits.count_ones() as usize;
+                }
+            };
         }
+        if self.is_dense {
+            list_tokens!(16)
+        } else {
+            list_tokens!(8)
+        }
+        self.is_dense = len - tape.len > 10 * lanes;
         (tape.len, self.ends_len) = (len, ends_len);
 
         // Without a branch: an opener links to itself, and its closer then overwrites that.

@@ -128,7 +128,29 @@ impl<'a> Token<'a> {
     /// The last token of the value that starts here.
     #[inline(always)]
     pub fn last(self) -> Self {
+        // A branch, which is mostly predicted, frees the walk from waiting for each entry's load.
+        #[cold]
+        #[inline(always)]
+        fn as_a_branch() {}
+        if self.is_opener() {
+            as_a_branch();
+            return self.closer();
+        }
+        self
+    }
+
+    /// As `last`, where neither case is rare.
+    #[inline(always)]
+    pub fn last_without_branch(self) -> Self {
         if self.is_opener() { self.closer() } else { self }
+    }
+
+    /// The token eight on, if that is not past `end` and no container opens on the way.
+    #[inline(always)]
+    pub fn eight_scalars_on(self, end: usize) -> Option<Self> {
+        let ends = self.tape.ends.get(self.index..end)?.first_chunk::<8>()?;
+        (ends.iter().fold(0, |tags, end| tags | end) & LINK == 0)
+            .then_some(Token { index: self.index + 8, ..self })
     }
 
     /// The closer of this opener.

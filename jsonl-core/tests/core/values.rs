@@ -39,7 +39,10 @@ fn assert_number(parser: &mut Parser, text: &str) {
         assert_eq!(value.as_number_text(), Ok(text));
         assert_eq!(value.as_f64().map(f64::to_bits), Ok(text.parse::<f64>().unwrap().to_bits()), "{text}");
         let integer = text.parse::<i128>().ok();
-        assert_eq!(value.as_number(), Ok(integer.map_or(Number::Float(text.parse().unwrap()), Number::Integer)));
+        assert_eq!(
+            value.as_number(),
+            Ok(integer.map_or(Number::Float(text.parse().unwrap()), Number::Integer))
+        );
         assert_eq!(value.as_i128().ok(), integer, "{text}");
         assert_eq!(value.as_i64().ok(), integer.and_then(|integer| integer.try_into().ok()), "{text}");
         assert_eq!(value.as_u64().ok(), integer.and_then(|integer| integer.try_into().ok()), "{text}");
