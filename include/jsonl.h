@@ -416,6 +416,46 @@ typedef struct jsonl_iterator {
 #define JSONL_COUNT_WARNINGS 4
 
 /**
+ * Text: the delimiter of cells, one ASCII character or "tab". By default a comma is written, and any is detected.
+ */
+#define JSONL_OPTION_DELIMITER 80
+
+/**
+ * List of texts: the dotted names of the columns that `jsonl_to_csv` writes, in one pass. By default, all.
+ */
+#define JSONL_OPTION_COLUMNS 81
+
+/**
+ * Flag: `jsonl_to_csv` starts with a byte order mark, and ends rows with CRLF.
+ */
+#define JSONL_OPTION_EXCEL 82
+
+/**
+ * Flag: `jsonl_to_csv` puts no `'` before text that a spreadsheet would take for a formula.
+ */
+#define JSONL_OPTION_NO_FORMULA_GUARD 83
+
+/**
+ * Number: the most columns that `jsonl_to_csv` may find; 100,000 by default.
+ */
+#define JSONL_OPTION_MAX_COLUMNS 84
+
+/**
+ * Flag: `jsonl_from_csv` makes every cell that is not empty a string, in one pass.
+ */
+#define JSONL_OPTION_STRINGS 85
+
+/**
+ * Flag: `jsonl_from_csv` makes nested objects of dotted names.
+ */
+#define JSONL_OPTION_UNFLATTEN 86
+
+/**
+ * Number: the line of the header for `jsonl_from_csv`, or 0 if there is none. By default it is detected.
+ */
+#define JSONL_OPTION_HEADER_LINE 87
+
+/**
  * Flag: put each member and element on a line of its own. The output is then not JSON Lines.
  */
 #define JSONL_OPTION_PRETTY 30
@@ -731,6 +771,24 @@ jsonl_status jsonl_for_each(const struct jsonl_source *source,
  * process may use just now; to rely on the number, set it as `JSONL_OPTION_THREADS`.
  */
 size_t jsonl_thread_count(const struct jsonl_options *options);
+
+/**
+ * Writes the records as a table with a column for each key. To find those it reads a file twice, and anything
+ * else through a temporary file. In a build without the feature `csv` it gives `JSONL_ERROR_USAGE`.
+ */
+jsonl_status jsonl_to_csv(const struct jsonl_source *source,
+                          struct jsonl_sink *sink,
+                          const struct jsonl_options *options,
+                          const struct jsonl_diagnostics *diagnostics);
+
+/**
+ * Writes a record for each row of a table. To find the types it reads a file twice, and anything else through
+ * a temporary file. It takes no byte range. In a build without the feature `csv` it gives `JSONL_ERROR_USAGE`.
+ */
+jsonl_status jsonl_from_csv(const struct jsonl_source *source,
+                            struct jsonl_sink *sink,
+                            const struct jsonl_options *options,
+                            const struct jsonl_diagnostics *diagnostics);
 
 /**
  * Writes each record's own bytes, trimmed, with LF: no byte order mark, CR or blank line.

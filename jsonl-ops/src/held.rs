@@ -1,10 +1,14 @@
 //! The part of an input that a job holds, for jobs whose units are not lines.
 
-use jsonl_pipeline::{Diagnostic, ErrorKind};
+use jsonl_pipeline::{Diagnostic, Error, ErrorKind, Pipeline};
 use std::borrow::Cow;
 use std::ops::Range;
 
 pub(crate) const BOM: &[u8] = b"\xef\xbb\xbf";
+pub(crate) const INVALID_UTF8: &str =
+    "these bytes are not valid UTF-8; name the input's encoding with --encoding, such as windows-1252";
+/// The bytes of something past the size limit that its error quotes.
+pub(crate) const QUOTED_LEN: usize = 256;
 
 /// Bytes of an input, and the means to name a place in them. Places are asked for in order, so that
 /// each byte is counted once.
@@ -19,6 +23,11 @@ pub(crate) struct Held {
 impl Held {
     pub fn new() -> Self {
         Held { text: Vec::new(), offset: 0, cursor: 0, line: 1, column: 1 }
+    }
+
+    /// A buffer for one read of a stream.
+    pub fn piece(pipeline: &Pipeline<'_>) -> Vec<u8> {
+        vec![0; pipeline.options().get_chunk_size().min(64 << 10)]
     }
 
     /// Drops the text. What is added next starts line `line`, at `offset` in the input.
@@ -47,6 +56,18 @@ impl Held {
         self.column += passed.chunks(128).map(|block| u64::from(characters(block))).sum::<u64>();
         self.cursor = index;
         self.line
+    }
+
+    /// The lines of an input that ends with the text.
+    pub fn count_lines(&mut self) -> u64 {
+        self.line_of(self.text.len()) - u64::from(self.column == 1)
+    }
+
+    /// Places a damaged stream's error after all that was read.
+    pub fn place_at_end(&mut self, error: Error, pipeline: &Pipeline<'_>) -> Error {
+        let Error::Data(damage) = error else { return error };
+        let end = self.text.len();
+        pipeline.place(self.error(damage.kind, damage.message, end, end..end).into())
     }
 
     /// The line that holds index `at`, without its LF, as far as `reach` bytes to each side.

@@ -8,6 +8,8 @@ mod held;
 mod job;
 
 pub mod count;
+#[cfg(feature = "csv")]
+pub mod csv;
 pub mod fmt;
 pub mod from_json;
 pub mod normalize;

@@ -1,5 +1,6 @@
 //! The commands. Each turns its own flags into options, and names its job.
 
+mod csv;
 mod format;
 mod repair;
 mod validate;
@@ -15,6 +16,8 @@ pub enum Command {
     FromJson(repair::FromJson),
     ToJson(format::ToJson),
     Repair(repair::Repair),
+    FromCsv(csv::FromCsv),
+    ToCsv(csv::ToCsv),
 }
 
 impl Command {
@@ -27,6 +30,8 @@ impl Command {
             Command::FromJson(command) => command.run(),
             Command::ToJson(command) => command.run(),
             Command::Repair(command) => command.run(),
+            Command::FromCsv(command) => command.run(),
+            Command::ToCsv(command) => command.run(),
         }
     }
 }

@@ -3,6 +3,7 @@
 
 mod shell;
 
+mod csv;
 mod format;
 mod repair;
 mod validate;

@@ -1,11 +1,6 @@
 //! `repair` and `from-json`.
 
-use crate::shell::{Ran, sh};
-
-/// Runs a command on `input`, which is given to printf.
-fn fed(input: &str, command: &str) -> Ran {
-    sh(&format!("printf -- '{}' | jsonl {command}", input.replace('\'', r"'\''")))
-}
+use crate::shell::{fed, sh};
 
 #[test]
 fn valid_lines_stay_as_they_are() {

@@ -17,6 +17,11 @@ pub fn sh(script: &str) -> Ran {
     sh_in(tempfile::tempdir().unwrap().path(), script)
 }
 
+/// Runs a command on `input`, which is given to printf.
+pub fn fed(input: &str, command: &str) -> Ran {
+    sh(&format!("printf -- '{}' | jsonl {command}", input.replace('\'', r"'\''")))
+}
+
 pub fn sh_in(folder: &Path, script: &str) -> Ran {
     let path =
         format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());

@@ -1,9 +1,11 @@
 //! One entry point for each job. All take the same four handles.
 
+mod csv;
 mod format;
 mod repair;
 mod validate;
 
+pub use csv::*;
 pub use format::*;
 pub use repair::*;
 pub use validate::*;
@@ -17,6 +19,7 @@ use jsonl_pipeline::{Result, Sink};
 /// The options that belong to jobs.
 pub(crate) const KEYS: &[Keys] = &[
     format::KEYS, //
+    csv::KEYS,
     repair::KEYS,
     validate::KEYS,
 ];

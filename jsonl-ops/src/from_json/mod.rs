@@ -5,15 +5,12 @@
 mod splitter;
 mod value;
 
-use crate::held::Held;
+use crate::held::{Held, QUOTED_LEN};
 use crate::{Job, Outcome};
 use jsonl_core::{Finding, Validator, check_line};
 use jsonl_pipeline::job::{Decoded, Got};
-use jsonl_pipeline::{Error, ErrorKind, ParseOptions, Pipeline, Result, Sink};
+use jsonl_pipeline::{ErrorKind, ParseOptions, Pipeline, Result, Sink};
 use splitter::{Span, Splitter};
-
-/// The bytes of a value past the size limit that its error quotes.
-const QUOTED_LEN: usize = 256;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
@@ -52,12 +49,14 @@ struct Conversion<'c, 'h, 's> {
 
 impl Conversion<'_, '_, '_> {
     fn convert(&mut self, mut input: Decoded<'_>) -> Result<()> {
-        let mut piece = vec![0; self.pipeline.options().get_chunk_size().min(64 << 10)];
-        let (mut wait, mut ends_a_line) = (false, true);
+        let (mut piece, mut wait) = (Held::piece(self.pipeline), false);
         loop {
-            match input.fill(&mut piece, wait).map_err(|error| self.place(error))? {
+            match input
+                .fill(&mut piece, wait)
+                .map_err(|error| self.held.place_at_end(error, self.pipeline))?
+            {
                 Got::Bytes(len) => {
-                    (wait, ends_a_line) = (false, piece[len - 1] == b'\n');
+                    wait = false;
                     self.held.text.extend_from_slice(&piece[..len]);
                     self.split(false)?;
                     self.release()?;
@@ -72,15 +71,8 @@ impl Conversion<'_, '_, '_> {
             self.pipeline.progress(input.progress())?;
         }
         self.split(true)?;
-        self.pipeline.summary_mut().lines += self.held.line_of(self.held.text.len()) - u64::from(ends_a_line);
+        self.pipeline.summary_mut().lines += self.held.count_lines();
         Ok(())
-    }
-
-    /// Places a damaged stream's error after all that was read.
-    fn place(&mut self, error: Error) -> Error {
-        let Error::Data(damage) = error else { return error };
-        let end = self.held.text.len();
-        self.pipeline.place(self.held.error(damage.kind, damage.message, end, end..end).into())
     }
 
     fn split(&mut self, has_ended: bool) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use super::change::{Change, Fault};
 use super::scanner::Draft;
+use crate::held::INVALID_UTF8;
 use jsonl_core::{ErrorKind, Style};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -161,10 +162,6 @@ fn copy_character(text: &[u8], at: usize, out: &mut Vec<u8>) -> Result<usize, Fa
             Ok(end - at)
         }
         Err(error) if error.error_len().is_none() => Err(Fault::cut(text.len())),
-        Err(_) => {
-            let message = "these bytes are not valid UTF-8; name the input's encoding with --encoding, such as \
-                           windows-1252";
-            Err(Fault { kind: ErrorKind::InvalidUtf8, message, at })
-        }
+        Err(_) => Err(Fault { kind: ErrorKind::InvalidUtf8, message: INVALID_UTF8, at }),
     }
 }

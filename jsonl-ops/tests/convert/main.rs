@@ -2,5 +2,7 @@
 
 mod harness;
 
+#[cfg(feature = "csv")]
+mod csv;
 mod from_json;
 mod repair;

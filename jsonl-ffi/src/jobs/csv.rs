@@ -1,0 +1,95 @@
+//! The jobs that convert to and from tables.
+
+use super::{Output, run};
+use crate::options::{Keys, Takes};
+use crate::{jsonl_diagnostics, jsonl_option, jsonl_options, jsonl_sink, jsonl_source, jsonl_status};
+use jsonl_ops::{Job, Outcome};
+use jsonl_pipeline::Result;
+
+/// Text: the delimiter of cells, one ASCII character or "tab". By default a comma is written, and any is detected.
+pub const JSONL_OPTION_DELIMITER: jsonl_option = 80;
+/// List of texts: the dotted names of the columns that `jsonl_to_csv` writes, in one pass. By default, all.
+pub const JSONL_OPTION_COLUMNS: jsonl_option = 81;
+/// Flag: `jsonl_to_csv` starts with a byte order mark, and ends rows with CRLF.
+pub const JSONL_OPTION_EXCEL: jsonl_option = 82;
+/// Flag: `jsonl_to_csv` puts no `'` before text that a spreadsheet would take for a formula.
+pub const JSONL_OPTION_NO_FORMULA_GUARD: jsonl_option = 83;
+/// Number: the most columns that `jsonl_to_csv` may find; 100,000 by default.
+pub const JSONL_OPTION_MAX_COLUMNS: jsonl_option = 84;
+/// Flag: `jsonl_from_csv` makes every cell that is not empty a string, in one pass.
+pub const JSONL_OPTION_STRINGS: jsonl_option = 85;
+/// Flag: `jsonl_from_csv` makes nested objects of dotted names.
+pub const JSONL_OPTION_UNFLATTEN: jsonl_option = 86;
+/// Number: the line of the header for `jsonl_from_csv`, or 0 if there is none. By default it is detected.
+pub const JSONL_OPTION_HEADER_LINE: jsonl_option = 87;
+
+pub(super) const KEYS: Keys = &[
+    (JSONL_OPTION_DELIMITER, Takes::Text),
+    (JSONL_OPTION_COLUMNS, Takes::Texts),
+    (JSONL_OPTION_EXCEL, Takes::Flag),
+    (JSONL_OPTION_NO_FORMULA_GUARD, Takes::Flag),
+    (JSONL_OPTION_MAX_COLUMNS, Takes::Number),
+    (JSONL_OPTION_STRINGS, Takes::Flag),
+    (JSONL_OPTION_UNFLATTEN, Takes::Flag),
+    (JSONL_OPTION_HEADER_LINE, Takes::Number),
+];
+
+/// Writes the records as a table with a column for each key. To find those it reads a file twice, and anything
+/// else through a temporary file. In a build without the feature `csv` it gives `JSONL_ERROR_USAGE`.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_to_csv(
+    source: Option<&jsonl_source>,
+    sink: Option<&mut jsonl_sink>,
+    options: Option<&jsonl_options>,
+    diagnostics: Option<&jsonl_diagnostics>,
+) -> jsonl_status {
+    run((source, sink, options, diagnostics), Output::Required, export)
+}
+
+/// Writes a record for each row of a table. To find the types it reads a file twice, and anything else through
+/// a temporary file. It takes no byte range. In a build without the feature `csv` it gives `JSONL_ERROR_USAGE`.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_from_csv(
+    source: Option<&jsonl_source>,
+    sink: Option<&mut jsonl_sink>,
+    options: Option<&jsonl_options>,
+    diagnostics: Option<&jsonl_diagnostics>,
+) -> jsonl_status {
+    run((source, sink, options, diagnostics), Output::Required, import)
+}
+
+#[cfg(feature = "csv")]
+fn export(job: &mut Job<'_>, options: &jsonl_options) -> Result<Outcome> {
+    use jsonl_ops::csv::{delimiter, export};
+    let defaults = export::Settings::default();
+    let max_columns =
+        options.number(JSONL_OPTION_MAX_COLUMNS).map(|most| most.try_into().unwrap_or(usize::MAX));
+    let settings = export::Settings {
+        columns: options.texts(JSONL_OPTION_COLUMNS).to_vec(),
+        delimiter: options.text(JSONL_OPTION_DELIMITER).map_or(Ok(defaults.delimiter), delimiter)?,
+        excel: options.flag(JSONL_OPTION_EXCEL),
+        formula_guard: !options.flag(JSONL_OPTION_NO_FORMULA_GUARD),
+        max_columns: max_columns.unwrap_or(defaults.max_columns),
+    };
+    export::run(job, &settings)
+}
+
+#[cfg(feature = "csv")]
+fn import(job: &mut Job<'_>, options: &jsonl_options) -> Result<Outcome> {
+    use jsonl_ops::csv::{delimiter, import};
+    let settings = import::Settings {
+        delimiter: options.text(JSONL_OPTION_DELIMITER).map(delimiter).transpose()?,
+        header_line: options.number(JSONL_OPTION_HEADER_LINE),
+        strings: options.flag(JSONL_OPTION_STRINGS),
+        unflatten: options.flag(JSONL_OPTION_UNFLATTEN),
+    };
+    import::run(job, &settings)
+}
+
+#[cfg(not(feature = "csv"))]
+use {absent as export, absent as import};
+
+#[cfg(not(feature = "csv"))]
+fn absent(_: &mut Job<'_>, _: &jsonl_options) -> Result<Outcome> {
+    Err(jsonl_pipeline::Error::Usage("this library was built without the feature `csv`".into()))
+}

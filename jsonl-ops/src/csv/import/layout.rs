@@ -1,0 +1,177 @@
+//! Tells from the start of a table what its delimiter is, and which row is its header.
+
+use super::Settings;
+use super::parser::{Fault, RowParser, gap_len, is_line_end};
+use super::types::is_number;
+use crate::csv::make_distinct;
+use jsonl_pipeline::ErrorKind;
+use std::ops::Range;
+
+const DELIMITERS: [u8; 4] = *b",;\t|";
+const SAMPLED_ROWS: usize = 100;
+const MOST_TITLE_ROWS: usize = 10;
+
+pub(super) struct Layout {
+    pub delimiter: u8,
+    /// The rows above the header that are not empty, and that the user did not rule out.
+    pub titles: Vec<Range<usize>>,
+    /// The offset after the header.
+    pub body: usize,
+    pub names: Vec<String>,
+    /// The columns up to the last that has a name in the header.
+    pub named_width: usize,
+    /// Whether a row has borne the header out.
+    pub is_evident: bool,
+}
+
+/// A row of the sample that is not empty.
+struct Sampled {
+    text: Range<usize>,
+    cells: Result<Vec<String>, Fault>,
+    width: usize,
+    filled: usize,
+    follows_empty_row: bool,
+}
+
+/// The sample as it reads with one delimiter.
+struct Reading {
+    delimiter: u8,
+    rows: Vec<Sampled>,
+    header: usize,
+}
+
+/// How well a reading fits the sample. Earlier fields count for more.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    is_perfect: bool,
+    /// The rows that are as wide as the header, less those that are not.
+    balance: isize,
+    width: usize,
+}
+
+impl Layout {
+    /// `sample` is the input's start, in whole lines. With `has_ended`, it is all of it.
+    pub fn detect(sample: &[u8], has_ended: bool, settings: &Settings) -> Result<Layout, Fault> {
+        let (declared, mut start) = declared_delimiter(sample);
+        if let Some(line @ 1..) = settings.header_line {
+            start = start.max(start_of_line(sample, line));
+        }
+        let given = settings.delimiter.or(declared);
+        let read = |&delimiter: &u8| {
+            Reading::new(sample, start, has_ended, delimiter, settings.header_line.is_none())
+        };
+        let mut readings: Vec<Reading> =
+            given.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref).iter().map(read).collect();
+        readings.sort_by_key(|reading| std::cmp::Reverse(reading.fit()));
+        if let [best, second, ..] = &readings[..]
+            && best.fit() == second.fit()
+            && best.fit().is_some()
+        {
+            let message = "the delimiter is ambiguous: more than one of comma, semicolon, tab and bar fits the \
+                           rows; name it with --delimiter";
+            return Err(Fault { kind: ErrorKind::Csv, message, at: best.rows[best.header].text.start });
+        }
+        readings.swap_remove(0).into_layout(start, settings.header_line != Some(0))
+    }
+}
+
+/// The delimiter of a first line such as `sep=;`, which spreadsheets read, and the offset after that line.
+fn declared_delimiter(sample: &[u8]) -> (Option<u8>, usize) {
+    let start = gap_len(sample);
+    let line = sample[start..].split(|&byte| is_line_end(byte)).next().unwrap_or_default();
+    match *line {
+        [b'"', s, e, p, b'=', delimiter, b'"'] | [s, e, p, b'=', delimiter, ..]
+            if [s, e, p].eq_ignore_ascii_case(b"sep")
+                && delimiter.is_ascii()
+                && (line[0] == b'"' || line[4..].iter().all(|&byte| byte == delimiter)) =>
+        {
+            (Some(delimiter), start + line.len())
+        }
+        _ => (None, 0),
+    }
+}
+
+fn start_of_line(sample: &[u8], line: u64) -> usize {
+    let line_end = if sample.contains(&b'\n') { b'\n' } else { b'\r' };
+    let mut starts = std::iter::once(0).chain(memchr::memchr_iter(line_end, sample).map(|at| at + 1));
+    starts.nth(usize::try_from(line - 1).unwrap_or(usize::MAX)).unwrap_or(sample.len())
+}
+
+impl Reading {
+    fn new(sample: &[u8], mut at: usize, has_ended: bool, delimiter: u8, may_have_titles: bool) -> Self {
+        let (mut parser, mut rows, mut follows_empty_row) = (RowParser::new(delimiter), Vec::new(), false);
+        while rows.len() < SAMPLED_ROWS {
+            let gap = &sample[at..at + gap_len(&sample[at..])];
+            follows_empty_row |= b"\r\n".iter().any(|&end| memchr::memchr_iter(end, gap).count() > 1);
+            at += gap.len();
+            parser.begin();
+            let is_whole = has_ended || rows.is_empty();
+            let Some(len) = parser.parse(&sample[at..], is_whole).filter(|_| at < sample.len()) else {
+                break;
+            };
+            let row = parser.check(&sample[at..at + len]).map(|()| parser.row());
+            let row = row.map_err(|fault| Fault { at: at + fault.at, ..fault });
+            // Another encoding does not hide the delimiter, but wrong quotes speak against it.
+            let (width, filled) = match &row {
+                Ok(row) => (row.width(), row.filled_width()),
+                Err(fault) if fault.kind == ErrorKind::InvalidUtf8 => (parser.width(), parser.width()),
+                Err(_) => (0, usize::MAX),
+            };
+            if filled > 0 {
+                let cells = row.map(|row| row.cells().map(String::from).collect());
+                rows.push(Sampled { text: at..at + len, cells, width, filled, follows_empty_row });
+            }
+            (at, follows_empty_row) = (at + len, filled == 0);
+        }
+        let header = if may_have_titles { title_rows(&rows) } else { 0 };
+        Reading { delimiter, rows, header }
+    }
+
+    /// None if the delimiter splits no header.
+    fn fit(&self) -> Option<Fit> {
+        let rows = &self.rows[self.header..];
+        let width = rows.first().map(|header| header.width).filter(|&width| width > 1)?;
+        let fitting = rows.iter().filter(|row| row.width == width).count();
+        let is_perfect = fitting == self.rows.len() && fitting > 1;
+        Some(Fit { is_perfect, balance: fitting as isize - (rows.len() - fitting) as isize, width })
+    }
+
+    fn into_layout(mut self, start: usize, has_header: bool) -> Result<Layout, Fault> {
+        let is_evident = self.fit().is_some_and(|fit| fit.balance > 1)
+            || (self.rows.len() > 1 && self.rows.iter().all(|row| row.width == 1));
+        let titles = self.rows.drain(..self.header).map(|row| row.text).collect();
+        let (mut names, body) = match self.rows.into_iter().next() {
+            Some(header) if has_header => (header.cells?, header.text.end),
+            Some(first) => (vec![String::new(); first.cells?.len()], start),
+            None => (Vec::new(), start),
+        };
+        let last_named = names.iter().rposition(|name| !name.trim().is_empty());
+        let named_width = last_named.map_or(names.len(), |last| last + 1);
+        for (column, name) in names.iter_mut().enumerate() {
+            *name =
+                if name.trim().is_empty() { format!("column_{}", column + 1) } else { name.trim().into() };
+        }
+        make_distinct(&mut names);
+        Ok(Layout { delimiter: self.delimiter, titles, body, names, named_width, is_evident })
+    }
+}
+
+/// The number of rows above the header: narrow ones, followed by one that is as wide as the table.
+fn title_rows(rows: &[Sampled]) -> usize {
+    let is_header = |index: usize| {
+        let (above, [header, body @ ..]) = rows.split_at(index) else { return false };
+        let Ok(cells) = &header.cells else { return false };
+        let fits_body =
+            |row: &Sampled| 2 * body.iter().filter(|other| other.width == row.width).count() > body.len();
+        let is_text = |cell: &String| !is_number(cell.as_bytes()) && !cell.starts_with(' ');
+        let is_title = |row: &Sampled| match header.follows_empty_row {
+            true => row.filled == 1 || (row.filled < header.filled && row.width < header.width),
+            false if row.width == 1 => is_text(&cells[0]) && !cells[1].starts_with(' '),
+            false => row.filled == 1 && cells.iter().all(is_text),
+        };
+        header.filled > 1
+            && (fits_body(header) || (body.is_empty() && header.follows_empty_row))
+            && above.iter().all(is_title)
+    };
+    (1..rows.len().min(MOST_TITLE_ROWS + 1)).find(|&index| is_header(index)).unwrap_or(0)
+}
