@@ -476,6 +476,56 @@ typedef struct jsonl_iterator {
 #define JSONL_OPTION_SEQUENCE 33
 
 /**
+ * Text: the filter of `jsonl_query`, in jq's language. The default is ".".
+ */
+#define JSONL_OPTION_FILTER 60
+
+/**
+ * List of texts: "NAME=TEXT" gives the filter `$NAME` as a string.
+ */
+#define JSONL_OPTION_ARG 61
+
+/**
+ * List of texts: "NAME=JSON" gives the filter `$NAME` as any value.
+ */
+#define JSONL_OPTION_ARG_JSON 62
+
+/**
+ * Flag: write a result that is a string as its text. The output is then not JSON Lines.
+ */
+#define JSONL_OPTION_RAW_OUTPUT 63
+
+/**
+ * Flag: as `JSONL_OPTION_RAW_OUTPUT`, and with no LF after a result.
+ */
+#define JSONL_OPTION_JOIN_OUTPUT 64
+
+/**
+ * Flag: run the filter once, on null. It reads the records with `input` and `inputs`.
+ */
+#define JSONL_OPTION_NULL_INPUT 65
+
+/**
+ * Flag: run the filter once, on an array of all records.
+ */
+#define JSONL_OPTION_SLURP 66
+
+/**
+ * The results that `jsonl_query` wrote, if it succeeded.
+ */
+#define JSONL_COUNT_RESULTS 10
+
+/**
+ * 1 if the last of those results is neither false nor null, and otherwise 0.
+ */
+#define JSONL_COUNT_LAST_RESULT_TRUE 11
+
+/**
+ * The exit code behind `JSONL_ERROR_HALTED`.
+ */
+#define JSONL_COUNT_HALT_CODE 12
+
+/**
  * Flag: `jsonl_repair` closes the strings and brackets of a cut record, in place of refusing it.
  */
 #define JSONL_OPTION_CLOSE_TRUNCATED 40
@@ -629,6 +679,11 @@ typedef struct jsonl_iterator {
  * The number does not fit the getter's type.
  */
 #define JSONL_ERROR_RANGE 13
+
+/**
+ * A filter called `halt_error`. `JSONL_COUNT_HALT_CODE` has the exit code that it asked for.
+ */
+#define JSONL_ERROR_HALTED 20
 
 /**
  * No value: what a lookup gives when it finds nothing.
@@ -813,6 +868,19 @@ jsonl_status jsonl_to_json(const struct jsonl_source *source,
                            struct jsonl_sink *sink,
                            const struct jsonl_options *options,
                            const struct jsonl_diagnostics *diagnostics);
+
+/**
+ * Writes the results of `JSONL_OPTION_FILTER` on each record, in order and in the layout of `jsonl_fmt`.
+ *
+ * A filter that does not compile is a `JSONL_ERROR_USAGE`, and so is this call in a library built without
+ * the feature `query`. A record on which the filter fails is a bad line of kind "filter". `halt` ends the
+ * job with `JSONL_OK`, and `halt_error` with `JSONL_ERROR_HALTED`. That, `debug` and `stderr` write to the
+ * standard error of the process, and `env` reads its environment.
+ */
+jsonl_status jsonl_query(const struct jsonl_source *source,
+                         struct jsonl_sink *sink,
+                         const struct jsonl_options *options,
+                         const struct jsonl_diagnostics *diagnostics);
 
 /**
  * Writes valid JSON Lines from damaged input. Each change is a warning, up to `JSONL_OPTION_MAX_WARNINGS`.

@@ -44,6 +44,7 @@ pub(crate) struct State {
     on_progress: Option<(unsafe extern "C" fn(*mut c_void, u64, u64) -> c_int, Context)>,
     pub rejects: Option<jsonl_sink>,
     pub summary: Summary,
+    pub query: crate::jobs::QueryCounts,
     pub error: ErrorSlot,
 }
 
@@ -138,12 +139,15 @@ pub extern "C" fn jsonl_diagnostics_count(
     count: Option<&mut u64>,
 ) -> jsonl_status {
     guard(|| {
-        let summary = required(diagnostics)?.state().summary;
+        let State { summary, query, .. } = *required(diagnostics)?.state();
         *required(count)? = match counter {
             JSONL_COUNT_LINES => summary.lines,
             JSONL_COUNT_RECORDS => summary.records,
             JSONL_COUNT_INVALID => summary.invalid,
             JSONL_COUNT_WARNINGS => summary.warnings,
+            crate::JSONL_COUNT_RESULTS => query.results,
+            crate::JSONL_COUNT_LAST_RESULT_TRUE => query.last_is_true.into(),
+            crate::JSONL_COUNT_HALT_CODE => query.halt_code.into(),
             _ => return Err(JSONL_ERROR_ARGUMENT),
         };
         Ok(())

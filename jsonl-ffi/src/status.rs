@@ -33,6 +33,8 @@ pub const JSONL_ERROR_MISSING: jsonl_status = 11;
 pub const JSONL_ERROR_TYPE: jsonl_status = 12;
 /// The number does not fit the getter's type.
 pub const JSONL_ERROR_RANGE: jsonl_status = 13;
+/// A filter called `halt_error`. `JSONL_COUNT_HALT_CODE` has the exit code that it asked for.
+pub const JSONL_ERROR_HALTED: jsonl_status = 20;
 
 pub(crate) fn describe(status: jsonl_status) -> &'static CStr {
     match status {
@@ -50,6 +52,7 @@ pub(crate) fn describe(status: jsonl_status) -> &'static CStr {
         JSONL_ERROR_MISSING => c"the value is missing",
         JSONL_ERROR_TYPE => c"the value has another type",
         JSONL_ERROR_RANGE => c"the number is out of range for this type",
+        JSONL_ERROR_HALTED => c"the filter halted with an error",
         _ => c"unknown status",
     }
 }

@@ -1,6 +1,6 @@
 //! What every job is given, and how it ends.
 
-use jsonl_pipeline::job::Chunk;
+use jsonl_pipeline::job::{Chunk, Turn};
 use jsonl_pipeline::{Pipeline, Record, Result, Sink, Source};
 use std::ops::ControlFlow;
 
@@ -36,11 +36,21 @@ impl Job<'_> {
         work: impl Fn(&mut S, &mut Chunk<'_>, &mut Vec<u8>) -> Result<()> + Sync,
         mut write: impl FnMut(&[u8], &mut Sink<'_>) -> Result<()>,
     ) -> Result<()> {
+        self.run_chunks(init, work, |bytes, _, sink| write(bytes, sink).map(|()| bytes.clear()))
+    }
+
+    /// Turns each chunk of each input into a `T` on some thread. `write` takes those in order, and must
+    /// leave each empty.
+    pub fn run_chunks<S, T: Default + Send>(
+        &mut self,
+        init: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, &mut Chunk<'_>, &mut T) -> Result<()> + Sync,
+        mut write: impl FnMut(&mut T, &mut Turn<'_, '_>, &mut Sink<'_>) -> Result<()>,
+    ) -> Result<()> {
         for source in std::mem::take(&mut self.sources) {
             self.flush_before(&source)?;
-            self.pipeline.run(source, &init, &work, |bytes, turn| {
-                write(bytes, &mut self.sink)?;
-                bytes.clear();
+            self.pipeline.run(source, &init, &work, |output, turn| {
+                write(output, turn, &mut self.sink)?;
                 if turn.is_idle() {
                     self.sink.flush()?;
                 }

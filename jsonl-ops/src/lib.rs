@@ -13,6 +13,8 @@ pub mod csv;
 pub mod fmt;
 pub mod from_json;
 pub mod normalize;
+#[cfg(feature = "query")]
+pub mod query;
 pub mod repair;
 pub mod to_json;
 pub mod validate;

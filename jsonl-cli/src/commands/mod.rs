@@ -2,6 +2,7 @@
 
 mod csv;
 mod format;
+mod query;
 mod repair;
 mod validate;
 
@@ -18,6 +19,7 @@ pub enum Command {
     Repair(repair::Repair),
     FromCsv(csv::FromCsv),
     ToCsv(csv::ToCsv),
+    Query(query::Query),
 }
 
 impl Command {
@@ -32,6 +34,7 @@ impl Command {
             Command::Repair(command) => command.run(),
             Command::FromCsv(command) => command.run(),
             Command::ToCsv(command) => command.run(),
+            Command::Query(command) => command.run(),
         }
     }
 }

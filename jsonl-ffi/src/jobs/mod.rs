@@ -2,11 +2,13 @@
 
 mod csv;
 mod format;
+mod query;
 mod repair;
 mod validate;
 
 pub use csv::*;
 pub use format::*;
+pub use query::*;
 pub use repair::*;
 pub use validate::*;
 
@@ -20,6 +22,7 @@ use jsonl_pipeline::{Result, Sink};
 pub(crate) const KEYS: &[Keys] = &[
     format::KEYS, //
     csv::KEYS,
+    query::KEYS,
     repair::KEYS,
     validate::KEYS,
 ];
@@ -48,6 +51,7 @@ pub(crate) fn run(
     let unobserved = jsonl_diagnostics::default();
     let (diagnostics, options) = (diagnostics.unwrap_or(&unobserved), jsonl_options::or_defaults(options));
     diagnostics.state().summary = Default::default();
+    diagnostics.state().query = Default::default();
     let Some(source) = source.filter(|_| sink.is_some() || output == Output::Optional) else {
         return diagnostics.state().error.set_status(JSONL_ERROR_ARGUMENT);
     };

@@ -1,0 +1,115 @@
+//! `query`.
+
+use crate::arguments::Common;
+use crate::exit::{self, Exit, Failure};
+use crate::run::Run;
+use jsonl::*;
+use std::ffi::OsString;
+use std::path::Path;
+
+/// jq's exit codes under `--exit-status`.
+const LAST_RESULT_FALSE: u8 = 1;
+const NO_RESULT: u8 = 4;
+
+/// Run a filter in jq's language on each record, and write one result a line
+#[derive(clap::Args)]
+#[command(after_help = r#"Examples:
+  jsonl query 'select(.level == "ERROR") | {ts, user}' events.jsonl
+  jsonl query -r '[.ts, .user.name] | @csv' events.jsonl
+  jsonl query --arg who Kai 'select(.user.name == $who)' events.jsonl
+  jsonl query -n 'reduce inputs as $event ({}; .[$event.level] += 1)' events.jsonl
+  jsonl query 'del(.user.name)' events.jsonl -o events.jsonl"#)]
+pub struct Query {
+    /// The filter, or with -f the file that holds it
+    filter: OsString,
+    /// Read the filter from the file FILTER
+    #[arg(short, long)]
+    from_file: bool,
+    /// Give the filter $NAME as a string
+    #[arg(long, num_args = 2, value_names = ["NAME", "TEXT"], allow_hyphen_values = true)]
+    arg: Vec<String>,
+    /// Give the filter $NAME as any JSON value
+    #[arg(long, num_args = 2, value_names = ["NAME", "JSON"], allow_hyphen_values = true)]
+    argjson: Vec<String>,
+    /// Run the filter once, on null; it reads records with `input` and `inputs`
+    #[arg(short, long)]
+    null_input: bool,
+    /// Run the filter once, on an array of all records
+    #[arg(short, long)]
+    slurp: bool,
+    /// Exit with 1 if the last result is false or null, and with 4 if there is none
+    #[arg(short, long)]
+    exit_status: bool,
+
+    /// Write strings as their text, without quotes
+    #[arg(short, long, help_heading = "Output")]
+    raw_output: bool,
+    /// As -r, with no line end after each result
+    #[arg(short, long, help_heading = "Output")]
+    join_output: bool,
+    /// Write each result on one line; this is the default
+    #[arg(short, long, overrides_with = "pretty", help_heading = "Output")]
+    compact_output: bool,
+    /// Indent by two spaces; the output is then not JSON Lines
+    #[arg(long, help_heading = "Output")]
+    pretty: bool,
+    /// Order members by their keys
+    #[arg(short = 'S', long, help_heading = "Output")]
+    sort_keys: bool,
+    /// Escape every character past ASCII
+    #[arg(short, long, alias = "ascii-output", help_heading = "Output")]
+    ascii: bool,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Query {
+    pub fn run(self) -> Exit {
+        let mut run = Run::new(&self.common)?;
+        run.options.set_text(JSONL_OPTION_FILTER, &self.filter_text()?)?;
+        for (key, pairs) in [(JSONL_OPTION_ARG, &self.arg), (JSONL_OPTION_ARG_JSON, &self.argjson)] {
+            for pair in pairs.chunks(2) {
+                if pair[0].contains('=') {
+                    return Err(Failure(format!(
+                        "{}: a variable's name and value are two arguments",
+                        pair[0]
+                    )));
+                }
+                run.options.set_text(key, &pair.join("="))?;
+            }
+        }
+        for (key, flag) in [
+            (JSONL_OPTION_NULL_INPUT, self.null_input),
+            (JSONL_OPTION_SLURP, self.slurp),
+            (JSONL_OPTION_RAW_OUTPUT, self.raw_output),
+            (JSONL_OPTION_JOIN_OUTPUT, self.join_output),
+            (JSONL_OPTION_PRETTY, self.pretty),
+            (JSONL_OPTION_SORT_KEYS, self.sort_keys),
+            (JSONL_OPTION_ASCII, self.ascii),
+        ] {
+            run.options.set(key, flag)?;
+        }
+        run.map_files()?;
+        let exit = run.job(jsonl_query);
+        let count = |counter| run.diagnostics.count(counter);
+        match run.diagnostics.error().map(|error| error.code) {
+            Some(JSONL_ERROR_HALTED) => Ok(count(JSONL_COUNT_HALT_CODE) as u8),
+            None if self.exit_status && exit.is_ok() => Ok(match count(JSONL_COUNT_RESULTS) {
+                0 => NO_RESULT,
+                _ if count(JSONL_COUNT_LAST_RESULT_TRUE) == 0 => LAST_RESULT_FALSE,
+                _ => exit::DONE,
+            }),
+            _ => exit,
+        }
+    }
+
+    fn filter_text(&self) -> Result<String, Failure> {
+        if !self.from_file {
+            return self.filter.clone().into_string().map_err(|_| Failure("the filter is not UTF-8".into()));
+        }
+        let path = Path::new(&self.filter);
+        let text =
+            std::fs::read_to_string(path).map_err(|error| Failure(format!("{}: {error}", path.display())))?;
+        Ok(text.trim_start_matches('\u{feff}').into())
+    }
+}

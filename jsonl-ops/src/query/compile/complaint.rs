@@ -1,0 +1,32 @@
+//! Errors in a filter's text, with a caret.
+
+use jsonl_pipeline::Error;
+
+/// The characters shown on each side of the fault.
+const REACH: usize = 60;
+
+/// Where `part` starts in `text`, if it is a slice of it.
+pub fn offset_in(text: &str, part: &str) -> Option<usize> {
+    part.as_ptr().addr().checked_sub(text.as_ptr().addr()).filter(|&offset| offset <= text.len())
+}
+
+pub fn line_at(text: &str, offset: usize) -> usize {
+    text[..offset].matches('\n').count() + 1
+}
+
+/// `culprit` is the slice of `text` to point at.
+pub fn complain(text: &str, culprit: &str, cause: &str) -> Error {
+    let end = text.trim_end().len();
+    let at = offset_in(text, culprit).map_or(end, |at| at.min(end));
+    let before: Vec<char> = text[..at].rsplit('\n').next().unwrap_or_default().chars().collect();
+    let after = text[at..].lines().next().unwrap_or_default().chars().take(REACH);
+    let shown = &before[before.len().saturating_sub(REACH)..];
+    let blanked = |character: char| if character.is_control() { ' ' } else { character };
+    let excerpt: String = shown.iter().copied().chain(after).map(blanked).collect();
+    Error::Usage(format!(
+        "the filter does not compile at line {}, column {}: {cause}\n    {excerpt}\n    {}^",
+        line_at(text, at),
+        before.len() + 1,
+        " ".repeat(shown.len()),
+    ))
+}

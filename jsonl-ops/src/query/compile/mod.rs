@@ -1,0 +1,112 @@
+//! From a filter's text to something that runs. jaq parses and compiles; in between, the syntax tree
+//! is changed wherever jaq would read or run it otherwise than jq.
+
+mod build;
+mod complaint;
+mod patterns;
+mod rewrite;
+mod scope;
+mod tokens;
+
+pub use build::{Key, Syntax, constant_text};
+pub use tokens::REMAINDER;
+
+use super::builtins;
+use super::fast::Plan;
+use super::session::Jq;
+use super::variables::Variables;
+use build::call;
+use complaint::complain;
+use jaq_core::compile::Undefined;
+use jaq_core::load::lex::Token;
+use jaq_core::load::parse::{Def, Expect};
+use jaq_core::load::{Arena, File, Lexer, Loader, Parser};
+use jsonl_pipeline::{Error, Result};
+use rewrite::Rewriter;
+use std::sync::Arc;
+
+/// Parsing and compiling recurse, at worst once for each byte, so they get a stack to match.
+const LONGEST_FILTER: usize = 256 << 10;
+const STACK_PER_BYTE: usize = 8 << 10;
+const STACK_FOR_BUILTINS: usize = 4 << 20;
+
+pub struct Program {
+    pub general: jaq_core::Filter<Jq>,
+    pub fast: Option<Arc<Plan>>,
+    pub key_lists: Vec<Vec<Key>>,
+    pub needs: Needs,
+}
+
+/// What running the filter takes.
+#[derive(Clone, Copy, Default)]
+pub struct Needs {
+    /// It reads further inputs, writes to standard error or halts, so records must come in order.
+    pub order: bool,
+    /// Its depth of recursion depends on the data.
+    pub recursion: bool,
+    pub paths: bool,
+    /// The size of its syntax tree, with the builtins that it uses.
+    pub terms: usize,
+}
+
+pub fn compile(text: &str, variables: &Variables) -> Result<Program> {
+    if text.len() > LONGEST_FILTER {
+        return Err(Error::Usage("the filter is longer than 256 KiB; pass large values as variables".into()));
+    }
+    let text = tokens::join_surrogates(text);
+    stacker::grow(STACK_FOR_BUILTINS + text.len() * STACK_PER_BYTE, || translate(&text, variables))
+}
+
+fn translate(text: &str, variables: &Variables) -> Result<Program> {
+    let (arena, syntax) = (Arena::default(), parse(text)?);
+    let fast = Plan::of(&syntax, variables);
+    let natives = builtins::natives();
+    let mut rewriter = Rewriter::new(text, &arena, &natives, builtins::definitions());
+    let body = rewriter.term(syntax);
+    let Rewriter { scope, key_lists, .. } = rewriter;
+    let (needs, mut prelude) = (scope.needs, scope.prelude);
+
+    // The loader takes only definitions as syntax. The filter becomes one, with a name that it cannot call.
+    prelude.push(Def { name: "!main", args: Vec::new(), body });
+    prelude.push(Def { name: "main", args: Vec::new(), body: call("!main", []) });
+    let modules = Loader::new(prelude).load(&arena, File { code: "main", path: () }).expect("`main` parses");
+    let natives = natives.into_iter().map(|builtin| (builtin.name, builtin.parameters, builtin.native));
+    let compiler = jaq_core::Compiler::default().with_funs(natives).with_global_vars(variables.names());
+    let general = compiler.compile(modules).map_err(|errors| {
+        let (name, undefined) = &errors[0].1[0];
+        let arity =
+            if let Undefined::Filter(arity) = undefined { format!("/{arity}") } else { String::new() };
+        let label = if let Undefined::Label = undefined { "the label " } else { "" };
+        complain(text, name, &format!("{label}{name}{arity} is not defined"))
+    })?;
+    Ok(Program { general, fast, key_lists, needs })
+}
+
+fn parse(text: &str) -> Result<Syntax<'_>> {
+    let tokens = Lexer::new(text).lex().map_err(|errors| {
+        let (expected, rest) = &errors[0];
+        let first = rest.split_inclusive(|_| true).next().unwrap_or(rest);
+        let cause = match expected.as_str() {
+            "token" => format!("`{first}` cannot stand here"),
+            expected => format!("expected {expected}"),
+        };
+        complain(text, first, &cause)
+    })?;
+    match tokens.first() {
+        None => return Ok(Syntax::Id),
+        Some(Token(word @ ("import" | "include" | "module"), _)) => {
+            return Err(complain(text, word, "modules are not supported"));
+        }
+        Some(_) => {}
+    }
+    Parser::new(&tokens::adapt(tokens, text)).parse(Parser::term).map_err(|errors| {
+        let (expected, found) = &errors[0];
+        let expected = match expected {
+            Expect::Term => "a filter".into(),
+            Expect::Nothing => "an operator or the end".into(),
+            Expect::Just(literal) => format!("`{literal}`"),
+            other => other.as_str().to_owned(),
+        };
+        complain(text, Token::opt_as_str(*found, text), &format!("expected {expected}"))
+    })
+}

@@ -1,0 +1,85 @@
+//! Binary operators: their grouping, the order of their results, and assignment by paths.
+
+use super::*;
+
+type Operator<'s> = BinaryOp<&'s str>;
+
+impl<'s> Rewriter<'s, '_> {
+    pub(super) fn operation(
+        &mut self,
+        left: Syntax<'s>,
+        operator: Operator<'s>,
+        right: Syntax<'s>,
+        is_tail: bool,
+    ) -> Syntax<'s> {
+        let (left, operator, right) = remove_markers(left, operator, right);
+        match operator {
+            BinaryOp::Pipe(Some(choice)) if is_choice(&choice) => self.term(bind_choice(left, choice, right)),
+            BinaryOp::Pipe(pattern) => {
+                let (left, pattern) = (self.term(left), pattern.map(|pattern| self.pattern(pattern)));
+                let is_tail = is_tail && (self.is_in_library || self.scope.is_single(&left));
+                binary(left, BinaryOp::Pipe(pattern), self.term_at(right, is_tail))
+            }
+            BinaryOp::Comma | BinaryOp::Alt => {
+                binary(self.term(left), operator, self.term_at(right, is_tail))
+            }
+            BinaryOp::And | BinaryOp::Or => binary(self.term(left), operator, self.term(right)),
+            BinaryOp::Math(_) | BinaryOp::Cmp(_) => {
+                let (left, right) = (self.term(left), self.term(right));
+                self.combine(left, operator, right)
+            }
+            BinaryOp::Assign => call("!assign", [self.paths(left), self.term(right)]),
+            BinaryOp::Update => call("!modify", [self.paths(left), self.term(right)]),
+            BinaryOp::UpdateMath(math) => self.update_with(left, BinaryOp::Math(math), right),
+            BinaryOp::UpdateAlt => self.update_with(left, BinaryOp::Alt, right),
+        }
+    }
+
+    /// jq's outer loop is over the right operand, and jaq's over the left.
+    pub(super) fn combine(&self, left: Syntax<'s>, operator: Operator<'s>, right: Syntax<'s>) -> Syntax<'s> {
+        if self.scope.is_single(&right) || self.scope.is_single(&left) {
+            return binary(left, operator, right);
+        }
+        bind(right, "$!operand", binary(left, operator, Term::Var("$!operand")))
+    }
+
+    fn update_with(&mut self, target: Syntax<'s>, operator: Operator<'s>, operand: Syntax<'s>) -> Syntax<'s> {
+        let update =
+            call("!modify", [self.paths(target), binary(Term::Id, operator, Term::Var("$!operand"))]);
+        bind(self.term(operand), "$!operand", update)
+    }
+
+    /// `path(target)`, for an update.
+    pub(super) fn paths(&mut self, target: Syntax<'s>) -> Syntax<'s> {
+        self.scope.needs.terms += 1;
+        match (constant_path(&target), target) {
+            (Some(keys), _) => self.with_keys("!keys", keys),
+            (None, Term::BinOp(left, BinaryOp::Comma, right)) => {
+                binary(self.paths(*left), BinaryOp::Comma, self.paths(*right))
+            }
+            (None, target) => {
+                self.scope.needs.paths = true;
+                call("!path", [self.term(target)])
+            }
+        }
+    }
+}
+
+/// Undoes the respelling of `%` and `//`.
+fn remove_markers<'s>(
+    left: Syntax<'s>,
+    operator: Operator<'s>,
+    right: Syntax<'s>,
+) -> (Syntax<'s>, Operator<'s>, Syntax<'s>) {
+    let is_otherwise = |term: &Syntax<'_>| matches!(term, Term::BinOp(marker, ..) if matches!(**marker, Term::Call(OTHERWISE, _)));
+    match (left, right) {
+        (Term::BinOp(left, _, marker), right) if matches!(*marker, Term::Call(REMAINDER, _)) => {
+            (*left, BinaryOp::Math(Math::Rem), right)
+        }
+        (left, Term::BinOp(value, _, rest)) if is_otherwise(&rest) => {
+            let Term::BinOp(_, _, otherwise) = *rest else { unreachable!("`is_otherwise` has matched it") };
+            (binary(left, operator, *value), BinaryOp::Alt, *otherwise)
+        }
+        (left, right) => (left, operator, right),
+    }
+}

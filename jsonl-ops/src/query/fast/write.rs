@@ -1,0 +1,134 @@
+//! Follows a plan through a record, writing as it goes.
+
+use super::evaluate::Item;
+use super::{Plan, Unusual};
+use crate::query::print::Printer;
+use crate::query::session::State;
+use crate::query::value::{Number, Numbers, has_plain_keys, write_parsed};
+use jsonl_core::{Kind, Record, Style};
+
+/// Past this much output, and so many times the record, the general path takes over: it can stream.
+const OUTPUT_ALLOWANCE: (usize, usize) = (1 << 20, 4);
+
+struct Run<'r> {
+    state: &'r State,
+    printer: &'r mut Printer,
+    out: &'r mut Vec<u8>,
+    limit: usize,
+    /// Inside an array or object, the values written so far, each with a comma after it.
+    inner_values: Option<usize>,
+}
+
+impl Plan {
+    /// Appends the results for `record`. If it returns false, it has changed nothing.
+    #[inline]
+    pub fn run(&self, record: &Record<'_>, state: &State, printer: &mut Printer, out: &mut Vec<u8>) -> bool {
+        let (start, tally) = (out.len(), printer.tally);
+        let limit = start + OUTPUT_ALLOWANCE.0 + OUTPUT_ALLOWANCE.1 * record.bytes().len();
+        let mut run = Run { state, printer, out, limit, inner_values: None };
+        let is_done = run.follow(self, Item::Parsed(record.value())).is_ok();
+        if !is_done {
+            out.truncate(start);
+            printer.tally = tally;
+        }
+        is_done
+    }
+}
+
+impl Run<'_> {
+    fn follow<'a>(&mut self, mut plan: &'a Plan, mut input: Item<'a>) -> Result<(), Unusual> {
+        let start = self.out.len();
+        loop {
+            plan = match plan {
+                Plan::Then(expression, next) => {
+                    let Some(item) = expression.evaluate(input, self.state)? else { return Ok(()) };
+                    input = item;
+                    next
+                }
+                Plan::If(condition, then, otherwise) => match condition.evaluate(input, self.state)? {
+                    Some(item) if item.is_true() => then,
+                    Some(_) => otherwise,
+                    None => return Ok(()),
+                },
+                Plan::Both(first, second) => {
+                    return self.follow(first, input).and_then(|()| self.follow(second, input));
+                }
+                Plan::Each { is_optional, next } => return self.each(input, *is_optional, next),
+                Plan::Write => return self.write(input),
+                Plan::Array(elements) => {
+                    self.out.push(b'[');
+                    self.nested(elements, input)?;
+                    return self.close(b']', start);
+                }
+                Plan::Object(members) => {
+                    self.out.push(b'{');
+                    for (key, value) in members {
+                        self.out.extend_from_slice(key);
+                        if self.nested(value, input)? != 1 {
+                            return Err(Unusual);
+                        }
+                    }
+                    return self.close(b'}', start);
+                }
+            };
+        }
+    }
+
+    fn each<'a>(&mut self, input: Item<'a>, is_optional: bool, next: &'a Plan) -> Result<(), Unusual> {
+        match (input, input.kind()) {
+            (Item::Parsed(array), Kind::Array) => {
+                array.elements().try_for_each(|element| self.follow(next, Item::Parsed(element)))
+            }
+            (Item::Parsed(object), Kind::Object) if has_plain_keys(object) => {
+                object.members().try_for_each(|(_, member)| self.follow(next, Item::Parsed(member)))
+            }
+            (_, kind) if is_optional && kind != Kind::Object => Ok(()),
+            _ => Err(Unusual),
+        }
+    }
+
+    /// Writes values inside an array or object, and counts them.
+    fn nested<'a>(&mut self, plan: &'a Plan, input: Item<'a>) -> Result<usize, Unusual> {
+        let outer = self.inner_values.replace(0);
+        self.follow(plan, input)?;
+        Ok(std::mem::replace(&mut self.inner_values, outer).unwrap_or(0))
+    }
+
+    fn close(&mut self, closer: u8, start: usize) -> Result<(), Unusual> {
+        self.out.pop_if(|last| *last == b',');
+        self.out.push(closer);
+        self.complete(start)
+    }
+
+    fn write(&mut self, item: Item<'_>) -> Result<(), Unusual> {
+        let start = self.out.len();
+        match item {
+            _ if self.printer.layout.is_raw && self.inner_values.is_none() && item.kind() == Kind::String => {
+                item.with_text(self.state, |text| self.printer.raw(text, self.out))?;
+                return self.check_size();
+            }
+            Item::Parsed(value) => write_parsed(value, self.out),
+            Item::Null => self.out.extend_from_slice(b"null"),
+            Item::Bool(flag) => self.out.extend_from_slice(if flag { b"true" } else { b"false" }),
+            Item::Computed(float) => Number::Float(float).write(Numbers::AsRead, self.out),
+            Item::Text(text) => Style::new().write_str(text, self.out),
+        }
+        self.complete(start)
+    }
+
+    #[inline]
+    fn complete(&mut self, start: usize) -> Result<(), Unusual> {
+        match &mut self.inner_values {
+            Some(count) => {
+                *count += 1;
+                self.out.push(b',');
+            }
+            None => self.printer.complete(start, self.out),
+        }
+        self.check_size()
+    }
+
+    fn check_size(&self) -> Result<(), Unusual> {
+        if self.out.len() > self.limit { Err(Unusual) } else { Ok(()) }
+    }
+}

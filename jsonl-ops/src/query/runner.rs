@@ -1,0 +1,184 @@
+//! Runs a filter on one input at a time.
+
+use super::compile::{Key, Needs};
+use super::print::Printer;
+use super::session::{Inputs, Jq, Session, State, Stop};
+use super::value::Val;
+use super::{Filter, Layout};
+use jaq_core::{Ctx, Exn, Vars};
+use jsonl_core::SharedValue;
+use jsonl_pipeline::{Cancel, Error, ErrorKind, Record, Result};
+
+/// The most that `Runner::run` holds of one record's results.
+const LARGEST_OUTPUT: usize = 1 << 30;
+const LONGEST_MESSAGE: usize = 2000;
+
+/// Runs one [`Filter`] on one thread.
+pub struct Runner {
+    filter: Filter,
+    variables: Vars<Val>,
+    state: State,
+    spare: Option<SharedValue>,
+    pub(super) printer: Printer,
+    fast_records: u64,
+}
+
+/// Sees the output after each result of the general path, to take it away or to stop the run.
+pub(super) type Drain<'d> = &'d mut dyn FnMut(&mut Vec<u8>) -> Result<(), Stop>;
+
+impl Runner {
+    pub(super) fn new(filter: Filter) -> Runner {
+        let key = |key: &Key| match key {
+            Key::Name(name) => Val::from(&**name),
+            Key::Index(index) => i64::from(*index).into(),
+        };
+        let state = State {
+            key_lists: filter.program.key_lists.iter().map(|keys| keys.iter().map(key).collect()).collect(),
+            stack_floor: filter.program.needs.stack_floor(),
+            turns_left: u64::MAX.into(),
+            ..State::default()
+        };
+        let variables = Vars::new(filter.variables.values());
+        Runner { filter, variables, state, spare: None, printer: Printer::default(), fast_records: 0 }
+    }
+
+    /// Lets `cancel` end a filter that runs for long.
+    #[must_use]
+    pub fn cancel(mut self, cancel: &Cancel) -> Runner {
+        self.state.cancel = cancel.clone();
+        self
+    }
+
+    #[must_use]
+    pub fn layout(mut self, layout: Layout) -> Runner {
+        self.printer.layout = layout;
+        self
+    }
+
+    /// Appends each result for `record` to `out`, by default as one compact line of JSON.
+    ///
+    /// If the filter fails, the results before that stay, and the error is an [`Error::Data`] of kind
+    /// `Filter` with no place yet. `input`, `inputs` and `halt` need the whole job, and are usage errors.
+    pub fn run(&mut self, record: &Record<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let limit = out.len() + LARGEST_OUTPUT;
+        let too_large = || Stop::Failed("the results for one record are larger than 1 GiB".into());
+        Ok(self
+            .run_record(record, out, &mut |out| if out.len() > limit { Err(too_large()) } else { Ok(()) })?)
+    }
+
+    /// The records so far that needed only the fast path.
+    #[doc(hidden)]
+    pub fn fast_records(&self) -> u64 {
+        self.fast_records
+    }
+
+    pub(super) fn allow_turns(&mut self, turns: u64) {
+        self.state.turns_left.set(turns);
+    }
+
+    #[inline]
+    pub(super) fn run_record(
+        &mut self,
+        record: &Record<'_>,
+        out: &mut Vec<u8>,
+        drain: Drain<'_>,
+    ) -> Result<(), Stop> {
+        if let Some(plan) = self.filter.fast_path()
+            && plan.run(record, &self.state, &mut self.printer, out)
+        {
+            self.fast_records += 1;
+            return Ok(());
+        }
+        let input = Val::copy_with(record.value(), &mut self.spare);
+        self.run_value(input, &Alone { line: record.line() }, out, drain)
+    }
+
+    pub(super) fn run_value(
+        &mut self,
+        input: Val,
+        inputs: &dyn Inputs,
+        out: &mut Vec<u8>,
+        drain: Drain<'_>,
+    ) -> Result<(), Stop> {
+        let (program, state) = (&self.filter.program, &self.state);
+        let session = Session { lut: &program.general.lut, state, inputs };
+        let stack = program.needs.stack();
+        stacker::maybe_grow(stack, stack + (1 << 20), || {
+            for result in program.general.id.run((Ctx::<Jq>::new(&session, self.variables.clone()), input)) {
+                self.printer.value(&result.map_err(|exception| reason(exception, state))?, out);
+                drain(out)?;
+            }
+            // jaq drops an exception here and there, where it only tests whether a filter has results.
+            state.stop.take().map_or(Ok(()), Err)
+        })
+    }
+}
+
+impl Filter {
+    /// Gives many runs one stack, where each would otherwise have to make its own.
+    pub(super) fn with_stack<T>(&self, runs: impl FnOnce() -> T) -> T {
+        let stack = self.program.needs.stack() + (128 << 10);
+        stacker::maybe_grow(stack, stack + (1 << 20), runs)
+    }
+}
+
+/// jaq recurses through the filter, so the stack is sized by it. Only what is used takes memory.
+impl Needs {
+    fn stack(self) -> usize {
+        const PER_TERM: usize = 16 << 10;
+        const FOR_PATHS: usize = 4 << 20;
+        const FOR_RECURSION: usize = 256 << 20;
+        let extra = if self.recursion { FOR_RECURSION } else { usize::from(self.paths) * FOR_PATHS };
+        (512 << 10) + self.terms * PER_TERM + extra
+    }
+
+    /// What must be left at the deepest call, for one more pass through the filter and for unwinding.
+    fn stack_floor(self) -> usize {
+        if self.recursion { self.stack() - (128 << 20) } else { 0 }
+    }
+}
+
+fn reason(exception: Exn<'_, Val>, state: &State) -> Stop {
+    state.stop.take().unwrap_or_else(|| {
+        let error = exception.get_err().map(|error| error.into_val()).unwrap_or_default();
+        let mut message = error.to_text();
+        if let Some((end, _)) = message.char_indices().nth(LONGEST_MESSAGE) {
+            message = ecow::eco_format!("{}...", &message[..end]);
+        }
+        Stop::Failed(if error.as_str().is_some() {
+            message.into()
+        } else {
+            format!("{message} (not a string)")
+        })
+    })
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Error {
+        match stop {
+            Stop::Failed(message) => Error::data(ErrorKind::Filter, message),
+            Stop::Halted(_) => Error::Usage("`halt` cannot be used in a filter for single records".into()),
+            Stop::Deferred => Error::Cancelled,
+            Stop::Ended(error) => error,
+        }
+    }
+}
+
+/// A record that has no others around it.
+struct Alone {
+    line: u64,
+}
+
+impl Inputs for Alone {
+    fn next(&self) -> Result<Option<Val>> {
+        Err(Error::Usage("`input` and `inputs` cannot be used in a filter for single records".into()))
+    }
+
+    fn line(&self) -> u64 {
+        self.line
+    }
+
+    fn file(&self) -> Val {
+        Val::Null
+    }
+}

@@ -1,0 +1,163 @@
+//! Values from and to JSON text.
+
+use super::{Val, deep};
+use ecow::EcoString;
+use jsonl_core::{Kind, ParseOptions, Parser, Style, Value};
+use std::fmt;
+
+/// How a number that was never computed on is written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Numbers {
+    AsRead,
+    /// As jq spells it, for text that the filter can see: `1e3` is `1E+3`.
+    Canonical,
+}
+
+/// A parser for text that a filter or its caller made, to which the input's limits do not apply.
+pub fn unlimited_parser() -> Parser {
+    Parser::with_options(&ParseOptions::new().max_depth(u32::MAX as usize).max_record_size(usize::MAX))
+}
+
+/// Writes what `Val::write` would for a copy of `value`.
+#[inline]
+pub fn write_parsed(value: Value<'_>, out: &mut Vec<u8>) {
+    if is_as_jq_writes(value) {
+        Style::new().write_value(value, out);
+    } else {
+        Val::copy_of(value).write(Numbers::AsRead, out);
+    }
+}
+
+/// True only if no key is repeated, and no character is escaped without need.
+#[inline]
+fn is_as_jq_writes(value: Value<'_>) -> bool {
+    let has_usual_escapes = || {
+        let json = value.raw().as_bytes();
+        memchr::memchr_iter(b'\\', json).all(|at| !matches!(json.get(at + 1), Some(b'u' | b'/')))
+    };
+    match value.kind() {
+        Kind::String => value.as_text().is_ok_and(|text| text.as_plain().is_some()) || has_usual_escapes(),
+        Kind::Array | Kind::Object => has_usual_escapes() && value.containers().all(has_distinct_keys),
+        _ => true,
+    }
+}
+
+/// True only if the object's members can be taken as they stand: no key is escaped or repeated.
+pub fn has_plain_keys(object: Value<'_>) -> bool {
+    object.members().all(|(key, _)| key.as_plain().is_some()) && has_distinct_keys(object)
+}
+
+/// The keys have only the usual escapes, so equal keys have equal text.
+fn has_distinct_keys(container: Value<'_>) -> bool {
+    const MOST_SEARCHES: usize = 16;
+    let (mut seen, mut searches) = ([0_u64; 16], 0);
+    for (index, (key, _)) in container.members().enumerate() {
+        let name = key.raw().as_bytes();
+        let byte = |at: usize| u32::from(name.get(at).copied().unwrap_or(0));
+        let sample = byte(0) | byte(name.len() / 2) << 8 | byte(name.len().wrapping_sub(1)) << 16;
+        let hash = (sample | (name.len() as u32) << 24).wrapping_mul(0x9e37_79b1) >> 22;
+        let (word, bit) = (&mut seen[hash as usize / 64], 1 << (hash % 64));
+        if *word & bit != 0 {
+            searches += 1;
+            if searches > MOST_SEARCHES {
+                let mut names = std::collections::HashSet::new();
+                return container.members().all(|(key, _)| names.insert(key.raw()));
+            }
+            if container.members().take(index).any(|(earlier, _)| earlier.raw() == key.raw()) {
+                return false;
+            }
+        }
+        *word |= bit;
+    }
+    true
+}
+
+impl Val {
+    /// Reads one JSON value, which may span lines.
+    pub fn parse<T>(
+        parser: &mut Parser,
+        json: &str,
+        take: impl FnOnce(Value<'_>) -> T,
+    ) -> Result<T, &'static str> {
+        // CR, like LF, is white space between tokens and an error inside a string.
+        let line = json.replace('\n', "\r");
+        parser.parse_one(line.as_bytes()).map(take).map_err(|bad| bad.message())
+    }
+
+    /// Appends compact JSON.
+    pub fn write(&self, numbers: Numbers, out: &mut Vec<u8>) {
+        match self {
+            Val::Null => out.extend_from_slice(b"null"),
+            Val::Bool(flag) => out.extend_from_slice(if *flag { b"true" } else { b"false" }),
+            Val::Number(number) => number.write(numbers, out),
+            Val::Str(text) => Style::new().write_str(text, out),
+            Val::Torn(torn) => out.extend([b"\"", torn.escaped.as_bytes(), b"\""].into_iter().flatten()),
+            Val::Parsed(handle) if numbers == Numbers::AsRead && is_as_jq_writes(handle.get()) => {
+                Style::new().write_value(handle.get(), out);
+            }
+            Val::Parsed(handle) => Val::unpack(handle).write(numbers, out),
+            Val::Array(array) => {
+                write_list(*b"[]", array.iter(), out, |element, out| element.write(numbers, out))
+            }
+            Val::Object(object) => write_list(*b"{}", object.iter(), out, |(key, value), out| {
+                Style::new().write_str(key, out);
+                out.push(b':');
+                value.write(numbers, out);
+            }),
+        }
+    }
+
+    /// `tojson`
+    pub fn to_json(&self) -> EcoString {
+        let mut json = Vec::with_capacity(64);
+        self.write(Numbers::Canonical, &mut json);
+        std::str::from_utf8(&json).expect("only text is written").into()
+    }
+
+    /// `tostring`
+    pub fn to_text(&self) -> EcoString {
+        self.as_str().cloned().unwrap_or_else(|| self.to_json())
+    }
+
+    /// The JSON text, cut short as in jq's messages.
+    pub(super) fn excerpt(&self) -> String {
+        const LONGEST: usize = 29;
+        let json = self.to_json();
+        if json.len() <= LONGEST {
+            return json.into();
+        }
+        let closer = match self.kind() {
+            Kind::String => "\"",
+            Kind::Array => "]",
+            Kind::Object => "}",
+            _ => "",
+        };
+        let end = (0..=LONGEST - 3 - closer.len()).rfind(|&end| json.is_char_boundary(end)).unwrap_or(0);
+        format!("{}...{closer}", &json[..end])
+    }
+}
+
+fn write_list<T>(
+    [opener, closer]: [u8; 2],
+    items: impl Iterator<Item = T>,
+    out: &mut Vec<u8>,
+    write: impl Fn(T, &mut Vec<u8>),
+) {
+    out.push(opener);
+    deep(|| {
+        for (index, item) in items.enumerate() {
+            if index > 0 {
+                out.push(b',');
+            }
+            write(item, out);
+        }
+    });
+    out.push(closer);
+}
+
+/// jaq shows values only in its error messages.
+impl fmt::Display for Val {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.excerpt())
+    }
+}

@@ -1,0 +1,261 @@
+//! The values that filters work on. Arrays and objects stay on the tape until a filter changes them.
+
+mod access;
+mod arithmetic;
+mod decimal;
+mod edit;
+mod json;
+mod language;
+mod number;
+mod object;
+mod order;
+
+pub use json::{Numbers, has_plain_keys, unlimited_parser, write_parsed};
+pub use number::Number;
+pub use object::Object;
+pub use order::rank;
+
+use ecow::EcoString;
+use jsonl_core::{Kind, SharedValue, Text, Value};
+use std::ops::{Deref, DerefMut};
+use std::rc::Rc;
+
+/// An error that a filter can catch.
+pub type Fault = jaq_core::Error<Val>;
+pub type Fallible<T = Val> = Result<T, Fault>;
+
+/// A look-up on the tape is a walk, so a container of more tokens than this is unpacked at once.
+const MOST_TOKENS_ON_TAPE: usize = 512;
+
+#[derive(Clone, Default)]
+pub enum Val {
+    #[default]
+    Null,
+    Bool(bool),
+    Number(Number),
+    Str(EcoString),
+    Torn(Rc<Torn>),
+    Array(Rc<Array>),
+    Object(Rc<Object>),
+    /// An array or object on the tape.
+    Parsed(SharedValue),
+}
+
+/// A string with a lone surrogate. It reads as U+FFFD, but is written as it came.
+pub struct Torn {
+    decoded: EcoString,
+    escaped: String,
+}
+
+#[derive(Clone, Default)]
+pub struct Array(Vec<Val>);
+
+/// Runs one level of a recursion through a value, on a new piece of stack if this one is nearly full.
+#[inline]
+pub fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 1 << 20, level)
+}
+
+pub fn fault<T>(message: impl ToString) -> Fallible<T> {
+    Err(Fault::str(message))
+}
+
+impl Val {
+    /// Copies a parsed value.
+    pub fn copy_of(value: Value<'_>) -> Val {
+        Val::scalar(value).unwrap_or_else(|| Val::container(SharedValue::new(value)))
+    }
+
+    /// As `copy_of`, using the memory of `spare` again once nothing else refers to it.
+    pub fn copy_with(value: Value<'_>, spare: &mut Option<SharedValue>) -> Val {
+        Val::scalar(value).unwrap_or_else(|| {
+            if let Some(handle) = spare {
+                handle.set(value);
+            }
+            Val::container(spare.get_or_insert_with(|| SharedValue::new(value)).clone())
+        })
+    }
+
+    /// Scalars are copied out, so that keeping one does not keep its record.
+    #[inline]
+    fn inside(parent: &SharedValue, value: Value<'_>) -> Val {
+        Val::scalar(value).unwrap_or_else(|| Val::container(parent.share(value)))
+    }
+
+    #[inline]
+    fn scalar(value: Value<'_>) -> Option<Val> {
+        Some(match value.kind() {
+            Kind::Null => Val::Null,
+            Kind::Bool => Val::Bool(value.as_bool() == Ok(true)),
+            Kind::Number => Val::Number(Number::of(value)),
+            Kind::String => Val::text(value.as_text().ok()?),
+            Kind::Array | Kind::Object => return None,
+        })
+    }
+
+    #[inline]
+    fn text(text: Text<'_>) -> Val {
+        if let Some(plain) = text.as_plain() {
+            return plain.into();
+        }
+        let (decoded, escaped) = (EcoString::from(&*text.decode()), text.raw());
+        if decoded.contains(char::REPLACEMENT_CHARACTER)
+            && (escaped.contains("\\ud") || escaped.contains("\\uD"))
+        {
+            return Val::Torn(Rc::new(Torn { decoded, escaped: escaped.into() }));
+        }
+        Val::Str(decoded)
+    }
+
+    fn container(handle: SharedValue) -> Val {
+        if handle.get().token_count() > MOST_TOKENS_ON_TAPE {
+            deep(|| Val::unpack(&handle))
+        } else {
+            Val::Parsed(handle)
+        }
+    }
+
+    /// Takes one level off the tape.
+    fn unpack(handle: &SharedValue) -> Val {
+        let container = handle.get();
+        if container.kind() == Kind::Array {
+            return container.elements().map(|element| Val::inside(handle, element)).collect();
+        }
+        let mut object = Object::with_capacity((container.token_count() / 2).min(Object::FEW));
+        for (key, member) in container.members() {
+            object.insert((&*key.decode()).into(), Val::inside(handle, member));
+        }
+        object.into()
+    }
+
+    /// Makes sure that the value is not `Parsed`.
+    #[inline]
+    pub fn open(&mut self) -> &mut Val {
+        if let Val::Parsed(handle) = self {
+            *self = Val::unpack(handle);
+        }
+        self
+    }
+
+    #[inline]
+    pub fn opened(mut self) -> Val {
+        self.open();
+        self
+    }
+
+    #[inline]
+    pub fn kind(&self) -> Kind {
+        match self {
+            Val::Null => Kind::Null,
+            Val::Bool(_) => Kind::Bool,
+            Val::Number(_) => Kind::Number,
+            Val::Str(_) | Val::Torn(_) => Kind::String,
+            Val::Array(_) => Kind::Array,
+            Val::Object(_) => Kind::Object,
+            Val::Parsed(handle) => handle.get().kind(),
+        }
+    }
+
+    pub fn is_null(&self) -> bool {
+        matches!(self, Val::Null)
+    }
+
+    pub fn is_true(&self) -> bool {
+        !matches!(self, Val::Null | Val::Bool(false))
+    }
+
+    #[inline]
+    pub fn as_str(&self) -> Option<&EcoString> {
+        match self {
+            Val::Str(text) => Some(text),
+            Val::Torn(torn) => Some(&torn.decoded),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn as_float(&self) -> Option<f64> {
+        if let Val::Number(number) = self { Some(number.float()) } else { None }
+    }
+
+    pub fn to_array(&self) -> Option<Rc<Array>> {
+        if let Val::Array(array) = self.clone().opened() { Some(array) } else { None }
+    }
+
+    pub fn to_object(&self) -> Option<Rc<Object>> {
+        if let Val::Object(object) = self.clone().opened() { Some(object) } else { None }
+    }
+
+    /// The elements, without a copy if nothing else refers to them.
+    pub fn into_vec(self) -> Result<Vec<Val>, Val> {
+        match self.opened() {
+            Val::Array(array) => Ok(std::mem::take(&mut Rc::unwrap_or_clone(array).0)),
+            other => Err(other),
+        }
+    }
+
+    /// The type and the start of the JSON text, as jq's messages have them: `number (1)`.
+    pub fn described(&self) -> String {
+        format!("{} ({})", self.kind().name(), self.excerpt())
+    }
+
+    /// The error "`described` `complaint`".
+    pub fn refuse<T>(&self, complaint: &str) -> Fallible<T> {
+        fault(format_args!("{} {complaint}", self.described()))
+    }
+
+    /// The error "`described` and `other.described` `complaint`".
+    pub fn refuse_with<T>(&self, other: &Val, complaint: &str) -> Fallible<T> {
+        self.refuse(&format!("and {} {complaint}", other.described()))
+    }
+}
+
+impl Deref for Array {
+    type Target = Vec<Val>;
+
+    fn deref(&self) -> &Vec<Val> {
+        &self.0
+    }
+}
+
+impl DerefMut for Array {
+    fn deref_mut(&mut self) -> &mut Vec<Val> {
+        &mut self.0
+    }
+}
+
+impl Drop for Array {
+    fn drop(&mut self) {
+        deep(|| self.0.clear());
+    }
+}
+
+macro_rules! val_from {
+    ($($from:ty: |$name:ident| $val:expr,)*) => {$(
+        impl From<$from> for Val {
+            #[inline]
+            fn from($name: $from) -> Val {
+                $val
+            }
+        }
+    )*};
+}
+
+val_from! {
+    bool: |flag| Val::Bool(flag),
+    i64: |integer| Val::Number(Number::Int(integer)),
+    isize: |integer| Val::from(integer as i64),
+    usize: |count| Val::from(count as f64),
+    f64: |float| Val::Number(Number::Float(float)),
+    &str: |text| Val::Str(text.into()),
+    String: |text| Val::from(&*text),
+    EcoString: |text| Val::Str(text),
+    Vec<Val>: |elements| Val::Array(Rc::new(Array(elements))),
+    Object: |object| Val::Object(Rc::new(object)),
+}
+
+impl FromIterator<Val> for Val {
+    fn from_iter<I: IntoIterator<Item = Val>>(elements: I) -> Val {
+        Vec::from_iter(elements).into()
+    }
+}
