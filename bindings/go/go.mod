@@ -1,0 +1,3 @@
+module jsonl
+
+go 1.24

@@ -1,0 +1,59 @@
+package jsonl
+
+// An Option changes how a [Reader] reads.
+type Option func(*settings)
+
+type settings struct {
+	name      string
+	encoding  string
+	numbers   map[uint32]uint64
+	onSkipped func(*Error)
+}
+
+func settingsOf(name string, options []Option) *settings {
+	config := &settings{name: name, numbers: map[uint32]uint64{}}
+	for _, option := range options {
+		option(config)
+	}
+	return config
+}
+
+func number(key uint32, value int64) Option {
+	return func(config *settings) { config.numbers[key] = uint64(max(value, 0)) }
+}
+
+// Name sets the input's name in errors.
+func Name(name string) Option { return func(config *settings) { config.name = name } }
+
+// Encoding names the input's encoding, such as "windows-1252". UTF-8, UTF-16 and UTF-32 are detected.
+func Encoding(name string) Option { return func(config *settings) { config.encoding = name } }
+
+// Strict makes errors of blank lines, byte order marks, and UTF-16 or UTF-32 that was not asked for.
+func Strict() Option { return number(optionStrict, 1) }
+
+// ObjectsOnly makes each record that is not an object a bad line.
+func ObjectsOnly() Option { return number(optionObjectsOnly, 1) }
+
+// MaxDepth sets the deepest nesting allowed: 1,024 by default.
+func MaxDepth(levels int) Option { return number(optionMaxDepth, int64(levels)) }
+
+// MaxRecordSize sets the longest line allowed: 256 MiB by default, and at most 64 KiB under 2 GiB.
+func MaxRecordSize(bytes int) Option { return number(optionMaxRecordSize, int64(bytes)) }
+
+// Range reads only the records whose first byte is at start or later, and before end. Ranges that tile a file
+// give each record once, so goroutines can share one out. It needs a plain UTF-8 file from [Open].
+func Range(start, end int64) Option {
+	return func(config *settings) {
+		number(optionRangeStart, start)(config)
+		number(optionRangeEnd, end)(config)
+	}
+}
+
+// SkipBadLines passes each bad line to report, which may be nil, in place of returning it.
+// It never hides a damaged compressed stream or a failed read.
+func SkipBadLines(report func(*Error)) Option {
+	if report == nil {
+		report = func(*Error) {}
+	}
+	return func(config *settings) { config.onSkipped = report }
+}

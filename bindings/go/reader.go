@@ -1,0 +1,133 @@
+package jsonl
+
+import (
+	"context"
+	"io"
+	"io/fs"
+	"iter"
+	"os"
+	"runtime"
+)
+
+// A Reader reads records in order. Compression and encoding are told from the input's first bytes.
+// It is for one goroutine at a time; the values that it returns are for any.
+type Reader struct {
+	native    *native
+	file      *os.File
+	onSkipped func(*Error)
+	badLines  int64
+	// ended is io.EOF or the failure, once there is nothing more to read.
+	ended error
+	// next is the batch's next record, if it has one.
+	next Value
+}
+
+// Open reads the file at path.
+func Open(path string, options ...Option) (*Reader, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	config := settingsOf(path, options)
+	if about, err := file.Stat(); err != nil || !about.Mode().IsRegular() || runtime.GOOS == "windows" {
+		reader := newReader(nativeOfInput(&input{stream: file}, config), config)
+		reader.file = file
+		return reader, nil
+	}
+	defer file.Close()
+	handles, err := nativeOfFile(file, config)
+	if err != nil {
+		return nil, err
+	}
+	return newReader(handles, config), nil
+}
+
+// NewReader reads a stream, and gives the records of each read before it makes the next.
+// Closing the Reader does not close the stream.
+func NewReader(stream io.Reader, options ...Option) *Reader {
+	config := settingsOf("<stream>", options)
+	return newReader(nativeOfInput(&input{stream: stream}, config), config)
+}
+
+// NewBytesReader reads data. Its records do not refer to data.
+func NewBytesReader(data []byte, options ...Option) *Reader {
+	config := settingsOf("<memory>", options)
+	return newReader(nativeOfInput(&input{pending: data, err: io.EOF}, config), config)
+}
+
+func newReader(handles *native, config *settings) *Reader {
+	reader := &Reader{native: handles, onSkipped: config.onSkipped}
+	runtime.AddCleanup(reader, (*native).free, handles)
+	return reader
+}
+
+// Read returns the next record, or [io.EOF] after the last.
+//
+// A bad line is an [*Error], and a further call goes on after it. Any other error, such as the stream's own
+// or the context's, ends the input, and is returned from then on. The context also ends a wait for the stream;
+// the read in progress is then left to finish by itself.
+func (r *Reader) Read(ctx context.Context) (Record, error) {
+	for r.ended == nil {
+		if err := ctx.Err(); err != nil {
+			r.end(err)
+		} else if record := r.next; record.batch != nil {
+			r.next = record.nextRecord()
+			return Record{record}, nil
+		} else if bad := r.refill(ctx); bad != nil && !r.skips(bad) {
+			return Record{}, bad
+		}
+	}
+	return Record{}, r.ended
+}
+
+func (r *Reader) refill(ctx context.Context) *Error {
+	// This stands if the stream panics.
+	r.ended = errAbandoned
+	found, bad, err := r.native.next(ctx)
+	r.ended, r.next = nil, Value{batch: found}
+	if err != nil {
+		r.end(err)
+	}
+	return bad
+}
+
+func (r *Reader) end(cause error) {
+	r.ended, r.next = cause, Value{}
+	r.native.free()
+}
+
+// skips counts a bad line, and reports it if such lines are skipped.
+func (r *Reader) skips(bad *Error) bool {
+	r.badLines++
+	if r.onSkipped != nil {
+		r.onSkipped(bad)
+	}
+	return r.onSkipped != nil
+}
+
+// Records iterates over what [Reader.Read] returns, until the input ends. The loop goes on after a bad line
+// unless you leave it, and ends after any other error.
+func (r *Reader) Records(ctx context.Context) iter.Seq2[Record, error] {
+	return func(yield func(Record, error) bool) {
+		for more := true; more; {
+			record, err := r.Read(ctx)
+			more = r.ended == nil
+			if err == io.EOF || !yield(record, err) {
+				return
+			}
+		}
+	}
+}
+
+// BadLines is the number of bad lines so far, skipped or not.
+func (r *Reader) BadLines() int64 { return r.badLines }
+
+// Close frees the reader's memory and its file. Its values stay usable.
+func (r *Reader) Close() error {
+	r.end(fs.ErrClosed)
+	if file := r.file; file != nil {
+		r.file = nil
+		return file.Close()
+	}
+	return nil
+}
