@@ -456,6 +456,56 @@ typedef struct jsonl_iterator {
 #define JSONL_OPTION_HEADER_LINE 87
 
 /**
+ * Number: the records that `jsonl_head`, `jsonl_tail` and `jsonl_sample` write; 10 by default.
+ */
+#define JSONL_OPTION_RECORDS 100
+
+/**
+ * Flag: `jsonl_tail` goes on with what is added to its one file, until it is cancelled.
+ */
+#define JSONL_OPTION_FOLLOW 101
+
+/**
+ * Number: makes `jsonl_sample` repeatable. By default, each run differs.
+ */
+#define JSONL_OPTION_SEED 102
+
+/**
+ * Number: `jsonl_split` puts this many records in each file.
+ */
+#define JSONL_OPTION_SPLIT_RECORDS 103
+
+/**
+ * Number: `jsonl_split` puts at most this many bytes in each file, but at least one record.
+ */
+#define JSONL_OPTION_SPLIT_BYTES 104
+
+/**
+ * Number: `jsonl_split` makes this many files, with equal shares of the records.
+ */
+#define JSONL_OPTION_SPLIT_PARTS 105
+
+/**
+ * Text: the path of the files of `jsonl_split`, up to their number; "part-" by default.
+ */
+#define JSONL_OPTION_SPLIT_PREFIX 106
+
+/**
+ * Text: what follows the number, which also chooses the compression; ".jsonl" by default.
+ */
+#define JSONL_OPTION_SPLIT_SUFFIX 107
+
+/**
+ * Flag: `jsonl_split` may replace files.
+ */
+#define JSONL_OPTION_OVERWRITE 108
+
+/**
+ * Number: the paths that `jsonl_stats` keeps apart; 10,000 by default.
+ */
+#define JSONL_OPTION_MAX_PATHS 109
+
+/**
  * Flag: put each member and element on a line of its own. The output is then not JSON Lines.
  */
 #define JSONL_OPTION_PRETTY 30
@@ -844,6 +894,49 @@ jsonl_status jsonl_from_csv(const struct jsonl_source *source,
                             struct jsonl_sink *sink,
                             const struct jsonl_options *options,
                             const struct jsonl_diagnostics *diagnostics);
+
+/**
+ * Writes the first `JSONL_OPTION_RECORDS` records of all inputs together, and reads no further.
+ */
+jsonl_status jsonl_head(const struct jsonl_source *source,
+                        struct jsonl_sink *sink,
+                        const struct jsonl_options *options,
+                        const struct jsonl_diagnostics *diagnostics);
+
+/**
+ * Writes the last `JSONL_OPTION_RECORDS` lines that are not blank, and checks only those. A plain file that
+ * is given by its path is read from its end.
+ */
+jsonl_status jsonl_tail(const struct jsonl_source *source,
+                        struct jsonl_sink *sink,
+                        const struct jsonl_options *options,
+                        const struct jsonl_diagnostics *diagnostics);
+
+/**
+ * Writes `JSONL_OPTION_RECORDS` records, picked at random in one pass, in input order.
+ */
+jsonl_status jsonl_sample(const struct jsonl_source *source,
+                          struct jsonl_sink *sink,
+                          const struct jsonl_options *options,
+                          const struct jsonl_diagnostics *diagnostics);
+
+/**
+ * Writes the records to numbered files, by one of `JSONL_OPTION_SPLIT_RECORDS`, `_BYTES` and `_PARTS`.
+ * `sink` may be NULL; it gets each file's name as a line, once that file is complete.
+ */
+jsonl_status jsonl_split(const struct jsonl_source *source,
+                         struct jsonl_sink *sink,
+                         const struct jsonl_options *options,
+                         const struct jsonl_diagnostics *diagnostics);
+
+/**
+ * Writes, for each path in the records, how often it is present, its types and their ranges: as a table, or
+ * with `JSONL_OPTION_REPORT` as records.
+ */
+jsonl_status jsonl_stats(const struct jsonl_source *source,
+                         struct jsonl_sink *sink,
+                         const struct jsonl_options *options,
+                         const struct jsonl_diagnostics *diagnostics);
 
 /**
  * Writes each record's own bytes, trimmed, with LF: no byte order mark, CR or blank line.

@@ -1,8 +1,11 @@
 //! Safe wrappers over the functions of `jsonl.h`. Nothing else in this crate calls the library.
 #![allow(unsafe_code)]
 
+mod reading;
+
 use crate::exit::Failure;
 use jsonl::*;
+pub use reading::{Child, Line, Parser, Reader};
 use std::borrow::Cow;
 use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_void};
 use std::io::Write;
@@ -88,7 +91,13 @@ impl Options {
     }
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    pub fn add_buffer(&mut self, bytes: &'a [u8]) -> Result<(), Failure> {
+        let (data, name) = (bytes.as_ptr().cast(), std::ptr::null());
+        // SAFETY: the source's lifetime keeps the bytes borrowed.
+        check(unsafe { jsonl_source_add_buffer(self.0.as_deref_mut(), data, bytes.len(), name) }, "a buffer")
+    }
+
     pub fn add_path(&mut self, path: &Path) -> Result<(), Failure> {
         // SAFETY: the text ends with NUL.
         check(
@@ -148,6 +157,7 @@ pub struct Report<'a> {
     pub file: Cow<'a, str>,
     pub line: u64,
     pub column: u64,
+    pub line_offset: u64,
     /// The line, and the fault's offset in it.
     pub bytes: &'a [u8],
     pub at: usize,
@@ -167,7 +177,28 @@ impl<'a> Report<'a> {
             )
         };
         let at = error.offset.saturating_sub(error.line_offset).min(bytes.len() as u64) as usize;
-        Report { code: error.code, kind, message, file, line: error.line, column: error.column, bytes, at }
+        Report {
+            code: error.code,
+            kind,
+            message,
+            file,
+            line: error.line,
+            column: error.column,
+            line_offset: error.line_offset,
+            bytes,
+            at,
+        }
+    }
+}
+
+impl Report<'_> {
+    /// What the report says, as a failure that has no place in the data.
+    pub fn to_failure(&self) -> Failure {
+        Failure(if self.file.is_empty() {
+            self.message.to_string()
+        } else {
+            format!("{}: {}", self.file, self.message)
+        })
     }
 }
 

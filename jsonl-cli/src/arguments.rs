@@ -26,6 +26,12 @@ pub struct Common {
     #[arg(long, value_name = "FILE", help_heading = "Bad lines")]
     pub rejects: Option<PathBuf>,
 
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args, Clone, Default)]
+pub struct Reading {
     /// Refuse blank lines, byte order marks, UTF-16 and UTF-32
     #[arg(long, help_heading = "Input")]
     pub strict: bool,
@@ -96,9 +102,20 @@ impl Common {
     }
 
     pub fn options(&self) -> Result<Options, Failure> {
+        let mut options = self.reading.options()?;
+        options.set(JSONL_OPTION_SKIP_BAD_LINES, self.skips())?;
+        Ok(options)
+    }
+
+    pub fn source(&self) -> Result<Source<'static>, Failure> {
+        source_of(&self.files)
+    }
+}
+
+impl Reading {
+    pub fn options(&self) -> Result<Options, Failure> {
         let mut options = Options::new();
         options.set(JSONL_OPTION_STRICT, self.strict)?;
-        options.set(JSONL_OPTION_SKIP_BAD_LINES, self.skips())?;
         options.set_some(JSONL_OPTION_THREADS, self.threads)?;
         options.set_some(JSONL_OPTION_MAX_DEPTH, self.max_depth)?;
         options.set_some(JSONL_OPTION_MAX_RECORD_SIZE, self.max_record_size)?;
@@ -109,15 +126,15 @@ impl Common {
         }
         Ok(options)
     }
+}
 
-    pub fn source(&self) -> Result<Source<'static>, Failure> {
-        let mut source = Source::new();
-        if self.files.is_empty() {
-            source.add_stdin()?;
-        }
-        for file in &self.files {
-            if file.as_os_str() == "-" { source.add_stdin()? } else { source.add_path(file)? }
-        }
-        Ok(source)
+pub fn source_of(files: &[PathBuf]) -> Result<Source<'static>, Failure> {
+    let mut source = Source::new();
+    if files.is_empty() {
+        source.add_stdin()?;
     }
+    for file in files {
+        if file.as_os_str() == "-" { source.add_stdin()? } else { source.add_path(file)? }
+    }
+    Ok(source)
 }

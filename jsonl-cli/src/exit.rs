@@ -24,8 +24,17 @@ impl Failure {
 /// Writes a command's whole output.
 pub fn print(bytes: &[u8]) -> Exit {
     let mut stdout = io::stdout();
-    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure(format!("<stdout>: {error}"))),
-        _ => Ok(DONE),
+    stdout
+        .write_all(bytes)
+        .and_then(|()| stdout.flush())
+        .map_or_else(|error| after_failed_write(&error), |()| Ok(DONE))
+}
+
+/// A closed pipe ends a run silently.
+pub fn after_failed_write(error: &io::Error) -> Exit {
+    if error.kind() == io::ErrorKind::BrokenPipe {
+        Ok(DONE)
+    } else {
+        Err(Failure(format!("<stdout>: {error}")))
     }
 }

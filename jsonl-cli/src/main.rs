@@ -8,6 +8,7 @@ mod report;
 mod run;
 mod signals;
 mod terminal;
+mod view;
 
 use clap::Parser;
 use std::process::ExitCode;

@@ -88,8 +88,7 @@ impl<'a> Run<'a> {
                 reporter.show(&error);
                 Ok(exit::BAD_DATA)
             }
-            _ if error.file.is_empty() => Err(Failure(error.message.into_owned())),
-            _ => Err(Failure(format!("{}: {}", error.file, error.message))),
+            _ => Err(error.to_failure()),
         }
     }
 

@@ -6,11 +6,12 @@ mod unix {
     use libc::c_int;
     use std::sync::atomic::{AtomicI32, Ordering};
 
+    const INTERRUPTS: [c_int; 3] = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP];
     static CAUGHT: AtomicI32 = AtomicI32::new(0);
 
     /// The handler runs once; a second signal has its usual effect. An ignored signal stays ignored.
     fn handle(signal: c_int, handler: extern "C" fn(c_int), flags: c_int) {
-        // SAFETY: a zeroed `sigaction` is valid, and both handlers do only what is safe in one.
+        // SAFETY: a zeroed `sigaction` is valid, and the handlers do only what is safe in one.
         unsafe {
             let mut action: libc::sigaction = std::mem::zeroed();
             libc::sigaction(signal, std::ptr::null(), &mut action);
@@ -31,9 +32,23 @@ mod unix {
                 unsafe { libc::raise(signal) };
             }
         }
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+        for signal in INTERRUPTS {
             handle(signal, cancel, libc::SA_RESETHAND);
         }
+    }
+
+    /// Makes an interrupt only show in `is_interrupted`, for a loop that has a terminal to restore.
+    pub fn defer_interrupt() {
+        extern "C" fn note(signal: c_int) {
+            CAUGHT.store(signal, Ordering::SeqCst);
+        }
+        for signal in INTERRUPTS {
+            handle(signal, note, libc::SA_RESETHAND);
+        }
+    }
+
+    pub fn is_interrupted() -> bool {
+        CAUGHT.load(Ordering::SeqCst) != 0
     }
 
     /// Dies of the interrupt that cancelled the job, as shells expect.
@@ -66,6 +81,12 @@ pub use unix::*;
 #[cfg(not(unix))]
 mod elsewhere {
     pub fn cancel_on_interrupt() {}
+
+    pub fn defer_interrupt() {}
+
+    pub fn is_interrupted() -> bool {
+        false
+    }
 
     pub fn resume_interrupt() {}
 

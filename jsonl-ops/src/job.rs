@@ -80,6 +80,11 @@ impl Job<'_> {
         )
     }
 
+    /// Writes bytes and an LF.
+    pub fn write_line(&mut self, bytes: &[u8]) -> Result<()> {
+        self.sink.write_all(bytes).and_then(|()| self.sink.write_all(b"\n"))
+    }
+
     /// Completes the rejects and then the output, so that a failure between the two loses no line.
     /// A job that failed is dropped instead, which leaves files as they were.
     pub fn finish(self) -> Result<()> {

@@ -12,10 +12,15 @@ pub mod count;
 pub mod csv;
 pub mod fmt;
 pub mod from_json;
+pub mod head;
 pub mod normalize;
 #[cfg(feature = "query")]
 pub mod query;
 pub mod repair;
+pub mod sample;
+pub mod split;
+pub mod stats;
+pub mod tail;
 pub mod to_json;
 pub mod validate;
 

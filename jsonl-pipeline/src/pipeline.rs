@@ -2,6 +2,7 @@
 
 use crate::cut::{Cut, CutKind, Cutter, LONG_LINE_EXCERPT, PlainCutter};
 use crate::input::{self, Decoded, Input};
+use crate::source::Continuation;
 use crate::{BadLine, Diagnostic, Error, OnError, Options, Result, Severity, Sink, Source};
 use jsonl_core::LineCount;
 use std::sync::Arc;
@@ -69,6 +70,7 @@ pub(crate) struct Current {
     pub lines: u64,
     offset: u64,
     stream: Option<(Arc<AtomicU64>, Option<u64>)>,
+    continuation: Option<Continuation>,
 }
 
 impl<'h> Pipeline<'h> {
@@ -190,6 +192,11 @@ impl<'h> Pipeline<'h> {
         self.input.label(*diagnostic).into()
     }
 
+    /// Names the input that diagnostics are about, for a job that reports on lines that it has kept.
+    pub fn set_input_name(&mut self, name: &str) {
+        self.input = Current { name: name.into(), ..Current::default() };
+    }
+
     /// Makes `source` the current input, as a stream of UTF-8. The caller reports progress.
     pub fn decode<'a>(&mut self, source: Source<'a>) -> Result<Decoded<'a>> {
         self.begin(&source)?;
@@ -202,8 +209,13 @@ impl<'h> Pipeline<'h> {
 impl Pipeline<'_> {
     fn begin(&mut self, source: &Source<'_>) -> Result<()> {
         let range_start = source.range.as_ref().map_or(0, |range| range.start);
-        self.input =
-            Current { name: source.name.clone(), range_start, offset: range_start, ..Current::default() };
+        self.input = Current {
+            name: source.name.clone(),
+            continuation: source.continuation.clone(),
+            range_start,
+            offset: range_start,
+            ..Current::default()
+        };
         self.options.cancel.check()
     }
 
@@ -287,15 +299,20 @@ impl Pipeline<'_> {
 
 impl Current {
     fn label<'d>(&'d self, diagnostic: Diagnostic<'d>) -> Diagnostic<'d> {
-        let message = match self.range_start {
-            // One that has a name was labelled before.
-            _ if !diagnostic.file.is_empty() => return diagnostic,
-            0 => diagnostic.message,
-            start => {
-                let Diagnostic { message, offset, .. } = &diagnostic;
-                format!("{message} (at byte {offset} of the file; line 1 is the first that starts at or after byte {start})").into()
-            }
-        };
-        Diagnostic { file: self.name.as_str().into(), message, ..diagnostic }
+        // One that has a name was labelled before.
+        if !diagnostic.file.is_empty() {
+            return diagnostic;
+        }
+        let mut diagnostic = Diagnostic { file: self.name.as_str().into(), ..diagnostic };
+        if let Some(continuation) = &self.continuation {
+            diagnostic.line += **continuation.lines_before;
+            diagnostic.offset += continuation.offset;
+            diagnostic.line_offset += continuation.offset;
+        } else if self.range_start > 0 {
+            let (Diagnostic { message, offset, .. }, start) = (&diagnostic, self.range_start);
+            let origin = format!("line 1 is the first that starts at or after byte {start}");
+            diagnostic.message = format!("{message} (at byte {offset} of the file; {origin})").into();
+        }
+        diagnostic
     }
 }

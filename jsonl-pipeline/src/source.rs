@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::Read;
 use std::ops::{Deref, Range};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 /// An input. Compression and encoding are told from its first bytes, never from its name.
 ///
@@ -15,6 +15,14 @@ pub struct Source<'a> {
     pub(crate) origin: Origin<'a>,
     pub(crate) range: Option<Range<u64>>,
     pub(crate) map: bool,
+    pub(crate) continuation: Option<Continuation>,
+}
+
+/// Where a source starts within a larger input. The lines before it are counted only if a diagnostic needs them.
+#[derive(Clone)]
+pub(crate) struct Continuation {
+    pub offset: u64,
+    pub lines_before: Arc<LazyLock<u64, Box<dyn FnOnce() -> u64 + Send>>>,
 }
 
 pub(crate) enum Origin<'a> {
@@ -45,7 +53,7 @@ impl Deref for Memory<'_> {
 
 impl<'a> Source<'a> {
     fn new(name: impl Into<String>, origin: Origin<'a>) -> Self {
-        Source { name: name.into(), origin, range: None, map: false }
+        Source { name: name.into(), origin, range: None, map: false, continuation: None }
     }
 
     /// A file, opened when reading starts. Each thread reads its own pieces of a plain one.
@@ -130,12 +138,28 @@ impl<'a> Source<'a> {
             Origin::Memory(memory) => Origin::Memory(memory.clone()),
             _ => return None,
         };
-        Some(Source { name: self.name.clone(), origin, range: self.range.clone(), map: self.map })
+        let (name, range, continuation) = (self.name.clone(), self.range.clone(), self.continuation.clone());
+        Some(Source { name, origin, range, map: self.map, continuation })
     }
 
     /// The path, if the source was made from one.
     pub fn as_path(&self) -> Option<&Path> {
         if let Origin::Path(path) = &self.origin { Some(path) } else { None }
+    }
+
+    /// Makes diagnostics count from the start of a larger input: `offset` bytes and some lines earlier.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn continuing(self, offset: u64, lines_before: impl FnOnce() -> u64 + Send + 'static) -> Self {
+        let lines_before = Arc::new(LazyLock::new(Box::new(lines_before) as Box<dyn FnOnce() -> u64 + Send>));
+        Self { continuation: Some(Continuation { offset, lines_before }), ..self }
+    }
+
+    /// Whether the source is plain UTF-8 that can be read at any offset, as a byte range needs.
+    #[doc(hidden)]
+    pub fn is_plain(&self, options: &crate::Options) -> bool {
+        let opened = self.try_clone().map(|copy| crate::input::open(copy.range(0..0), options));
+        matches!(opened, Some(Ok(_)))
     }
 
     #[doc(hidden)]

@@ -1,7 +1,9 @@
 //! The commands. Each turns its own flags into options, and names its job.
 
 mod csv;
+mod explore;
 mod format;
+mod manual;
 mod query;
 mod repair;
 mod validate;
@@ -20,6 +22,14 @@ pub enum Command {
     FromCsv(csv::FromCsv),
     ToCsv(csv::ToCsv),
     Query(query::Query),
+    Head(explore::Head),
+    Tail(explore::Tail),
+    Sample(explore::Sample),
+    Split(explore::Split),
+    Stats(explore::Stats),
+    View(crate::view::View),
+    Completions(manual::Completions),
+    Man(manual::Manual),
 }
 
 impl Command {
@@ -35,6 +45,14 @@ impl Command {
             Command::FromCsv(command) => command.run(),
             Command::ToCsv(command) => command.run(),
             Command::Query(command) => command.run(),
+            Command::Head(command) => command.run(),
+            Command::Tail(command) => command.run(),
+            Command::Sample(command) => command.run(),
+            Command::Split(command) => command.run(),
+            Command::Stats(command) => command.run(),
+            Command::View(command) => command.run(),
+            Command::Completions(command) => command.run(),
+            Command::Man(command) => command.run(),
         }
     }
 }

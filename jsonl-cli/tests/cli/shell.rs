@@ -7,7 +7,7 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_jsonl");
 
 pub struct Ran {
     script: String,
-    code: Option<i32>,
+    pub code: Option<i32>,
     pub stdout: String,
     pub stderr: String,
 }

@@ -1,12 +1,14 @@
 //! One entry point for each job. All take the same four handles.
 
 mod csv;
+mod explore;
 mod format;
 mod query;
 mod repair;
 mod validate;
 
 pub use csv::*;
+pub use explore::*;
 pub use format::*;
 pub use query::*;
 pub use repair::*;
@@ -25,6 +27,7 @@ pub(crate) const KEYS: &[Keys] = &[
     query::KEYS,
     repair::KEYS,
     validate::KEYS,
+    explore::KEYS,
 ];
 
 /// The four arguments of an entry point.

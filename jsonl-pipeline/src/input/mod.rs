@@ -43,7 +43,7 @@ pub struct Decoded<'a> {
 }
 
 pub(crate) fn open<'a>(source: Source<'a>, options: &Options) -> Result<Input<'a>> {
-    let Source { name, origin, range, map } = source;
+    let Source { name, origin, range, map, .. } = source;
     let bytes = stored_bytes(origin, map).map_err(|error| Error::io(&name, error))?;
     let is_plain = match &bytes {
         Bytes::Store(store) => is_plain(store, options).map_err(|error| Error::io(&name, error))?,

@@ -16,8 +16,8 @@ const FOREIGN: [(&[u8], &str); 4] = [
 /// Whether more bytes could change the verdict. A live stream must not wait once it has sent a line.
 pub(super) fn needs_more(start: &[u8]) -> bool {
     let may_have_line = match start {
-        [0, 0, ..] | [_, 0, 0, 0, ..] => start.len() >= 8,
-        [0, ..] | [_, 0, ..] => start.len() >= 4,
+        [0, 0, ..] | [_, 0, 0, 0, ..] => start.len() >= 8 && unmarked_encoding(start).is_some(),
+        [0, ..] | [_, 0, ..] => start.len() >= 4 && unmarked_encoding(start).is_some(),
         _ => start.len() >= 2,
     };
     let is_compressed = Compression::of_bytes(start) != Compression::None;

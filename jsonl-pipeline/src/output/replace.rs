@@ -10,6 +10,7 @@ pub(super) struct Replacement {
     /// None while the file has no name, so that not even a kill leaves it behind.
     temporary: Option<TempPath>,
     pub path: PathBuf,
+    may_overwrite: bool,
 }
 
 fn builder() -> Builder<'static, 'static> {
@@ -31,7 +32,7 @@ fn follow_links(path: &Path) -> PathBuf {
 }
 
 impl Replacement {
-    pub fn new(path: &Path) -> io::Result<Self> {
+    pub fn new(path: &Path, may_overwrite: bool) -> io::Result<Self> {
         let path = follow_links(path);
         let (file, temporary) = match unnamed::create(folder(&path)) {
             Some(file) => (file, None),
@@ -51,7 +52,7 @@ impl Replacement {
             }
             file.set_permissions(old.permissions())?;
         }
-        Ok(Replacement { file, temporary, path })
+        Ok(Replacement { file, temporary, path, may_overwrite })
     }
 
     pub fn commit(self) -> io::Result<()> {
@@ -66,7 +67,8 @@ impl Replacement {
                 .into_temp_path(),
         };
         drop(self.file);
-        temporary.persist(&self.path).map_err(|error| error.error)
+        let persist = if self.may_overwrite { TempPath::persist } else { TempPath::persist_noclobber };
+        persist(temporary, &self.path).map_err(|error| error.error)
     }
 }
 

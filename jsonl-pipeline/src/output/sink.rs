@@ -59,10 +59,17 @@ impl<'a> Sink<'a> {
         let target = if is_descriptor || path.metadata().is_ok_and(|about| !about.is_file()) {
             OpenOptions::new().append(true).open(path).map(|file| Target::Direct(Box::new(file)))
         } else {
-            Replacement::new(path).map(Target::Replacement)
+            Replacement::new(path, true).map(Target::Replacement)
         };
         let target = target.map_err(|error| Error::io(&*name, error))?;
         Ok(Self::new(name, target, Compression::of_path(path)))
+    }
+
+    /// As [`Sink::create`], but [`Sink::finish`] fails if `path` exists by then.
+    pub fn create_new(path: impl AsRef<Path>) -> Result<Self> {
+        let (path, name) = (path.as_ref(), path.as_ref().to_string_lossy());
+        let replacement = Replacement::new(path, false).map_err(|error| Error::io(&*name, error))?;
+        Ok(Self::new(name, Target::Replacement(replacement), Compression::of_path(path)))
     }
 
     /// Adds to the end of `path`, which is created if need be. A torn last line is ended first.

@@ -1,0 +1,85 @@
+//! The statistics as a table for people.
+
+use super::tally::{KINDS, Tally};
+use super::tree::{Node, Tree};
+use jsonl_pipeline::{Kind, Result, Sink};
+use unicode_width::UnicodeWidthStr;
+
+const HEADER: [&str; 7] = ["path", "present", "type", "count", "", "first line", "range"];
+const IS_NUMERIC: [bool; 7] = [false, true, false, true, false, true, false];
+const BAR: u64 = 10;
+/// A longer cell pushes its row out of line, and not the whole table.
+const WIDEST_COLUMN: usize = 48;
+
+pub(super) fn write(tree: &Tree, names: &[String], sink: &mut Sink<'_>) -> Result<()> {
+    let rows = || {
+        std::iter::once(HEADER.map(String::from))
+            .chain(tree.in_order().flat_map(|node| rows_of(tree, node, names)))
+    };
+    let widths = rows().fold([0; 7], |widths, row| {
+        std::array::from_fn(|at| widths[at].max(row[at].width().min(WIDEST_COLUMN)))
+    });
+    for row in rows() {
+        let cells = (0..row.len()).map(|at| {
+            let padding = " ".repeat(widths[at].saturating_sub(row[at].width()));
+            if IS_NUMERIC[at] { padding + &row[at] } else { row[at].clone() + &padding }
+        });
+        sink.write_all(format!("{}\n", cells.collect::<Vec<_>>().join("  ").trim_end()).as_bytes())?;
+    }
+    if tree.unlisted > 0 {
+        sink.write_all(
+            format!("{} values at further paths are not listed; --max-paths lists more\n", tree.unlisted)
+                .as_bytes(),
+        )?;
+    }
+    Ok(())
+}
+
+/// A row for each type, the most common first.
+fn rows_of(tree: &Tree, node: &Node, names: &[String]) -> Vec<[String; 7]> {
+    let whole = tree.chances(node).unwrap_or(0).max(node.count());
+    let mut tallies: Vec<(Kind, &Tally)> = KINDS
+        .into_iter()
+        .zip(&node.tallies)
+        .filter_map(|(kind, tally)| Some((kind, tally.as_deref()?)))
+        .collect();
+    tallies.sort_by_key(|(_, tally)| std::cmp::Reverse(tally.count));
+    let mut heading = Some((tree.path(node), tree.chances(node).map(|_| percent(node.count(), whole))));
+    let row = |(kind, tally): (Kind, &Tally)| {
+        let (path, present) = heading.take().unwrap_or_default();
+        let (input, line) = tally.first;
+        let first = if names.len() > 1 { format!("{}:{line}", names[input]) } else { line.to_string() };
+        let (count, bar) = (tally.count.to_string(), bar(tally.count, whole));
+        [path, present.unwrap_or_default(), kind.name().into(), count, bar, first, range(kind, tally)]
+    };
+    tallies.into_iter().map(row).collect()
+}
+
+/// Never rounded to all or to nothing, since the exception is what one looks for.
+fn percent(part: u64, whole: u64) -> String {
+    match (u128::from(part) * 1000 / u128::from(whole), part == whole) {
+        (_, true) => "100%".into(),
+        (0, _) => "<0.1%".into(),
+        (tenths, _) => format!("{}.{}%", tenths / 10, tenths % 10),
+    }
+}
+
+fn bar(part: u64, whole: u64) -> String {
+    let eighths = (u128::from(part) * u128::from(8 * BAR) / u128::from(whole)).max(1) as usize;
+    "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8]
+}
+
+fn range(kind: Kind, tally: &Tally) -> String {
+    let unit = match kind {
+        Kind::Null => return String::new(),
+        Kind::Bool | Kind::Number => "",
+        Kind::String => " characters",
+        Kind::Array => " elements",
+        Kind::Object => " keys",
+    };
+    match (tally.least.json(kind), tally.most.json(kind)) {
+        (least, most) if least == "1" && most == "1" => least + unit.trim_end_matches('s'),
+        (least, most) if least == most => least + unit,
+        (least, most) => format!("{least} to {most}{unit}"),
+    }
+}

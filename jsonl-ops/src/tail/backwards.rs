@@ -1,0 +1,107 @@
+//! Reads a plain file from its end.
+
+use jsonl_core::is_blank;
+use jsonl_pipeline::{Error, Options, Result, Source};
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+
+const BLOCK: u64 = 64 << 10;
+
+pub(super) struct Backwards {
+    pub file: File,
+    pub len: u64,
+    name: String,
+}
+
+impl Backwards {
+    /// None unless the source is a whole plain file with a path.
+    pub fn open(source: &Source<'_>, options: &Options) -> Result<Option<Self>> {
+        let Some(path) =
+            source.as_path().filter(|_| source.get_range().is_none() && source.is_plain(options))
+        else {
+            return Ok(None);
+        };
+        let opened = File::open(path).and_then(|file| Ok((file.metadata()?.len(), file)));
+        let (len, file) = opened.map_err(|error| Error::io(source.name(), error))?;
+        Ok(Some(Backwards { file, len, name: source.name().into() }))
+    }
+
+    /// Offers each line before byte `end`, the last first, as its start and whether it is blank, while
+    /// `go_on` says so. The first offered is what follows the last LF, even if that is nothing.
+    fn lines(&mut self, mut end: u64, mut go_on: impl FnMut(u64, bool) -> bool) -> Result<()> {
+        // Whether what was seen of the current line, in later blocks, is white space.
+        let (mut block, mut rest_is_blank) = (Vec::new(), true);
+        loop {
+            let start = end.saturating_sub(BLOCK);
+            block.resize((end - start) as usize, 0);
+            let read = self.file.seek(SeekFrom::Start(start)).and_then(|_| self.file.read_exact(&mut block));
+            read.map_err(|error| Error::io(&self.name, error))?;
+            let mut line_end = block.len();
+            for newline in memchr::memrchr_iter(b'\n', &block) {
+                if !go_on(
+                    start + newline as u64 + 1,
+                    rest_is_blank && is_blank(&block[newline + 1..line_end]),
+                ) {
+                    return Ok(());
+                }
+                (line_end, rest_is_blank) = (newline, true);
+            }
+            if start == 0 {
+                go_on(0, rest_is_blank && is_blank(&block[..line_end]));
+                return Ok(());
+            }
+            // The start of a line is read again with the block before, lest a byte order mark be split.
+            let again = line_end.min(BLOCK as usize / 2);
+            rest_is_blank &= block[again..line_end].iter().all(|byte| matches!(byte, b' ' | b'\t' | b'\r'));
+            end = start + again as u64;
+        }
+    }
+
+    /// Where the last `wanted` non-blank lines before byte `end` start, and how many there are.
+    pub fn start_of_last(&mut self, wanted: u64, end: u64) -> Result<(u64, u64)> {
+        let (mut first, mut found) = (end, 0);
+        self.lines(end, |start, is_blank| {
+            if !is_blank && found < wanted {
+                (first, found) = (start, found + 1);
+            }
+            found < wanted
+        })?;
+        Ok((first, found))
+    }
+
+    /// The byte after the last LF.
+    pub fn end_of_whole_lines(&mut self) -> Result<u64> {
+        let mut end = 0;
+        self.lines(self.len, |start, _| {
+            end = start;
+            false
+        })?;
+        Ok(end)
+    }
+
+    /// Counts the lines before byte `end` when it is called. It leaves the file's position as it was.
+    pub fn lines_before(&self, end: u64) -> impl FnOnce() -> u64 + Send + use<> {
+        let copy = self.file.try_clone();
+        let count = move || -> io::Result<u64> {
+            let (mut file, mut lines) = (copy?, Newlines(0));
+            let position = file.stream_position()?;
+            file.rewind()?;
+            let copied = io::copy(&mut io::BufReader::with_capacity(1 << 18, (&file).take(end)), &mut lines);
+            file.seek(SeekFrom::Start(position)).and(copied).map(|_| lines.0)
+        };
+        move || count().unwrap_or(0)
+    }
+}
+
+struct Newlines(u64);
+
+impl io::Write for Newlines {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0 += memchr::memchr_iter(b'\n', bytes).count() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
