@@ -4,6 +4,9 @@
 mod shell;
 
 mod csv;
+mod explore;
+mod faults;
 mod format;
+mod input;
 mod repair;
 mod validate;
