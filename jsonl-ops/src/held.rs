@@ -105,3 +105,9 @@ impl Held {
 pub(crate) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\r' | b'\n')
 }
+
+/// The length of the Markdown code fence, with its language, that starts `text`; or 0.
+pub(crate) fn fence_len(text: &[u8]) -> usize {
+    let language = |rest: &[u8]| rest.iter().take_while(|byte| byte.is_ascii_alphabetic()).count();
+    text.strip_prefix(b"```").map_or(0, |rest| 3 + language(rest))
+}

@@ -25,6 +25,7 @@ fn each_fault_is_mended_and_reported_with_its_place() {
         (r#"{\n  "a": [\n    1\n  ]\n}"#, r#"{"a":[1]}"#, "2:1: warning[multi-line]"),
         (r"\0\0\0[2]", "[2]", "2:1: warning[nul]"),
         (r"\xef\xbb\xbf[ 2 ]", "[ 2 ]", "2:1: warning[bom]"),
+        (r"```jsonl\n2\n```", "2", "4:1: warning[syntax]"),
         (r" \n2", "2", "2:1: warning[blank-line]"),
     ] {
         fed(&format!(r"0\n{input}\n9\n"), "repair").gives(0, &["0", mended, "9"]).says(warning);

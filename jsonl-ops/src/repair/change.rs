@@ -9,6 +9,7 @@ pub(super) enum Change {
     Nul,
     RecordSeparator,
     Comment,
+    Fence,
     WrapperOpened,
     WrapperClosed,
     WrapperUnclosed,
@@ -36,6 +37,7 @@ impl Change {
             Change::Nul => (Kind::Nul, "removed NUL bytes"),
             Change::RecordSeparator => (Kind::Syntax, "removed a record separator (0x1E)"),
             Change::Comment => (Kind::Comment, "removed a comment"),
+            Change::Fence => (Kind::Syntax, "removed a Markdown code fence"),
             Change::WrapperOpened => {
                 (Kind::MultiLine, "removed the array around the records, with its commas")
             }

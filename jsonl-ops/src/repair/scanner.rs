@@ -3,7 +3,7 @@
 use super::change::{Change, Fault, Seen};
 use super::strings::{self, Quote, Reading};
 use super::words;
-use crate::held::{BOM, is_space};
+use crate::held::{BOM, fence_len, is_space};
 use jsonl_core::{ErrorKind, ParseOptions, Parser, Style, check_line};
 
 /// How far a line brought the scanner.
@@ -176,6 +176,7 @@ impl Scanner {
                     }
                     (Change::Nul, len)
                 }
+                [b'`', ..] if !is_inside && fence_len(rest) > 0 => (Change::Fence, fence_len(rest)),
                 [0x1e, ..] if !is_inside => (Change::RecordSeparator, 1),
                 [0xef, ..] if !is_inside && rest.starts_with(BOM) => (Change::Bom, BOM.len()),
                 _ => return Ok(at),
