@@ -106,6 +106,7 @@ fn a_table_reads_the_same_however_it_was_saved() {
         r#"sep=:\nname:n\né,; "x":1\n"#,
         r#"Sales, by name\n\nname|n\né,; "x"|1\n"#,
         r#"Sales,\nname,n\n"é,; ""x""",1\n"#,
+        r#"name, n\n"é,; ""x""",  "1"\n"#,
         r#" name , n,\n"é,; ""x""",1,\n"#,
     ] {
         let record = [r#"{"name":"é,; \"x\"","n":1}"#];
@@ -130,6 +131,13 @@ fn headers_are_named_and_nested() {
 
 #[test]
 fn doubts_are_named() {
+    fed(r"a;b\nx;3\ny;1,5\n", "from-csv | head -n 1")
+        .gives(0, &[r#"{"a":"x","b":"3"}"#])
+        .says(":3:1: warning")
+        .says("1,5");
+    fed(r"```csv\na,b\n1,2\n3,4\n```", "from-csv | tail -n 1")
+        .gives(0, &[r#"{"a":3,"b":4}"#])
+        .says(":1:1: warning");
     fed(r"a,b;c\n1,2;3\n", "from-csv").gives(1, &[]).says("--delimiter");
     fed(r"price\n1,5\n2,5\n", "from-csv").gives(1, &[]).says(":2:1: error[csv]");
     fed(r"a;b\n1;\xe9\n", "from-csv").gives(1, &[]).says(":2:3: error[invalid-utf8]").says("--encoding");

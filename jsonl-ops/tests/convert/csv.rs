@@ -74,7 +74,9 @@ proptest! {
     #[test]
     fn any_text_gives_valid_records_and_the_same_under_any_split(
         input in "[ab1.,,;\"\"\n\n\r é\u{feff}]{0,60}", piece_len in 1..20usize, limit in 5..80usize, unflatten: bool,
+        is_spaced: bool,
     ) {
+        let input = ["", "x, y\n"][usize::from(is_spaced)].to_owned() + &input;
         let (options, settings) = (Options::new().max_record_size(limit), import::Settings { unflatten, ..Default::default() });
         let whole = imported(input.as_bytes().into(), options.clone(), settings);
         prop_assert_eq!(&imported(Source::reader(input.as_bytes()), options.chunk_size(piece_len), settings), &whole);

@@ -1,9 +1,10 @@
 //! Tells from the start of a table what its delimiter is, and which row is its header.
 
 use super::Settings;
-use super::parser::{Fault, RowParser, gap_len, is_line_end};
+use super::parser::{Fault, RowParser, Separator, gap_len, is_line_end};
 use super::types::is_number;
 use crate::csv::make_distinct;
+use crate::held::fence_len;
 use jsonl_pipeline::ErrorKind;
 use std::ops::Range;
 
@@ -12,7 +13,7 @@ const SAMPLED_ROWS: usize = 100;
 const MOST_TITLE_ROWS: usize = 10;
 
 pub(super) struct Layout {
-    pub delimiter: u8,
+    pub separator: Separator,
     /// The rows above the header that are not empty, and that the user did not rule out.
     pub titles: Vec<Range<usize>>,
     /// The offset after the header.
@@ -22,6 +23,8 @@ pub(super) struct Layout {
     pub named_width: usize,
     /// Whether a row has borne the header out.
     pub is_evident: bool,
+    /// Whether the table stands in a Markdown code fence, whose end is then no row.
+    pub is_fenced: bool,
 }
 
 /// A row of the sample that is not empty.
@@ -35,7 +38,7 @@ struct Sampled {
 
 /// The sample as it reads with one delimiter.
 struct Reading {
-    delimiter: u8,
+    separator: Separator,
     rows: Vec<Sampled>,
     header: usize,
 }
@@ -58,7 +61,10 @@ impl Layout {
         }
         let given = settings.delimiter.or(declared);
         let read = |&delimiter: &u8| {
-            Reading::new(sample, start, has_ended, delimiter, settings.header_line.is_none())
+            let read =
+                |separator| Reading::new(sample, start, has_ended, separator, settings.header_line.is_none());
+            let plain = read(delimiter.into());
+            if plain.has_spaced_header() { read(Separator { delimiter, has_spaces: true }) } else { plain }
         };
         let mut readings: Vec<Reading> =
             given.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref).iter().map(read).collect();
@@ -71,7 +77,7 @@ impl Layout {
                            rows; name it with --delimiter";
             return Err(Fault { kind: ErrorKind::Csv, message, at: best.rows[best.header].text.start });
         }
-        readings.swap_remove(0).into_layout(start, settings.header_line != Some(0))
+        readings.swap_remove(0).into_layout(sample, start, settings.header_line != Some(0))
     }
 }
 
@@ -98,8 +104,14 @@ fn start_of_line(sample: &[u8], line: u64) -> usize {
 }
 
 impl Reading {
-    fn new(sample: &[u8], mut at: usize, has_ended: bool, delimiter: u8, may_have_titles: bool) -> Self {
-        let (mut parser, mut rows, mut follows_empty_row) = (RowParser::new(delimiter), Vec::new(), false);
+    fn new(
+        sample: &[u8],
+        mut at: usize,
+        has_ended: bool,
+        separator: Separator,
+        may_have_titles: bool,
+    ) -> Self {
+        let (mut parser, mut rows, mut follows_empty_row) = (RowParser::new(separator), Vec::new(), false);
         while rows.len() < SAMPLED_ROWS {
             let gap = &sample[at..at + gap_len(&sample[at..])];
             follows_empty_row |= b"\r\n".iter().any(|&end| memchr::memchr_iter(end, gap).count() > 1);
@@ -124,7 +136,13 @@ impl Reading {
             (at, follows_empty_row) = (at + len, filled == 0);
         }
         let header = if may_have_titles { title_rows(&rows) } else { 0 };
-        Reading { delimiter, rows, header }
+        Reading { separator, rows, header }
+    }
+
+    fn has_spaced_header(&self) -> bool {
+        let is_spaced =
+            |cells: &Vec<String>| cells.len() > 1 && cells[1..].iter().all(|cell| cell.starts_with(' '));
+        self.rows.get(self.header).is_some_and(|header| header.cells.as_ref().is_ok_and(is_spaced))
     }
 
     /// None if the delimiter splits no header.
@@ -136,9 +154,10 @@ impl Reading {
         Some(Fit { is_perfect, balance: fitting as isize - (rows.len() - fitting) as isize, width })
     }
 
-    fn into_layout(mut self, start: usize, has_header: bool) -> Result<Layout, Fault> {
+    fn into_layout(mut self, sample: &[u8], start: usize, has_header: bool) -> Result<Layout, Fault> {
         let is_evident = self.fit().is_some_and(|fit| fit.balance > 1)
             || (self.rows.len() > 1 && self.rows.iter().all(|row| row.width == 1));
+        let is_fenced = self.rows[..self.header].iter().any(|row| fence_len(&sample[row.text.start..]) > 0);
         let titles = self.rows.drain(..self.header).map(|row| row.text).collect();
         let (mut names, body) = match self.rows.into_iter().next() {
             Some(header) if has_header => (header.cells?, header.text.end),
@@ -152,7 +171,7 @@ impl Reading {
                 if name.trim().is_empty() { format!("column_{}", column + 1) } else { name.trim().into() };
         }
         make_distinct(&mut names);
-        Ok(Layout { delimiter: self.delimiter, titles, body, names, named_width, is_evident })
+        Ok(Layout { separator: self.separator, is_fenced, titles, body, names, named_width, is_evident })
     }
 }
 

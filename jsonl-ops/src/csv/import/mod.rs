@@ -14,7 +14,7 @@ use layout::Layout;
 use record::Template;
 use std::collections::HashMap;
 use table::{Next, Table};
-use types::Types;
+use types::{Tally, Types};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
@@ -98,11 +98,18 @@ fn survey<'a>(
     let mut replay = Replay::of(&source)?;
     let mut table = Table::open(&mut job.pipeline, source, Some(&mut replay))?;
     let layout = table.read_layout(settings)?;
-    let (mut found, mut rows) = (vec![Types::ANY; layout.names.len()], 0);
+    let (mut found, mut rows) = (vec![Tally::new(); layout.names.len()], 0);
     let result = loop {
         match table.next(&layout) {
             Ok(Next::Row(row)) => {
-                found.iter_mut().zip(row.cells()).for_each(|(types, cell)| types.narrow(cell));
+                if found
+                    .iter_mut()
+                    .zip(row.cells())
+                    .fold(false, |is_odd, (tally, cell)| is_odd | tally.add(cell))
+                {
+                    let place = table.place_of_row();
+                    found.iter_mut().for_each(|tally| tally.place_odd_cell(place));
+                }
                 rows += 1;
             }
             Ok(Next::Idle) => {}
@@ -111,7 +118,8 @@ fn survey<'a>(
     };
     drop(table);
     for (name, found) in layout.names.iter().zip(found) {
-        types.entry(name.clone()).or_insert(Types::ANY).merge(found);
+        types.entry(name.clone()).or_insert(Types::ANY).merge(found.types);
+        found.surprise(name).map_or(Ok(()), |warning| job.pipeline.announce(warning))?;
     }
     inputs.push(Surveyed { replay, layout, rows });
     result

@@ -4,7 +4,24 @@ use crate::held::BOM;
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 use jsonl_pipeline::ErrorKind;
 
+/// What stands between cells.
+#[derive(Clone, Copy)]
+pub(super) struct Separator {
+    pub delimiter: u8,
+    /// Whether the spaces after a delimiter belong to it, as in `a, "b"`.
+    pub has_spaces: bool,
+}
+
+impl From<u8> for Separator {
+    fn from(delimiter: u8) -> Self {
+        Separator { delimiter, has_spaces: false }
+    }
+}
+
 pub(super) struct RowParser {
+    separator: Separator,
+    /// The last byte read was a delimiter, or a space after one.
+    is_between_cells: bool,
     reader: Reader,
     data: Vec<u8>,
     ends: Vec<usize>,
@@ -71,9 +88,11 @@ impl<'a> Row<'a> {
 }
 
 impl RowParser {
-    pub fn new(delimiter: u8) -> Self {
-        let reader = ReaderBuilder::new().delimiter(delimiter).build();
+    pub fn new(separator: Separator) -> Self {
+        let reader = ReaderBuilder::new().delimiter(separator.delimiter).build();
         RowParser {
+            separator,
+            is_between_cells: false,
             reader,
             data: vec![0; 256],
             ends: vec![0; 16],
@@ -87,6 +106,7 @@ impl RowParser {
 
     pub fn begin(&mut self) {
         self.reader.reset();
+        self.is_between_cells = false;
         (self.read, self.len, self.count, self.has_ended) = (0, 0, 0, false);
     }
 
@@ -104,13 +124,22 @@ impl RowParser {
 
     /// Reads on in the row that starts `text`. Once that has ended, it gives its length without its line end.
     pub fn parse(&mut self, text: &[u8], has_ended: bool) -> Option<usize> {
-        while self.read < text.len() || has_ended {
-            let (result, read, len, count) = self.reader.read_record(
-                &text[self.read..],
-                &mut self.data[self.len..],
-                &mut self.ends[self.count..],
-            );
+        loop {
+            if self.is_between_cells {
+                self.read += self.spaces(&text[self.read..]);
+            }
+            let mut input = &text[self.read..];
+            if input.is_empty() && !has_ended {
+                return None;
+            }
+            if self.separator.has_spaces {
+                let cell_end = memchr::memchr2(self.separator.delimiter, b'\n', input);
+                input = &input[..cell_end.map_or(input.len(), |end| end + 1)];
+            }
+            let (result, read, len, count) =
+                self.reader.read_record(input, &mut self.data[self.len..], &mut self.ends[self.count..]);
             (self.read, self.len, self.count) = (self.read + read, self.len + len, self.count + count);
+            self.is_between_cells = count > 0 || (self.is_between_cells && read == 0);
             match result {
                 ReadRecordResult::InputEmpty => {}
                 ReadRecordResult::OutputFull => self.data.resize(2 * self.len, 0),
@@ -121,7 +150,11 @@ impl RowParser {
                 }
             }
         }
-        None
+    }
+
+    /// The length of the spaces that start `text` and belong to the delimiter before it.
+    fn spaces(&self, text: &[u8]) -> usize {
+        text.iter().take_while(|&&byte| self.separator.has_spaces && byte == b' ').count()
     }
 
     /// Checks the row that was parsed, whose text is `raw`.
@@ -168,7 +201,7 @@ impl RowParser {
             } else {
                 at += cell.len();
             }
-            (at, start) = (at + 1, end);
+            (at, start) = (at + 1 + self.spaces(raw.get(at + 1..).unwrap_or_default()), end);
         }
         Ok(())
     }

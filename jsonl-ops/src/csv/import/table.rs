@@ -24,6 +24,7 @@ pub(super) struct Table<'t, 'h, 'a> {
     text: Text<'t, 'h, 'a>,
     parser: RowParser,
     max_row_size: usize,
+    row_start: usize,
     /// The bytes that have been read twice, after stray quotes.
     reread: u64,
     has_had_short_row: bool,
@@ -37,7 +38,14 @@ impl<'t, 'h, 'a> Table<'t, 'h, 'a> {
     ) -> Result<Self> {
         let max_row_size = pipeline.options().parse_options()?.get_max_record_size();
         let text = Text::open(pipeline, source, replay)?;
-        Ok(Table { text, parser: RowParser::new(b','), max_row_size, reread: 0, has_had_short_row: false })
+        Ok(Table {
+            text,
+            parser: RowParser::new(b','.into()),
+            max_row_size,
+            row_start: 0,
+            reread: 0,
+            has_had_short_row: false,
+        })
     }
 
     /// Reads up to the end of the header. A fault there ends the run whatever the policy.
@@ -92,7 +100,7 @@ impl<'t, 'h, 'a> Table<'t, 'h, 'a> {
         }
         self.text.waits = false;
         (self.text.at, self.parser) =
-            (layout.body.min(self.text.rest().len()), RowParser::new(layout.delimiter));
+            (layout.body.min(self.text.rest().len()), RowParser::new(layout.separator));
         Ok(())
     }
 
@@ -115,7 +123,7 @@ impl<'t, 'h, 'a> Table<'t, 'h, 'a> {
             let is_long = rest.len() > self.max_row_size && !may_be_bom;
             let allowed = if may_be_bom { &[] } else { &rest[..rest.len().min(self.max_row_size + 1)] };
             match self.parser.parse(allowed, text.has_ended && !is_long) {
-                Some(len) if self.judge(len, layout.names.len())? => return Ok(Next::Row(self.parser.row())),
+                Some(len) if self.judge(len, layout)? => return Ok(Next::Row(self.parser.row())),
                 Some(_) => self.parser.begin(),
                 None if is_long => self.refuse_long_row()?,
                 None if !self.text.read()? => return Ok(Next::Idle),
@@ -124,9 +132,15 @@ impl<'t, 'h, 'a> Table<'t, 'h, 'a> {
         }
     }
 
+    /// The line and offset of the row that `next` has just given.
+    pub fn place_of_row(&mut self) -> (u64, u64) {
+        (self.text.held.line_of(self.row_start), self.text.held.offset_of(self.row_start))
+    }
+
     /// Passes the parsed row, and says whether it gives a record.
-    fn judge(&mut self, mut len: usize, width: usize) -> Result<bool> {
-        let start = self.text.at;
+    fn judge(&mut self, mut len: usize, layout: &Layout) -> Result<bool> {
+        let (start, width) = (self.text.at, layout.names.len());
+        self.row_start = start;
         let (kind, message, at) = match self
             .parser
             .check(&self.text.rest()[..len])
@@ -141,7 +155,8 @@ impl<'t, 'h, 'a> Table<'t, 'h, 'a> {
                 (ErrorKind::Csv, message.into(), 0)
             }
             Ok(row) => {
-                let (is_filled, is_short) = (row.filled_width() > 0, row.width() < width);
+                let is_fence = layout.is_fenced && row.width() == 1 && row.cell(0) == "```";
+                let (is_filled, is_short) = (row.filled_width() > 0 && !is_fence, row.width() < width);
                 self.text.at += len;
                 self.text.pipeline.summary_mut().records += u64::from(is_filled);
                 if is_filled && is_short && !std::mem::replace(&mut self.has_had_short_row, true) {
