@@ -131,6 +131,7 @@ fn headers_are_named_and_nested() {
 
 #[test]
 fn doubts_are_named() {
+    fed(r"1,2\n3,4", "from-csv").gives(0, &[r#"{"1":3,"2":4}"#]).says("--no-header");
     fed(r"a;b\nx;3\ny;1,5\n", "from-csv | head -n 1")
         .gives(0, &[r#"{"a":"x","b":"3"}"#])
         .says(":3:1: warning")

@@ -75,6 +75,22 @@ impl Seen {
     }
 }
 
+/// The strict text so far, and how it differs from the input.
+#[derive(Default)]
+pub(super) struct Draft {
+    pub out: Vec<u8>,
+    pub changes: Vec<(usize, Change)>,
+    pub seen: Seen,
+}
+
+impl Draft {
+    pub fn note(&mut self, change: Change, at: usize) {
+        if self.seen.insert(change) {
+            self.changes.push((at, change));
+        }
+    }
+}
+
 /// Why text cannot be mended, and the index of the fault.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fault {

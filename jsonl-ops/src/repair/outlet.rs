@@ -1,7 +1,6 @@
 //! Sends on what the mender has decided: records, changes and refusals.
 
-use super::change::{Change, Fault, Seen};
-use super::scanner::Draft;
+use super::change::{Change, Draft, Fault, Seen};
 use crate::held::Held;
 use jsonl_pipeline::{Pipeline, Result, Sink};
 use std::ops::Range;

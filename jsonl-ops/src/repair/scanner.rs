@@ -1,6 +1,6 @@
 //! Reads a lenient JSON a line at a time, and writes the same values as strict JSON.
 
-use super::change::{Change, Fault, Seen};
+use super::change::{Change, Draft, Fault, Seen};
 use super::strings::{self, Quote, Reading};
 use super::words;
 use crate::held::{BOM, fence_len, is_space};
@@ -22,22 +22,6 @@ enum Wants {
     KeyOrEnd,
     Colon,
     CommaOrEnd,
-}
-
-/// The strict text so far, and how it differs from the input.
-#[derive(Default)]
-pub(super) struct Draft {
-    pub out: Vec<u8>,
-    pub changes: Vec<(usize, Change)>,
-    seen: Seen,
-}
-
-impl Draft {
-    pub fn note(&mut self, change: Change, at: usize) {
-        if self.seen.insert(change) {
-            self.changes.push((at, change));
-        }
-    }
 }
 
 #[derive(Default)]

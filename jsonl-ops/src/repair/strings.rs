@@ -1,7 +1,6 @@
 //! Reads strings in any quotes, and writes them in double quotes.
 
-use super::change::{Change, Fault};
-use super::scanner::Draft;
+use super::change::{Change, Draft, Fault};
 use crate::held::INVALID_UTF8;
 use jsonl_core::{ErrorKind, Style};
 

@@ -1,7 +1,6 @@
 //! Reads what has no quotes: numbers, literals and bare keys.
 
-use super::change::{Change, Fault};
-use super::scanner::Draft;
+use super::change::{Change, Draft, Fault};
 use super::strings::is_line_end;
 use jsonl_core::{ErrorKind, ParseOptions, check_line};
 

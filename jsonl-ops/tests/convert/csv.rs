@@ -1,6 +1,7 @@
 use crate::harness::{Ran, lines, object_of, rubble, run, text, value};
 use jsonl_ops::csv::{export, import};
-use jsonl_pipeline::{Options, Source};
+use jsonl_ops::{Job, Outcome};
+use jsonl_pipeline::{OnError, Options, Pipeline, Result, Sink, Source};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use serde_json::{Map, Value};
@@ -25,6 +26,28 @@ fn flatten(object: &Map<String, Value>, prefix: &str, cells: &mut Vec<(String, S
             other => cells.push((format!("{prefix}{key}"), other.to_string())),
         }
     }
+}
+
+/// Runs a job on a file that becomes `after` when the first pass reports the bad line at its end.
+fn with_change(before: &str, after: &str, body: fn(&mut Job<'_>) -> Result<Outcome>) -> Result<String> {
+    let file = tempfile::NamedTempFile::new()?;
+    std::fs::write(&file, before)?;
+    let pipeline = Pipeline::new(Options::new().on_error(OnError::Skip))
+        .on_diagnostic(|_| Ok(std::fs::write(&file, after)?));
+    let mut out = Vec::new();
+    body(&mut Job { pipeline, sources: vec![file.path().into()], sink: Sink::writer(&mut out) })?;
+    Ok(String::from_utf8(out).unwrap())
+}
+
+#[test]
+fn a_file_may_grow_between_the_passes_but_not_change() {
+    let to_csv = |after| with_change("{\"a\":1}\nx\n", after, |job| export::run(job, &Default::default()));
+    assert_eq!(to_csv("{\"a\":1}\nx\n{\"b\":2}\n").unwrap(), "a\n1\n");
+    assert!(to_csv("{\"b\":1}\n").unwrap_err().to_string().contains("changed"));
+
+    let from_csv = |after| with_change("a\n1\n2,3\n", after, |job| import::run(job, &Default::default()));
+    assert_eq!(from_csv("a\n1\n2,3\nx\n").unwrap(), "{\"a\":1}\n");
+    assert!(from_csv("a\nx\n").unwrap_err().to_string().contains("changed"));
 }
 
 proptest! {

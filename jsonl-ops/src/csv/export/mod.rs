@@ -5,12 +5,13 @@ mod flatten;
 mod row;
 mod survey;
 
+use super::read_until_bad_data;
 use super::replay::{Replay, changed};
 use crate::{Job, Outcome};
 use columns::Columns;
 use flatten::Flattener;
+use jsonl_pipeline::Result;
 use jsonl_pipeline::job::Chunk;
-use jsonl_pipeline::{Error, Result};
 use row::RowWriter;
 use std::ops::ControlFlow;
 use survey::Extent;
@@ -63,21 +64,13 @@ pub fn run(job: &mut Job<'_>, settings: &Settings) -> Result<Outcome> {
         return Ok(Outcome::Done);
     }
     let mut columns = Columns::new(settings.max_columns);
-    let (mut inputs, mut stop) = (Vec::new(), None);
-    for source in std::mem::take(&mut job.sources) {
+    let mut inputs = Vec::new();
+    let stop = read_until_bad_data(std::mem::take(&mut job.sources), |source| {
         let (mut replay, mut extent) = (Replay::of(&source)?, Extent::default());
         let result = survey::run(&mut job.pipeline, source, &mut columns, &mut replay, &mut extent);
         inputs.push((replay, extent));
-        match result {
-            Ok(()) => {}
-            // The records before a bad line are written all the same.
-            Err(error @ Error::Data(_)) => {
-                stop = Some(error);
-                break;
-            }
-            Err(error) => return Err(error),
-        }
-    }
+        result
+    })?;
     columns.settle();
     let table = Table::begin(job, columns, settings)?;
     for (replay, extent) in

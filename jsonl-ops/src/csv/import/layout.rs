@@ -11,11 +11,13 @@ use std::ops::Range;
 const DELIMITERS: [u8; 4] = *b",;\t|";
 const SAMPLED_ROWS: usize = 100;
 const MOST_TITLE_ROWS: usize = 10;
+const TITLE: &str = "skipped a title above the header; if this is the header, say so with --header-line";
+const NUMERIC_HEADER: &str = "the header has only numbers; if it is data, say so with --no-header";
 
 pub(super) struct Layout {
     pub separator: Separator,
-    /// The rows above the header that are not empty, and that the user did not rule out.
-    pub titles: Vec<Range<usize>>,
+    /// The rows that may have been misjudged, each with its warning.
+    pub doubts: Vec<(Range<usize>, &'static str)>,
     /// The offset after the header.
     pub body: usize,
     pub names: Vec<String>,
@@ -77,7 +79,7 @@ impl Layout {
                            rows; name it with --delimiter";
             return Err(Fault { kind: ErrorKind::Csv, message, at: best.rows[best.header].text.start });
         }
-        readings.swap_remove(0).into_layout(sample, start, settings.header_line != Some(0))
+        readings.swap_remove(0).into_layout(sample, start, settings.header_line)
     }
 }
 
@@ -154,13 +156,18 @@ impl Reading {
         Some(Fit { is_perfect, balance: fitting as isize - (rows.len() - fitting) as isize, width })
     }
 
-    fn into_layout(mut self, sample: &[u8], start: usize, has_header: bool) -> Result<Layout, Fault> {
+    fn into_layout(mut self, sample: &[u8], start: usize, header_line: Option<u64>) -> Result<Layout, Fault> {
         let is_evident = self.fit().is_some_and(|fit| fit.balance > 1)
             || (self.rows.len() > 1 && self.rows.iter().all(|row| row.width == 1));
         let is_fenced = self.rows[..self.header].iter().any(|row| fence_len(&sample[row.text.start..]) > 0);
-        let titles = self.rows.drain(..self.header).map(|row| row.text).collect();
+        let mut doubts: Vec<_> = self.rows.drain(..self.header).map(|row| (row.text, TITLE)).collect();
+        if let (None, Some(Sampled { text, cells: Ok(cells), .. })) = (header_line, self.rows.first())
+            && cells.iter().all(|cell| is_number(cell.trim().as_bytes()))
+        {
+            doubts.push((text.clone(), NUMERIC_HEADER));
+        }
         let (mut names, body) = match self.rows.into_iter().next() {
-            Some(header) if has_header => (header.cells?, header.text.end),
+            Some(header) if header_line != Some(0) => (header.cells?, header.text.end),
             Some(first) => (vec![String::new(); first.cells?.len()], start),
             None => (Vec::new(), start),
         };
@@ -171,7 +178,7 @@ impl Reading {
                 if name.trim().is_empty() { format!("column_{}", column + 1) } else { name.trim().into() };
         }
         make_distinct(&mut names);
-        Ok(Layout { separator: self.separator, is_fenced, titles, body, names, named_width, is_evident })
+        Ok(Layout { separator: self.separator, is_fenced, doubts, body, names, named_width, is_evident })
     }
 }
 

@@ -7,9 +7,10 @@ mod table;
 mod text;
 mod types;
 
+use super::read_until_bad_data;
 use super::replay::{Replay, changed};
 use crate::{Job, Outcome};
-use jsonl_pipeline::{Error, Result, Source};
+use jsonl_pipeline::{Result, Source};
 use layout::Layout;
 use record::Template;
 use std::collections::HashMap;
@@ -39,23 +40,11 @@ struct Surveyed<'a> {
 type TypesByName = HashMap<String, Types>;
 
 pub fn run(job: &mut Job<'_>, settings: &Settings) -> Result<Outcome> {
-    let (mut types, mut inputs, mut stop) = (TypesByName::new(), Vec::new(), None);
-    for source in std::mem::take(&mut job.sources) {
-        let result = if settings.strings {
-            stream(job, source, settings)
-        } else {
-            survey(job, source, settings, &mut types, &mut inputs)
-        };
-        match result {
-            Ok(()) => {}
-            // The rows before a bad one are written all the same.
-            Err(error @ Error::Data(_)) => {
-                stop = Some(error);
-                break;
-            }
-            Err(error) => return Err(error),
-        }
-    }
+    let (mut types, mut inputs) = (TypesByName::new(), Vec::new());
+    let stop = read_until_bad_data(std::mem::take(&mut job.sources), |source| match settings.strings {
+        true => stream(job, source, settings),
+        false => survey(job, source, settings, &mut types, &mut inputs),
+    })?;
     for input in inputs.into_iter().filter(|input| input.rows > 0) {
         write_again(job, input, settings, &types)?;
     }

@@ -55,10 +55,8 @@ impl<'t, 'h, 'a> Table<'t, 'h, 'a> {
         let layout = layout.map_err(|Fault { kind, message, at }| {
             pipeline.place(held.error(kind, message, at, held.line_around(at, QUOTED_LEN)).into())
         })?;
-        for title in &layout.titles {
-            let message =
-                "skipped a title above the header; if this is the header, say so with --header-line";
-            pipeline.announce(held.error(ErrorKind::Csv, message, title.start, title.clone()).warning())?;
+        for (row, message) in &layout.doubts {
+            pipeline.announce(held.error(ErrorKind::Csv, *message, row.start, row.clone()).warning())?;
         }
         self.pass_preamble(&layout).map(|()| layout)
     }
