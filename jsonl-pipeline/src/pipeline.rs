@@ -23,7 +23,7 @@ pub struct Summary {
 }
 
 /// How far one input has been read, in bytes as it is stored or sent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {
     /// The bytes read.
