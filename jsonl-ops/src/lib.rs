@@ -4,9 +4,12 @@
 #![forbid(unsafe_code)]
 #![doc(hidden)]
 
+mod fields;
 mod held;
 mod job;
 
+#[cfg(feature = "arrow")]
+pub mod arrow;
 pub mod count;
 #[cfg(feature = "csv")]
 pub mod csv;
@@ -14,6 +17,7 @@ pub mod fmt;
 pub mod from_json;
 pub mod head;
 pub mod normalize;
+pub mod pull;
 #[cfg(feature = "query")]
 pub mod query;
 pub mod repair;
@@ -24,4 +28,5 @@ pub mod tail;
 pub mod to_json;
 pub mod validate;
 
+pub use fields::Fields;
 pub use job::{Job, Outcome};

@@ -1,5 +1,6 @@
 //! One entry point for each job. All take the same four handles.
 
+mod arrow;
 mod csv;
 mod explore;
 mod format;
@@ -7,6 +8,7 @@ mod query;
 mod repair;
 mod validate;
 
+pub use arrow::*;
 pub use csv::*;
 pub use explore::*;
 pub use format::*;
@@ -22,6 +24,7 @@ use jsonl_pipeline::{Result, Sink};
 
 /// The options that belong to jobs.
 pub(crate) const KEYS: &[Keys] = &[
+    arrow::KEYS,
     format::KEYS, //
     csv::KEYS,
     query::KEYS,
