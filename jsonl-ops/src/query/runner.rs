@@ -116,7 +116,7 @@ impl Runner {
 
 impl Filter {
     /// Gives many runs one stack, where each would otherwise have to make its own.
-    pub(super) fn with_stack<T>(&self, runs: impl FnOnce() -> T) -> T {
+    pub fn with_stack<T>(&self, runs: impl FnOnce() -> T) -> T {
         let stack = self.program.needs.stack() + (128 << 10);
         stacker::maybe_grow(stack, stack + (1 << 20), runs)
     }
