@@ -80,6 +80,7 @@ fn interact(terminal: &mut DefaultTerminal, app: &mut App) -> io::Result<()> {
                 && !key.is_release()
             {
                 keys::press(app, key);
+                app.work();
             }
         }
     }
