@@ -10,6 +10,7 @@ use std::ops::Range;
 
 /// Read past a stretch's end at once, since that mostly holds the end of its last line.
 const OVERREAD: usize = 4 << 10;
+const RELEASED_AT_ONCE: u64 = 8 << 20;
 
 pub(crate) struct PlainCutter<'a> {
     store: Store<'a>,
@@ -18,6 +19,8 @@ pub(crate) struct PlainCutter<'a> {
     chunk_size: usize,
     longest_line: usize,
     cancel: Cancel,
+    /// How far behind a cut other threads may still be reading.
+    pub in_flight: u64,
 }
 
 impl<'a> PlainCutter<'a> {
@@ -30,6 +33,7 @@ impl<'a> PlainCutter<'a> {
             chunk_size,
             longest_line,
             cancel: options.cancel.clone(),
+            in_flight: 0,
         }
     }
 
@@ -63,6 +67,7 @@ impl<'a> PlainCutter<'a> {
         let none = Cut { offset: end, ..Cut::default() };
 
         if let Store::Memory(memory) = &self.store {
+            self.release_behind(start..end);
             let Some(first) = first_line(&memory[origin as usize..]) else { return Ok(none) };
             let (first, end) = (origin as usize + first, end as usize);
             let last = memchr(b'\n', &memory[end - 1..]).map_or(memory.len(), |at| end + at);
@@ -93,6 +98,12 @@ impl<'a> PlainCutter<'a> {
             }
         };
         Ok(Cut { bytes: first..last, offset: origin + first as u64, kind, is_idle: false })
+    }
+
+    /// Now and then lets go of mapped pages that all threads are past, so that they do not pile up.
+    fn release_behind(&self, stretch: Range<u64>) {
+        let step = |offset: u64| offset.saturating_sub(self.in_flight) / RELEASED_AT_ONCE * RELEASED_AT_ONCE;
+        self.store.release(step(stretch.start)..step(stretch.end));
     }
 
     /// Hands on the line that starts at `offset` in pieces, without its LF, while `take` says true.

@@ -39,7 +39,10 @@ where
     F: Fn(&mut S, &mut Chunk<'_>, &mut T) -> Result<()> + Sync,
 {
     let (plain, stream) = match cutter {
-        Cutter::Plain(plain) => (Some(plain), None),
+        Cutter::Plain(mut plain) => {
+            plain.in_flight = (threads * SLOTS_PER_THREAD) as u64 * pipeline.options.chunk_size as u64;
+            (Some(plain), None)
+        }
         Cutter::Stream(stream) => (None, Some(stream)),
     };
     let (plain, stop, slots) = (plain.as_ref(), &AtomicBool::new(false), threads * SLOTS_PER_THREAD);

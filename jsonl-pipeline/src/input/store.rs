@@ -3,6 +3,7 @@
 use crate::source::Memory;
 use std::fs::File;
 use std::io::{self, Read, Seek};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Below this, a mapping costs more than it saves.
@@ -48,6 +49,19 @@ impl Store<'_> {
         match self {
             Store::Memory(memory) => memory.len() as u64,
             Store::File { len, .. } => *len,
+        }
+    }
+
+    /// Drops a range of a mapping from the process's memory. Reading it again only brings it back.
+    pub fn release(&self, range: Range<u64>) {
+        if let (Store::Memory(Memory::Mapped(_mapping)), false) = (self, range.is_empty()) {
+            #[cfg(unix)]
+            #[allow(unsafe_code)]
+            // SAFETY: the mapping is shared and read-only, so its pages come back with the same bytes.
+            let _ = unsafe {
+                let (start, len) = (range.start as usize, (range.end - range.start) as usize);
+                _mapping.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, start, len)
+            };
         }
     }
 
