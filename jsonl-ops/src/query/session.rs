@@ -60,8 +60,9 @@ pub struct State {
     /// The constant paths and lists of keys in the filter, as arrays.
     pub key_lists: Vec<Val>,
     pub regexes: Regexes,
-    /// Holds a string that had escapes, for the fast path.
+    /// The fast path's buffers: for a string that had escapes, and for one that it puts together.
     pub decoded: RefCell<String>,
+    pub joined: RefCell<String>,
     pub environment: OnceCell<Val>,
     pub parser: RefCell<Option<Parser>>,
     pub cancel: Cancel,

@@ -17,9 +17,30 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
 type Escapes = &'static [(char, &'static str)];
 
 const HTML: Escapes = &[('<', "&lt;"), ('>', "&gt;"), ('&', "&amp;"), ('\'', "&apos;"), ('"', "&quot;")];
-const TSV: Escapes = &[('\t', "\\t"), ('\n', "\\n"), ('\r', "\\r"), ('\\', "\\\\"), ('\0', "\\0")];
-const CSV: Escapes = &[('"', "\"\""), ('\0', "\\0")];
-const SHELL: Escapes = &[('\'', "'\\''"), ('\0', "\\0")];
+
+/// A format that writes the elements of an array on one line.
+#[derive(Clone, Copy)]
+pub struct Row {
+    pub separator: char,
+    quote: &'static str,
+    escapes: Escapes,
+}
+
+impl Row {
+    pub const CSV: Row = Row { separator: ',', quote: "\"", escapes: &[('"', "\"\""), ('\0', "\\0")] };
+    pub const TSV: Row = Row {
+        separator: '\t',
+        quote: "",
+        escapes: &[('\t', "\\t"), ('\n', "\\n"), ('\r', "\\r"), ('\\', "\\\\"), ('\0', "\\0")],
+    };
+    const SHELL: Row = Row { separator: ' ', quote: "'", escapes: &[('\'', "'\\''"), ('\0', "\\0")] };
+
+    pub fn push_text(self, text: &str, out: &mut String) {
+        out.push_str(self.quote);
+        escape(text, self.escapes, out);
+        out.push_str(self.quote);
+    }
+}
 
 pub fn all() -> Vec<Builtin> {
     vec![
@@ -42,7 +63,9 @@ fn format(name: &str, input: Val) -> Fallible {
     match name {
         "text" => return Ok(input.to_text().into()),
         "json" => return Ok(input.to_json().into()),
-        "csv" | "tsv" | "sh" => row(name, input, &mut out)?,
+        "csv" => row(name, Row::CSV, input, &mut out)?,
+        "tsv" => row(name, Row::TSV, input, &mut out)?,
+        "sh" => row(name, Row::SHELL, input, &mut out)?,
         "html" => escape(&input.to_text(), HTML, &mut out),
         "uri" => percent_encode(&input.to_text(), &mut out),
         "urid" => match percent_decode(&input.to_text()) {
@@ -60,22 +83,16 @@ fn format(name: &str, input: Val) -> Fallible {
 }
 
 fn escape(mut text: &str, escapes: Escapes, out: &mut String) {
-    let escape_of = |byte: u8| escapes.iter().find(|escape| escape.0 as u8 == byte).map(|escape| escape.1);
-    while let Some((at, escape)) =
-        text.bytes().enumerate().find_map(|(at, byte)| Some((at, escape_of(byte)?)))
-    {
-        out.extend([&text[..at], escape]);
+    let special = escapes.iter().fold(0_u128, |set, escape| set | 1 << u32::from(escape.0));
+    while let Some(at) = text.bytes().position(|byte| special.unbounded_shr(byte.into()) & 1 == 1) {
+        out.push_str(&text[..at]);
+        out.extend(escapes.iter().find(|escape| text[at..].starts_with(escape.0)).map(|escape| escape.1));
         text = &text[at + 1..];
     }
     out.push_str(text);
 }
 
-fn row(name: &str, input: Val, out: &mut String) -> Fallible<()> {
-    let (separator, quote, escapes) = match name {
-        "csv" => (',', "\"", CSV),
-        "tsv" => ('\t', "", TSV),
-        _ => (' ', "'", SHELL),
-    };
+fn row(name: &str, row: Row, input: Val, out: &mut String) -> Fallible<()> {
     let is_shell = name == "sh";
     let cells = match input.into_vec() {
         Ok(cells) => cells,
@@ -83,15 +100,11 @@ fn row(name: &str, input: Val, out: &mut String) -> Fallible<()> {
         Err(other) => return other.refuse(&format!("cannot be {name}-formatted, only array")),
     };
     for (index, cell) in cells.iter().enumerate() {
-        out.extend((index > 0).then_some(separator));
+        out.extend((index > 0).then_some(row.separator));
         match cell.kind() {
             Kind::Array | Kind::Object if is_shell => return cell.refuse("can not be escaped for shell"),
             Kind::Array | Kind::Object => return cell.refuse("is not valid in a csv row"),
-            Kind::String => {
-                out.push_str(quote);
-                escape(&cell.to_text(), escapes, out);
-                out.push_str(quote);
-            }
+            Kind::String => row.push_text(&cell.to_text(), out),
             _ if !is_shell && (cell.is_null() || cell.as_float().is_some_and(f64::is_nan)) => {}
             _ => out.push_str(&cell.to_json()),
         }

@@ -31,12 +31,14 @@ mod strings;
 mod time;
 mod updates;
 
+pub use formats::Row;
 pub use regex::Regexes;
 
 use super::session::Jq;
 use super::value::Val;
 use jaq_core::load::parse::Def;
 use jaq_core::{Bind, Ctx, Native, PathsPtr, RunPtr};
+use std::collections::BTreeSet;
 
 const VALUE: Bind = Bind::Var(());
 const FILTER: Bind = Bind::Fun(());
@@ -124,4 +126,14 @@ pub fn definitions() -> Vec<Def<&'static str>> {
     let is_wanted = |definition: &Def| JAQ_DEFINITIONS.split(' ').any(|wanted| wanted == definition.name);
     definitions.extend(jaq_core::defs().chain(jaq_std::defs()).filter(is_wanted));
     definitions
+}
+
+/// Each builtin that users may call, as `name/arity`.
+fn signatures() -> BTreeSet<String> {
+    let natives = natives().into_iter().map(|native| (native.name, native.parameters.len()));
+    let all =
+        natives.chain(definitions().into_iter().map(|definition| (definition.name, definition.args.len())));
+    all.filter(|(name, _)| name.starts_with(char::is_alphabetic))
+        .map(|(name, arity)| format!("{name}/{arity}"))
+        .collect()
 }

@@ -19,6 +19,7 @@ pub fn all() -> Vec<Builtin> {
         }),
         function!("input_line_number", session, |_| Ok((session.inputs.line() as i64).into())),
         function!("input_filename", session, |_| Ok(session.inputs.file())),
+        function!("builtins", |_| Ok(super::signatures().into_iter().map(Val::from).collect())),
         function!("env", session, |_| Ok(session.state.environment.get_or_init(environment).clone())),
         function!("!env", session, |_| Ok(session.state.environment.get_or_init(environment).clone())),
         function!("debug", |input| Ok(debug(input)))

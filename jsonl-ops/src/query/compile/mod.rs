@@ -27,7 +27,7 @@ use std::sync::Arc;
 
 /// Parsing and compiling recurse, at worst once for each byte, so they get a stack to match.
 const LONGEST_FILTER: usize = 256 << 10;
-const STACK_PER_BYTE: usize = 8 << 10;
+const STACK_PER_BYTE: usize = if cfg!(debug_assertions) { 12 << 10 } else { 4 << 10 };
 const STACK_FOR_BUILTINS: usize = 4 << 20;
 
 pub struct Program {

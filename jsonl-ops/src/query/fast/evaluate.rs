@@ -4,6 +4,7 @@ use super::{Expression, Unusual};
 use crate::query::compile::Key;
 use crate::query::session::State;
 use crate::query::value::{Number, rank};
+use jaq_core::ops::Cmp;
 use jsonl_core::{Kind, Value};
 use std::cmp::Ordering;
 
@@ -57,7 +58,7 @@ impl<'a> Item<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn at(self, key: &Key) -> Result<Item<'a>, Unusual> {
         let found = match (self, self.kind(), key) {
             (Item::Parsed(object), Kind::Object, Key::Name(name)) => object.get(name),
@@ -119,44 +120,66 @@ impl Expression {
             Expression::Empty => Ok(None),
             Expression::Constant(value) => Ok(Some(Item::Parsed(value.get()))),
             Expression::Text(text) => Ok(Some(Item::Text(text))),
+            Expression::Path(keys) => keys.iter().try_fold(input, Item::at).map(Some),
             _ => self.evaluate_step(input, state),
         }
     }
 
+    /// Whether the value is true. Most conditions compare a member with a string, which is done in place.
+    #[inline(always)]
+    pub(super) fn decide(&self, input: Item<'_>, state: &State) -> Result<Option<bool>, Unusual> {
+        if let Expression::Compare(sides, comparison @ (Cmp::Eq | Cmp::Ne)) = self
+            && let [Expression::Path(keys), Expression::Text(wanted)] = &**sides
+        {
+            let found = keys.iter().try_fold(input, Item::at)?;
+            let is_equal =
+                matches!(found, Item::Parsed(value) if value.as_text().is_ok_and(|text| text == **wanted));
+            return Ok(Some(is_equal == (*comparison == Cmp::Eq)));
+        }
+        Ok(self.evaluate_step(input, state)?.map(Item::is_true))
+    }
+
     fn evaluate_step<'a>(&'a self, input: Item<'a>, state: &State) -> Result<Option<Item<'a>>, Unusual> {
-        macro_rules! value {
-            ($expression:expr) => {
-                match $expression.evaluate(input, state)? {
-                    Some(item) => item,
+        macro_rules! some {
+            ($result:expr) => {
+                match $result? {
+                    Some(found) => found,
                     None => return Ok(None),
                 }
             };
         }
-        let operands = |[left, right]: &'a [Expression; 2]| {
-            Ok(left.evaluate(input, state)?.zip(right.evaluate(input, state)?))
-        };
+        macro_rules! operands {
+            ($sides:expr) => {
+                some!(Ok($sides[0].evaluate(input, state)?.zip($sides[1].evaluate(input, state)?)))
+            };
+        }
         let holds = |test: &dyn Fn(&str) -> bool| input.with_text(state, test).map(Item::Bool);
         Ok(Some(match self {
-            Expression::At { key, is_optional: true } => return Ok(input.at(key).ok()),
-            Expression::At { key, .. } => input.at(key)?,
-            Expression::Pipe(sides) => return sides[1].evaluate(value!(sides[0]), state),
+            Expression::Optional(key) => return Ok(input.at(key).ok()),
+            Expression::Select(condition) => {
+                return Ok(some!(condition.decide(input, state)).then_some(input));
+            }
+            Expression::Pipe(sides) => {
+                return sides[1].evaluate_step(some!(sides[0].evaluate(input, state)), state);
+            }
             Expression::If(parts) => {
-                return parts[if value!(parts[0]).is_true() { 1 } else { 2 }].evaluate(input, state);
+                return parts[if some!(parts[0].decide(input, state)) { 1 } else { 2 }]
+                    .evaluate(input, state);
             }
             Expression::Otherwise(sides) => match sides[0].evaluate(input, state)? {
                 Some(item) if item.is_true() => item,
-                _ => value!(sides[1]),
+                _ => return sides[1].evaluate(input, state),
             },
-            Expression::Logic(sides, deciding) if value!(sides[0]).is_true() == *deciding => {
-                Item::Bool(*deciding)
-            }
-            Expression::Logic(sides, _) => Item::Bool(value!(sides[1]).is_true()),
+            Expression::Logic(sides, deciding) => match some!(sides[0].decide(input, state)) {
+                left if left == *deciding => Item::Bool(left),
+                _ => Item::Bool(some!(sides[1].decide(input, state))),
+            },
             Expression::Compare(sides, comparison) => {
-                let Some((left, right)) = operands(sides)? else { return Ok(None) };
+                let (left, right) = operands!(sides);
                 Item::Bool(comparison.run(&left.compare(right, state)?, &Ordering::Equal))
             }
             Expression::Compute(sides, math) => {
-                let Some((left, right)) = operands(sides)? else { return Ok(None) };
+                let (left, right) = operands!(sides);
                 Item::Computed(Number::compute(left.float()?, *math, right.float()?).ok_or(Unusual)?)
             }
             Expression::Not => Item::Bool(!input.is_true()),
@@ -176,9 +199,11 @@ impl Expression {
                     .with_text(state, |text| state.regexes.test(text, pattern, flags))?
                     .map_err(|_| Unusual)?,
             ),
-            Expression::Input | Expression::Empty | Expression::Constant(_) | Expression::Text(_) => {
-                value!(self)
-            }
+            Expression::Input
+            | Expression::Empty
+            | Expression::Constant(_)
+            | Expression::Text(_)
+            | Expression::Path(_) => return self.evaluate(input, state),
         }))
     }
 }

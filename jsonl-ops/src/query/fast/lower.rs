@@ -2,8 +2,10 @@
 
 use super::{Expression, Plan};
 use crate::query::Variables;
+use crate::query::builtins::Row;
 use crate::query::compile::{Key, REMAINDER, Syntax, constant_text};
 use crate::query::value::{Number, Numbers, Val, unlimited_parser};
+use jaq_core::load::lex::StrPart;
 use jaq_core::load::parse::{BinaryOp, Term};
 use jaq_core::ops::Math;
 use jaq_core::path::{Opt, Part};
@@ -36,14 +38,26 @@ impl Lowering<'_> {
     fn plan(&self, syntax: &Syntax<'_>, next: Arc<Plan>) -> Option<Arc<Plan>> {
         let steps_left = self.steps_left.get();
         match self.expression(syntax) {
-            Some(Expression::Input) => return Some(next),
-            Some(expression) => return Some(Plan::Then(expression, next).into()),
+            Some(expression) => return Some(then(expression, next)),
             None => self.steps_left.set(steps_left.checked_sub(1)?),
         }
         let is_last = matches!(*next, Plan::Write);
         let each = |next| Arc::new(Plan::Each { is_optional: false, next });
         Some(match syntax {
-            Term::BinOp(left, BinaryOp::Pipe(None), right) => self.plan(left, self.plan(right, next)?)?,
+            Term::BinOp(left, BinaryOp::Pipe(None), right) => match (&**left, row_format(right)) {
+                (Term::Arr(Some(cells)), Some(row)) if is_last => {
+                    Plan::Text(self.cells(cells)?, Some(row)).into()
+                }
+                _ => self.plan(left, self.plan(right, next)?)?,
+            },
+            Term::Str(None, parts) if is_last && parts.len() > 1 => {
+                let piece = |part: &StrPart<&str, _>| match part {
+                    StrPart::Str(text) => Some(Expression::Text(text.to_string())),
+                    StrPart::Char(character) => Some(Expression::Text(character.to_string())),
+                    StrPart::Term(term) => self.expression(term),
+                };
+                Plan::Text(parts.iter().map(piece).collect::<Option<_>>()?, None).into()
+            }
             // Only last: forks in a row would multiply the work, and a plan cannot be cancelled.
             Term::BinOp(left, BinaryOp::Comma, right) if is_last => {
                 Plan::Both(self.plan(left, next.clone())?, self.plan(right, next)?).into()
@@ -63,7 +77,7 @@ impl Lowering<'_> {
                         self.count_step()?;
                         Some(Plan::Each { is_optional: matches!(optional, Opt::Optional), next }.into())
                     }
-                    _ => Some(Plan::Then(self.step(step)?, next).into()),
+                    _ => Some(then(self.step(step)?, next)),
                 });
                 self.plan(start, steps?)?
             }
@@ -76,6 +90,14 @@ impl Lowering<'_> {
         })
     }
 
+    fn cells(&self, syntax: &Syntax<'_>) -> Option<Vec<Expression>> {
+        self.count_step()?;
+        let Term::BinOp(before, BinaryOp::Comma, last) = syntax else {
+            return Some(vec![self.expression(syntax)?]);
+        };
+        Some(self.cells(before)?.into_iter().chain([self.expression(last)?]).collect())
+    }
+
     fn object(&self, members: &[(Syntax<'_>, Option<Syntax<'_>>)], write: &Arc<Plan>) -> Option<Plan> {
         let mut plans: Vec<(Vec<u8>, _)> = Vec::new();
         for member in members {
@@ -84,7 +106,7 @@ impl Lowering<'_> {
                 (key, Some(value)) => (constant_text(key)?, self.plan(value, write.clone())?),
                 (key, None) => {
                     let name = constant_text(key)?;
-                    let member = Expression::At { key: Key::Name(name.clone()), is_optional: false };
+                    let member = Expression::Path(vec![Key::Name(name.clone())]);
                     (name, Plan::Then(member, write.clone()).into())
                 }
             };
@@ -150,9 +172,7 @@ impl Lowering<'_> {
             ("not", []) => Expression::Not,
             ("length", []) => Expression::Length,
             ("type", []) => Expression::Type,
-            ("select", [condition]) => {
-                Expression::If([self.expression(condition)?, Expression::Input, Expression::Empty].into())
-            }
+            ("select", [condition]) => Expression::Select(self.expression(condition)?.into()),
             ("has", [key]) => Expression::Has(self.text(key)?),
             ("startswith", [start]) => Expression::StartsWith(self.text(start)?),
             ("endswith", [end]) => Expression::EndsWith(self.text(end)?),
@@ -178,12 +198,40 @@ impl Lowering<'_> {
         self.count_step()?;
         let Part::Index(key) = part else { return None };
         let key = Key::of(key).or_else(|| self.text(key).map(Key::Name))?;
-        Some(Expression::At { key, is_optional: matches!(optional, Opt::Optional) })
+        Some(if let Opt::Optional = optional {
+            Expression::Optional(key)
+        } else {
+            Expression::Path(vec![key])
+        })
+    }
+}
+
+fn row_format(syntax: &Syntax<'_>) -> Option<Row> {
+    match syntax {
+        Term::Call("@csv", arguments) if arguments.is_empty() => Some(Row::CSV),
+        Term::Call("@tsv", arguments) if arguments.is_empty() => Some(Row::TSV),
+        _ => None,
+    }
+}
+
+fn then(expression: Expression, next: Arc<Plan>) -> Arc<Plan> {
+    match expression {
+        Expression::Input => next,
+        Expression::Select(condition) => Plan::Select(*condition, next).into(),
+        Expression::Pipe(sides) => {
+            let [left, right] = *sides;
+            then(left, then(right, next))
+        }
+        other => Plan::Then(other, next).into(),
     }
 }
 
 fn pipe(left: Expression, right: Expression) -> Expression {
-    if let Expression::Input = left { right } else { Expression::Pipe([left, right].into()) }
+    match (left, right) {
+        (Expression::Input, right) => right,
+        (Expression::Path(left), Expression::Path(right)) => Expression::Path([left, right].concat()),
+        sides => Expression::Pipe(Box::new(sides.into())),
+    }
 }
 
 fn constant(json: &str) -> Option<Expression> {

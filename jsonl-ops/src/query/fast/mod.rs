@@ -7,6 +7,7 @@ mod evaluate;
 mod lower;
 mod write;
 
+use super::builtins::Row;
 use super::compile::Key;
 use jaq_core::ops::{Cmp, Math};
 use jsonl_core::OwnedValue;
@@ -19,7 +20,10 @@ pub enum Plan {
     Array(Arc<Plan>),
     /// Each key is JSON with its colon, and no two are equal.
     Object(Vec<(Vec<u8>, Arc<Plan>)>),
+    /// A string with interpolation, or with a row format the cells of `[...] | @csv`.
+    Text(Vec<Expression>, Option<Row>),
     Then(Expression, Arc<Plan>),
+    Select(Expression, Arc<Plan>),
     /// `.[]`, or `.[]?`
     Each {
         is_optional: bool,
@@ -35,10 +39,10 @@ pub enum Expression {
     Empty,
     Constant(OwnedValue),
     Text(String),
-    At {
-        key: Key,
-        is_optional: bool,
-    },
+    Path(Vec<Key>),
+    /// `.key?`
+    Optional(Key),
+    Select(Box<Expression>),
     Pipe(Box<[Expression; 2]>),
     If(Box<[Expression; 3]>),
     Otherwise(Box<[Expression; 2]>),

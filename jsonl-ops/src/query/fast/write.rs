@@ -1,10 +1,11 @@
 //! Follows a plan through a record, writing as it goes.
 
 use super::evaluate::Item;
-use super::{Plan, Unusual};
+use super::{Expression, Plan, Unusual};
+use crate::query::builtins::Row;
 use crate::query::print::Printer;
 use crate::query::session::State;
-use crate::query::value::{Number, Numbers, has_plain_keys, write_parsed};
+use crate::query::value::{Number, Numbers, has_plain_keys, is_canonical, write_parsed};
 use jsonl_core::{Kind, Record, Style};
 
 /// Past this much output, and so many times the record, the general path takes over: it can stream.
@@ -45,11 +46,14 @@ impl Run<'_> {
                     input = item;
                     next
                 }
-                Plan::If(condition, then, otherwise) => match condition.evaluate(input, self.state)? {
-                    Some(item) if item.is_true() => then,
-                    Some(_) => otherwise,
+                Plan::Select(condition, next) if condition.decide(input, self.state)? == Some(true) => next,
+                Plan::Select(..) => return Ok(()),
+                Plan::If(condition, then, otherwise) => match condition.decide(input, self.state)? {
+                    Some(true) => then,
+                    Some(false) => otherwise,
                     None => return Ok(()),
                 },
+                Plan::Text(pieces, row) => return self.text(pieces, *row, input),
                 Plan::Both(first, second) => {
                     return self.follow(first, input).and_then(|()| self.follow(second, input));
                 }
@@ -85,6 +89,39 @@ impl Run<'_> {
             (_, kind) if is_optional && kind != Kind::Object => Ok(()),
             _ => Err(Unusual),
         }
+    }
+
+    fn text<'a>(
+        &mut self,
+        pieces: &'a [Expression],
+        row: Option<Row>,
+        input: Item<'a>,
+    ) -> Result<(), Unusual> {
+        let mut text = self.state.joined.borrow_mut();
+        text.clear();
+        for (index, piece) in pieces.iter().enumerate() {
+            let item = piece.evaluate(input, self.state)?.ok_or(Unusual)?;
+            text.extend(row.filter(|_| index > 0).map(|row| row.separator));
+            match (item, item.kind(), row) {
+                (_, Kind::String, Some(row)) => {
+                    item.with_text(self.state, |cell| row.push_text(cell, &mut text))?
+                }
+                (_, Kind::String, None) => item.with_text(self.state, |piece| text.push_str(piece))?,
+                (_, Kind::Null, Some(_)) => {}
+                (_, Kind::Null, None) => text.push_str("null"),
+                (_, Kind::Bool, _) => text.push_str(if item.is_true() { "true" } else { "false" }),
+                (Item::Parsed(number), Kind::Number, _) if is_canonical(number.raw()) => {
+                    text.push_str(number.raw())
+                }
+                (Item::Computed(float), ..) if !float.is_nan() => {
+                    let start = self.out.len();
+                    Number::Float(float).write(Numbers::Canonical, self.out);
+                    text.extend(self.out.drain(start..).map(char::from));
+                }
+                _ => return Err(Unusual),
+            }
+        }
+        self.write(Item::Text(&text))
     }
 
     /// Writes values inside an array or object, and counts them.

@@ -75,7 +75,15 @@ fn split(text: &str, separator: &str) -> Val {
     match (characters.next(), characters.next()) {
         _ if text.is_empty() => Vec::new().into(),
         (None, _) => text.split_inclusive(|_| true).map(Val::from).collect(),
-        (Some(only), None) => text.split(only).map(Val::from).collect(),
+        (Some(only), None) if only.is_ascii() => {
+            let ends = || memchr::memchr_iter(only as u8, text.as_bytes());
+            let (mut parts, mut start) = (Vec::with_capacity(ends().count() + 1), 0);
+            for end in ends().chain([text.len()]) {
+                parts.push(text[start..end].into());
+                start = end + 1;
+            }
+            parts.into()
+        }
         _ => text.split(separator).map(Val::from).collect(),
     }
 }

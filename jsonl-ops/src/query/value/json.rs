@@ -81,7 +81,9 @@ impl Val {
     ) -> Result<T, &'static str> {
         // CR, like LF, is white space between tokens and an error inside a string.
         let line = json.replace('\n', "\r");
-        parser.parse_one(line.as_bytes()).map(take).map_err(|bad| bad.message())
+        // What follows a semicolon is advice on mending a file.
+        let cause = |message: &'static str| message.split(';').next().unwrap_or(message);
+        parser.parse_one(line.as_bytes()).map(take).map_err(|bad| cause(bad.message()))
     }
 
     /// Appends compact JSON.

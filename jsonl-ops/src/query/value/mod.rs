@@ -11,7 +11,7 @@ mod object;
 mod order;
 
 pub use json::{Numbers, has_plain_keys, unlimited_parser, write_parsed};
-pub use number::Number;
+pub use number::{Number, is_canonical};
 pub use object::Object;
 pub use order::rank;
 

@@ -126,14 +126,17 @@ impl Number {
         match self {
             Number::Int(integer) => out.extend_from_slice(itoa::Buffer::new().format(*integer).as_bytes()),
             Number::Float(float) => write_float(*float, out),
-            Number::Literal(float, text)
-                if numbers == Numbers::Canonical && (float.abs() <= 1e-6 || text.contains(['e', 'E'])) =>
-            {
+            Number::Literal(_, text) if numbers == Numbers::Canonical && !is_canonical(text) => {
                 out.extend_from_slice(Decimal::parse(text).as_literal().as_bytes());
             }
             Number::Literal(_, text) => out.extend_from_slice(text.as_bytes()),
         }
     }
+}
+
+/// True only if jq spells this JSON number the same way.
+pub fn is_canonical(number: &str) -> bool {
+    !number.contains(['e', 'E']) && !number.trim_start_matches('-').starts_with("0.000000")
 }
 
 /// JSON has no NaN or infinity, so jq writes null and the largest double.
