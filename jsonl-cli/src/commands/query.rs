@@ -21,6 +21,7 @@ const NO_RESULT: u8 = 4;
   jsonl query 'del(.user.name)' events.jsonl -o events.jsonl"#)]
 pub struct Query {
     /// The filter, or with -f the file that holds it
+    #[arg(allow_hyphen_values = true)]
     filter: OsString,
     /// Read the filter from the file FILTER
     #[arg(short, long)]
@@ -104,8 +105,20 @@ impl Query {
     }
 
     fn filter_text(&self) -> Result<String, Failure> {
+        let word = self.filter.to_string_lossy();
+        // `-1` and `-.a` are filters, but `-R` and `--tab` were meant as options.
+        if word
+            .strip_prefix('-')
+            .is_some_and(|rest| rest.starts_with(|next: char| next == '-' || next.is_alphabetic()))
+        {
+            return Err(Failure(format!("query has no option {word}; see `jsonl query --help`")));
+        }
         if !self.from_file {
-            return self.filter.clone().into_string().map_err(|_| Failure("the filter is not UTF-8".into()));
+            return self
+                .filter
+                .to_str()
+                .map(String::from)
+                .ok_or_else(|| Failure("the filter is not UTF-8".into()));
         }
         let path = Path::new(&self.filter);
         let text =

@@ -1,5 +1,6 @@
 //! Builtins on arrays and objects.
 
+use super::sorting::sorted;
 use super::{Builtin, FILTER};
 use crate::query::value::{Fallible, Object, Val, deep, fault};
 use jaq_core::box_iter::box_once;
@@ -26,14 +27,6 @@ pub fn all() -> Vec<Builtin> {
             box_once(terms.run((context, input)).try_fold(Val::Null, |sum, term| Ok((sum + term?)?)))
         })
         .single(),
-        function!("sort", |input| sorted(input).map(Val::from)),
-        function!("unique", |input| {
-            let mut elements = sorted(input)?;
-            elements.dedup();
-            Ok(elements.into())
-        }),
-        function!("min", |input| Ok(comparable(input)?.into_iter().min_by(Ord::cmp).unwrap_or_default())),
-        function!("max", |input| Ok(comparable(input)?.into_iter().max_by(Ord::cmp).unwrap_or_default())),
         function!("reverse", |input| match input.into_vec() {
             Ok(elements) => Ok(elements.into_iter().rev().collect()),
             Err(Val::Null) => Ok(Vec::new().into()),
@@ -81,16 +74,6 @@ fn member(entry: Val) -> Fallible<(ecow::EcoString, Val)> {
     }
     let value = Val::from("value");
     Ok((key.as_key()?, entry.at(&if entry.has(&value)? { value } else { "Value".into() })?))
-}
-
-fn comparable(input: Val) -> Fallible<Vec<Val>> {
-    input.into_vec().or_else(|other| other.refuse("cannot be sorted, as it is not an array"))
-}
-
-fn sorted(input: Val) -> Fallible<Vec<Val>> {
-    let mut elements = comparable(input)?;
-    elements.sort_by(Ord::cmp);
-    Ok(elements)
 }
 
 fn flatten(container: Val, depth: f64, flat: &mut Vec<Val>) -> Fallible<()> {

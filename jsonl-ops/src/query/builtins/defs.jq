@@ -30,8 +30,7 @@ def JOIN($index; rows; key): rows | [., $index[key]];
 def JOIN($index; rows; key; combine): JOIN($index; rows; key) | combine;
 def JOIN($index; key): [JOIN($index; .[]; key)];
 
-def min_by(f): [_min_by(f)][0];
-def max_by(f): [_max_by(f)][0];
+def unique_by(f): group_by(f) | map(.[0]);
 def flatten: flatten(infinite);
 def transpose: . as $rows | [range(map(length) | max // 0) as $column | $rows | map(.[$column])];
 def combinations:

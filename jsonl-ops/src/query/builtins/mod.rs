@@ -26,6 +26,7 @@ mod formats;
 mod numbers;
 mod process;
 mod regex;
+mod sorting;
 mod streams;
 mod strings;
 mod time;
@@ -46,22 +47,20 @@ const FILTER: Bind = Bind::Fun(());
 /// jaq's natives that give one result.
 const JAQ_FUNCTIONS: &str = "acos acosh asin asinh atan atan2 atanh cbrt copysign cos cosh erf erfc exp exp10 exp2 \
     expm1 fabs fdim fma fmax fmin fmod frexp hypot ilogb j0 j1 jn ldexp lgamma log log10 log1p log2 modf nextafter \
-    pow remainder rint scalbln sin sinh sqrt tan tanh tgamma trunc y0 y1 yn now fromdateiso8601 sort_by group_by";
+    pow remainder rint scalbln sin sinh sqrt tan tanh tgamma trunc y0 y1 yn now fromdateiso8601 ";
 /// jaq's other natives, and the names that they get.
-const JAQ_STREAMS: [(&str, &str); 8] = [
+const JAQ_STREAMS: [(&str, &str); 6] = [
     ("path", "path"),
     ("path", "!path"),
     ("first", "first"),
     ("last", "last"),
     ("limit", "_limit"),
     ("skip", "_skip"),
-    ("min_by_or_empty", "_min_by"),
-    ("max_by_or_empty", "_max_by"),
 ];
 /// jaq's definitions, at every arity that `defs.jq` and the natives leave open.
 const JAQ_DEFINITIONS: &str = "select map map_values repeat recurse while until first last nth isempty all any \
     with_entries values nulls booleans numbers finites normals strings arrays objects iterables scalars isfinite \
-    unique_by fromdate logb significand drem nexttoward scalb";
+    fromdate logb significand drem nexttoward scalb";
 
 pub struct Builtin {
     pub name: &'static str,
@@ -100,6 +99,7 @@ pub fn natives() -> Vec<Builtin> {
         numbers::all,
         process::all,
         regex::all,
+        sorting::all,
         streams::all,
         strings::all,
         time::all,

@@ -38,6 +38,10 @@ fn symbol(text: &str) -> Token<&str> {
     Token(text, Tok::Sym)
 }
 
+fn ends_operand(token: &Token<&str>) -> bool {
+    !matches!(token.1, Tok::Sym) || token.0.starts_with(['.', '?'])
+}
+
 pub fn adapt<'s>(tokens: Tokens<'s>, text: &'s str) -> Tokens<'s> {
     let (mut tokens, mut adapted) = (tokens.into_iter().peekable(), Vec::new());
     // Whether this operand is the right side of an assignment, and the same outside each open `if`.
@@ -45,7 +49,9 @@ pub fn adapt<'s>(tokens: Tokens<'s>, text: &'s str) -> Tokens<'s> {
     while let Some(token) = tokens.next() {
         let is_key = tokens.peek().is_some_and(|next| next.0 == ":");
         match token.0 {
-            "%" => adapted.extend([symbol("*"), Token(REMAINDER, Tok::Word), symbol("*")]),
+            "%" if adapted.last().is_some_and(ends_operand) => {
+                adapted.extend([symbol("*"), Token(REMAINDER, Tok::Word), symbol("*")])
+            }
             "//" if is_assigned => {
                 is_assigned = false;
                 adapted.extend([symbol("="), Token(OTHERWISE, Tok::Word), symbol("=")]);

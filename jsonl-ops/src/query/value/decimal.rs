@@ -24,6 +24,10 @@ impl Decimal {
         }
     }
 
+    pub fn is_zero(&self) -> bool {
+        self.digits.is_empty()
+    }
+
     /// The place of the decimal point, counted from the first digit.
     fn point(&self) -> i64 {
         self.digits.len() as i64 + self.exponent
@@ -34,7 +38,7 @@ impl Decimal {
     }
 
     pub fn compare(&self, other: &Decimal) -> Ordering {
-        let sign = |of: &Decimal| i8::from(!of.digits.is_empty()) * if of.is_negative { -1 } else { 1 };
+        let sign = |of: &Decimal| i8::from(!of.is_zero()) * if of.is_negative { -1 } else { 1 };
         let size = (self.point(), self.significant()).cmp(&(other.point(), other.significant()));
         sign(self).cmp(&sign(other)).then(match sign(self) {
             0 => Ordering::Equal,

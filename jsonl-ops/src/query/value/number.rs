@@ -84,6 +84,7 @@ impl Number {
             Number::Int(integer) => Number::Int(-integer),
             Number::Literal(float, text) => match text.strip_prefix('-') {
                 Some(size) => Number::Literal(-float, size.into()),
+                None if Decimal::parse(text).is_zero() => self.clone(),
                 None => Number::Literal(-float, ecow::eco_format!("-{text}")),
             },
         }
