@@ -8,5 +8,6 @@ mod explore;
 mod faults;
 mod format;
 mod input;
+mod query;
 mod repair;
 mod validate;
