@@ -152,6 +152,21 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Gives `take` up to `most` records of the current chunk, and stops short of a bad line.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn take_run<'c>(&'c mut self, most: usize, mut take: impl FnMut(Record<'c>)) {
+        let (Some(cutter), Some(bookmark)) = (&self.cutter, &mut self.bookmark) else { return };
+        // SAFETY: as in `next_in_chunk`.
+        let mut records =
+            unsafe { self.parser.resume(&cutter.backing(&self.buffer)[self.cut.bytes.clone()], *bookmark) };
+        for _ in 0..most {
+            let Some(Ok(record)) = records.next() else { return };
+            *bookmark = records.bookmark();
+            take(record);
+        }
+    }
+
     /// Whether the input went idle after the current chunk, so that output should be flushed before `advance`.
     pub fn is_idle(&self) -> bool {
         self.cut.is_idle
