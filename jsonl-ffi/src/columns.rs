@@ -73,7 +73,13 @@ impl Column {
             _ => {
                 match value {
                     Some(value) if self.holds == JSONL_COLUMN_RAW => self.text.push_str(value.raw()),
-                    Some(value) => value.as_text()?.append_to(&mut self.text),
+                    Some(value) => {
+                        let text = value.as_text()?;
+                        match text.as_plain() {
+                            Some(plain) => self.text.push_str(plain),
+                            None => text.append_to(&mut self.text),
+                        }
+                    }
                     None => {}
                 }
                 self.words.push(self.text.len() as u64);
@@ -193,9 +199,8 @@ pub extern "C" fn jsonl_reader_next_columns(
             return Err(JSONL_ERROR_ARGUMENT);
         }
         columns.truncate(0);
-        let result = reader.lines.batch(|record| {
-            let is_full =
-                columns.push(record.value(), record.line())? >= MOST_TEXT || columns.lines.len() == max_rows;
+        let result = reader.lines.batch(|value, record| {
+            let is_full = columns.push(value, record.line)? >= MOST_TEXT || columns.lines.len() == max_rows;
             Ok(if is_full { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         });
         columns.update_views();

@@ -6,11 +6,19 @@ use crate::home::Homes;
 use crate::push::Pushed;
 use crate::{JSONL_END, JSONL_NEED_INPUT, jsonl_record, jsonl_status};
 use jsonl_pipeline::job::Cursor;
-use jsonl_pipeline::{Error, ErrorKind, Pipeline, Record, Result, Source};
+use jsonl_pipeline::{Error, ErrorKind, Pipeline, Record, Result, Source, Value};
 use std::ops::ControlFlow;
+
+/// The records that are found at a time. One tight loop finds them faster than a call for each.
+const RUN: usize = 256;
 
 #[derive(Default)]
 pub(crate) struct Lines {
+    /// They lie in the input's chunk, and are all taken before it moves on.
+    run: Vec<jsonl_record>,
+    taken: usize,
+    /// Whether the last call was `next`, so that there is no error to give or to forget.
+    is_ready: bool,
     pub input: Input,
     pub pipeline: Pipeline<'static>,
     pub error: ErrorSlot,
@@ -31,18 +39,6 @@ pub(crate) enum Input {
     Between,
 }
 
-impl Input {
-    /// The next record that needs no more input.
-    #[inline(always)]
-    fn next_at_hand(&mut self, pipeline: &mut Pipeline<'_>) -> Result<Option<Record<'_>>> {
-        match self {
-            Input::Source(cursor) => cursor.next_in_chunk(pipeline),
-            Input::Pushed(pushed) => pushed.next(pipeline),
-            Input::Between => Ok(None),
-        }
-    }
-}
-
 impl Lines {
     /// Lines whose first read gives the error that `keep` puts into the slot.
     pub fn failed(keep: impl FnOnce(&mut ErrorSlot) -> jsonl_status) -> Self {
@@ -54,6 +50,7 @@ impl Lines {
     /// Starts a call: gives the error that was held back, or forgets the last one.
     #[inline(always)]
     pub fn begin(&mut self) -> Checked {
+        self.is_ready = false;
         if self.is_error_held {
             self.is_error_held = false;
             return Err(self.error.view().code);
@@ -66,59 +63,91 @@ impl Lines {
         self.bad_lines + self.pipeline.summary().invalid
     }
 
+    /// Gives the next record if that takes no more than a copy.
     #[inline(always)]
+    pub fn next_if_ready(&mut self, out: &mut jsonl_record) -> bool {
+        let Some(record) = self.run.get(self.taken).filter(|_| self.is_ready) else { return false };
+        *out = *record;
+        self.taken += 1;
+        true
+    }
+
     pub fn next(&mut self, out: &mut jsonl_record) -> Checked {
         self.begin()?;
-        loop {
-            match self.input.next_at_hand(&mut self.pipeline) {
-                Ok(Some(record)) => break *out = self.homes.record(&record),
-                Ok(None) => self.refill()?,
-                Err(error) => return Err(self.fail(&error)),
-            }
+        if self.taken == self.run.len() {
+            self.next_run(true)?;
         }
+        self.is_ready = true;
+        self.next_if_ready(out);
         Ok(())
     }
 
     /// Hands records to `take` until it has enough, or more would mean waiting. It may refuse one.
     /// An error after the first record ends the batch, and is held for the next read.
     #[inline(always)]
-    pub fn batch(&mut self, mut take: impl FnMut(&Record<'_>) -> Result<ControlFlow<()>>) -> Checked {
+    pub fn batch(
+        &mut self,
+        mut take: impl FnMut(Value<'_>, &jsonl_record) -> Result<ControlFlow<()>>,
+    ) -> Checked {
         self.begin()?;
         let mut has_any = false;
         let ending = loop {
-            let result = match self.input.next_at_hand(&mut self.pipeline) {
-                Ok(Some(record)) => match take(&record) {
-                    Ok(ControlFlow::Break(())) => return Ok(()),
-                    Ok(ControlFlow::Continue(())) => {
-                        has_any = true;
-                        continue;
-                    }
-                    Err(error) => self.pipeline.refuse(&record, error),
-                },
-                Ok(None) => {
-                    if has_any && self.may_wait() {
-                        break Ok(());
-                    }
-                    match self.refill() {
-                        Ok(()) => continue,
-                        ended => break ended,
+            if self.taken == self.run.len()
+                && let Err(status) = self.next_run(!has_any)
+            {
+                break status;
+            }
+            let record = &self.run[self.taken];
+            self.taken += 1;
+            // SAFETY: the input has not moved on since the run was found.
+            match take(unsafe { record.value.open() }?.value, record) {
+                Ok(ControlFlow::Break(())) => return Ok(()),
+                Ok(ControlFlow::Continue(())) => has_any = true,
+                Err(misfit) => {
+                    if let Err(error) = refuse(&mut self.pipeline, record, misfit) {
+                        break self.fail(&error);
                     }
                 }
-                Err(error) => Err(error),
-            };
-            if let Err(error) = result {
-                break Err(self.fail(&error));
             }
         };
         self.is_error_held = has_any && !self.error.failure().is_null();
-        if has_any { Ok(()) } else { ending }
+        if has_any { Ok(()) } else { Err(ending) }
     }
 
-    fn may_wait(&self) -> bool {
-        !matches!(&self.input, Input::Source(cursor) if !cursor.is_idle())
-    }
-
+    /// Finds at least one record, or says why not.
     #[inline(never)]
+    fn next_run(&mut self, may_wait: bool) -> Checked {
+        self.run.clear();
+        self.taken = 0;
+        loop {
+            self.find_at_hand().map_err(|error| self.fail(&error))?;
+            if !self.run.is_empty() {
+                return Ok(());
+            }
+            if !may_wait && !matches!(&self.input, Input::Source(cursor) if !cursor.is_idle()) {
+                return Err(JSONL_NEED_INPUT);
+            }
+            self.refill()?;
+        }
+    }
+
+    /// Finds records that need no more input.
+    fn find_at_hand(&mut self) -> Result<()> {
+        let mut keep = |record: Record<'_>| self.run.push(self.homes.record(&record));
+        match &mut self.input {
+            Input::Source(cursor) => {
+                if let Some(first) = cursor.next_in_chunk(&mut self.pipeline)? {
+                    keep(first);
+                    cursor.take_run(RUN - 1, keep);
+                }
+            }
+            // Only one, so that the parser knows whether a piece has unread lines.
+            Input::Pushed(pushed) => pushed.next(&mut self.pipeline)?.into_iter().for_each(keep),
+            Input::Between => {}
+        }
+        Ok(())
+    }
+
     fn refill(&mut self) -> Checked {
         self.homes.clear();
         let result = match &mut self.input {
@@ -139,7 +168,7 @@ impl Lines {
     }
 
     fn end(&mut self) -> Pipeline<'static> {
-        (self.input, self.waiting) = Default::default();
+        (self.run, self.taken, self.input, self.waiting) = Default::default();
         self.bad_lines += self.pipeline.summary().invalid;
         std::mem::take(&mut self.pipeline)
     }
@@ -153,4 +182,14 @@ impl Lines {
         }
         self.error.set_error(error)
     }
+}
+
+/// Makes a record of the current run a bad line if `error` is about data, and passes any other error on.
+#[cold]
+fn refuse(pipeline: &mut Pipeline<'_>, record: &jsonl_record, error: Error) -> Result<()> {
+    let Error::Data(mut found) = error else { return Err(error) };
+    (found.line, found.offset, found.line_offset) = (record.line, record.offset, record.offset);
+    // SAFETY: the record's bytes lie in the input's chunk.
+    found.bytes = unsafe { std::slice::from_raw_parts(record.bytes, record.bytes_len) }.to_vec().into();
+    pipeline.report(*found)
 }

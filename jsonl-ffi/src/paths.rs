@@ -5,8 +5,7 @@ use crate::{JSONL_ERROR_ARGUMENT, jsonl_status, jsonl_value};
 use jsonl_pipeline::{Paths, Value};
 use std::ffi::c_char;
 
-/// The paths that can be fetched without allocating.
-const FEW: usize = 16;
+const FEW: usize = 4;
 
 /// A list of JSON Pointers, prepared to be fetched together in one pass over a record.
 pub struct jsonl_paths {
@@ -38,16 +37,32 @@ impl jsonl_paths {
     /// Gives `take` what each pointer finds in `value`.
     #[inline(always)]
     pub(crate) fn fetch<'a, T>(&self, value: Value<'a>, take: impl FnOnce(&[Option<Value<'a>>]) -> T) -> T {
-        let (mut few, mut many);
-        let found = if self.pointers.len() <= FEW {
-            few = [None; FEW];
-            &mut few[..self.pointers.len()]
+        // Room of a small, fixed size is cleared in a few instructions.
+        if self.pointers.len() <= FEW {
+            take(self.fetch_into(value, &mut [None; FEW]))
         } else {
-            many = vec![None; self.pointers.len()];
-            &mut many[..]
-        };
-        self.prepared.fetch(value, found);
-        take(found)
+            self.fetch_many(value, take)
+        }
+    }
+
+    #[inline(never)]
+    fn fetch_many<'a, T>(&self, value: Value<'a>, take: impl FnOnce(&[Option<Value<'a>>]) -> T) -> T {
+        let (mut on_stack, mut on_heap) = ([None; 8 * FEW], Vec::new());
+        let room = on_stack.get_mut(..self.pointers.len()).unwrap_or_else(|| {
+            on_heap.resize(self.pointers.len(), None);
+            &mut on_heap
+        });
+        take(self.fetch_into(value, room))
+    }
+
+    #[inline(always)]
+    fn fetch_into<'a, 'r>(
+        &self,
+        value: Value<'a>,
+        room: &'r mut [Option<Value<'a>>],
+    ) -> &'r [Option<Value<'a>>] {
+        self.prepared.fetch(value, room);
+        &room[..self.pointers.len()]
     }
 }
 

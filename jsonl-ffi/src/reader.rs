@@ -1,6 +1,6 @@
 //! Reads records in order, on the calling thread.
 
-use crate::boundary::{guard, guard_or, required};
+use crate::boundary::{guard, guard_or};
 use crate::lines::Lines;
 use crate::tokens::TokenBatch;
 use crate::*;
@@ -96,7 +96,13 @@ pub extern "C" fn jsonl_reader_next(
     reader: Option<&mut jsonl_reader>,
     record: Option<&mut jsonl_record>,
 ) -> jsonl_status {
-    guard(|| required(reader)?.lines.next(required(record)?))
+    let (Some(reader), Some(record)) = (reader, record) else { return JSONL_ERROR_ARGUMENT };
+    if reader.lines.next_if_ready(record) { JSONL_OK } else { read_next(reader, record) }
+}
+
+#[inline(never)]
+fn read_next(reader: &mut jsonl_reader, record: &mut jsonl_record) -> jsonl_status {
+    guard(|| reader.lines.next(record))
 }
 
 /// Why the last read or push failed, or NULL if it did not. It lasts until the next.

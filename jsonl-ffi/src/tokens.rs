@@ -1,8 +1,8 @@
 //! Records as plain arrays, for runtimes that copy a batch once and then walk it in their own language.
 
 use crate::boundary::{guard, required};
-use crate::{jsonl_reader, jsonl_status};
-use jsonl_pipeline::Record;
+use crate::{jsonl_reader, jsonl_record, jsonl_status};
+use jsonl_pipeline::Value;
 use std::ffi::c_char;
 use std::ops::ControlFlow;
 
@@ -71,11 +71,11 @@ impl TokenBatch {
     }
 
     #[inline(always)]
-    fn add(&mut self, record: &Record<'_>) -> ControlFlow<()> {
+    fn add(&mut self, value: Value<'_>, record: &jsonl_record) -> ControlFlow<()> {
         let origin = self.text.len() as u32;
-        self.text.push_str(record.raw());
-        self.places.push(jsonl_place { line: record.line(), offset: record.offset() });
-        self.tokens.extend(record.raw_tokens().map(|token| jsonl_token {
+        self.text.push_str(value.raw());
+        self.places.push(jsonl_place { line: record.line, offset: record.offset });
+        self.tokens.extend(value.raw_tokens().map(|token| jsonl_token {
             start: (origin + token.start) | if token.is_escaped { JSONL_TOKEN_ESCAPED } else { 0 },
             len: token.len | if token.is_opener { JSONL_TOKEN_OPENS } else { 0 },
         }));
@@ -105,7 +105,7 @@ pub extern "C" fn jsonl_reader_next_tokens(
     guard(|| {
         let (jsonl_reader { lines, tokens }, batch) = (required(reader)?, required(batch)?);
         tokens.clear();
-        lines.batch(|record| Ok(tokens.add(record)))?;
+        lines.batch(|value, record| Ok(tokens.add(value, record)))?;
         *batch = tokens.view();
         Ok(())
     })

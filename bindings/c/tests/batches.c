@@ -102,6 +102,25 @@ static void batches_span_chunks_and_lose_no_row(void) {
     free(text);
 }
 
+static void kinds_of_read_can_be_mixed(void) {
+    const char *text = "1\n2\n\"x\"\n4\n5\n";
+    jsonl_reader *reader = jsonl_reader_new_buffer(text, strlen(text));
+    jsonl_columns *columns = jsonl_columns_new();
+    const jsonl_tokens *batch;
+    size_t rows;
+    OK(jsonl_columns_add(columns, "", JSONL_COLUMN_INT64));
+    CHECK(next_is(reader, "1", 1));
+    CHECK(jsonl_reader_next_columns(reader, columns, 10, &rows) == JSONL_OK && rows == 1);
+    CHECK(next_status(reader) == JSONL_ERROR_DATA);
+    const jsonl_error *error = jsonl_reader_error(reader);
+    CHECK(error_is(error, "type", 3) && error->offset == 4 && same(error->bytes, error->bytes_len, "\"x\""));
+    CHECK(next_is(reader, "4", 4) && !jsonl_reader_error(reader));
+    CHECK(jsonl_reader_next_tokens(reader, &batch) == JSONL_OK && same(batch->text, batch->text_len, "5"));
+    CHECK(next_status(reader) == JSONL_END);
+    jsonl_columns_free(columns);
+    jsonl_reader_free(reader);
+}
+
 static void a_batch_does_not_wait_for_a_silent_pipe(void) {
     int ends[2];
     jsonl_source *source = jsonl_source_new();
@@ -140,6 +159,7 @@ int main(void) {
     RUN(columns_hold_each_type);
     RUN(a_field_of_another_type_is_a_bad_line_in_its_place);
     RUN(batches_span_chunks_and_lose_no_row);
+    RUN(kinds_of_read_can_be_mixed);
     RUN(a_batch_does_not_wait_for_a_silent_pipe);
     RUN(tokens_describe_their_text);
     return 0;

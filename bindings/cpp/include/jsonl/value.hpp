@@ -234,19 +234,13 @@ public:
     bool is_valid() const noexcept { return handle_ != nullptr; }
 
     std::array<value, N> fetch(value from) const noexcept {
-        return fetch(from, std::make_index_sequence<N>());
+        static_assert(std::is_standard_layout_v<value> && sizeof(value) == sizeof(jsonl_value));
+        std::array<value, N> found;
+        jsonl_paths_fetch(handle_.get(), from.handle(), reinterpret_cast<jsonl_value *>(found.data()), N);
+        return found;
     }
 
 private:
-    template <std::size_t... Index>
-    std::array<value, N> fetch(value from, std::index_sequence<Index...>) const noexcept {
-        jsonl_value found[N];
-        if (jsonl_paths_fetch(handle_.get(), from.handle(), found, N) != JSONL_OK) {
-            return {};
-        }
-        return {value(found[Index])...};
-    }
-
     detail::owner<jsonl_paths, jsonl_paths_free> handle_{jsonl_paths_new()};
 };
 
