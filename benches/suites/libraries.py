@@ -117,9 +117,9 @@ def measure(bench: Bench) -> str:
         [
             "Validating on one thread, as a multiple of each peer's speed:",
             as_table(validated),
-            "Reading three fields of each record (`fields`) against simdjson On-Demand, and decoding every key and value "
-            "(`visit`) against the faster of simdjson DOM and yyjson. On two threads the peer is simdjson, sharded with "
-            "`slice_at`:",
+            "Reading three fields of each record (`fields`) against simdjson On-Demand, and decoding every key and "
+            "value (`visit`) against the faster of simdjson DOM and yyjson. On two threads the peer is simdjson, "
+            "sharded with `slice_at`:",
             as_table(read),
             table(["serde, one thread", "against serde_json"], structs),
         ]

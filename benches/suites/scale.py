@@ -3,6 +3,7 @@
 import os
 import shlex
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -24,6 +25,11 @@ COMMANDS = [
     "stats",
     "tail",
 ]
+# A child's peak counts that of the process which started it, so a small one starts it.
+WATCHER = """import os, sys, time
+start = time.perf_counter()
+_, status, used = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(status, time.perf_counter() - start, used.ru_maxrss, file=sys.stderr)"""
 
 
 def large(bench: Bench) -> Path:
@@ -42,17 +48,19 @@ def usage(bench: Bench, command: str, file: Path, piped: bool = False, slow: boo
     """Seconds, and the peak of resident memory in MiB."""
     feeder = subprocess.Popen(["cat", file], stdout=subprocess.PIPE) if piped else None
     arguments = [str(bench.jsonl), *shlex.split(command), "--threads", "2", "-" if piped else str(file)]
-    start = time.perf_counter()
     output = subprocess.PIPE if slow else subprocess.DEVNULL
-    with subprocess.Popen(arguments, stdin=feeder.stdout if feeder else None, stdout=output) as process:
+    with subprocess.Popen(
+        [sys.executable, "-IS", "-c", WATCHER, *arguments],
+        stdin=feeder.stdout if feeder else None,
+        stdout=output,
+        stderr=subprocess.PIPE,
+    ) as process:
         while process.stdout and process.stdout.read(4 << 20):
             time.sleep(0.02)
-        _, status, resources = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    seconds = time.perf_counter() - start
-    if process.returncode or (feeder and feeder.wait()):
+        status, seconds, kibibytes = process.communicate()[1].split()[-3:]
+    if int(status) or (feeder and feeder.wait()):
         raise SystemExit(f"{command} failed")
-    return seconds, resources.ru_maxrss / 1024
+    return float(seconds), int(kibibytes) / 1024
 
 
 def row(bench: Bench, command: str) -> list[str]:
@@ -73,13 +81,15 @@ def serial_share(bench: Bench) -> str:
     }
     seconds = race(entries, bench.rounds)
     share = (seconds["none"] + per_chunk * file.stat().st_size / CHUNK) / seconds["all"]
+    on_64_cores = 1 / (share + (1 - share) / 64)
     return (
-        f"Passing one chunk round (cutting, channels, line numbers and ordering) takes at most {per_chunk * 1e6:.2f} µs, "
-        f"and starting and ending the process {seconds['none'] * 1e3:.1f} ms. For `validate` on the larger file, that is a "
-        f"serial share of {share:.1%}. By Amdahl's law, 64 cores would then be {1 / (share + (1 - share) / 64):.0f} times "
-        "as fast as one: an estimate, which memory bandwidth and the kernel's page tables will lower. "
-        f"Output is written by one thread. For `fmt` into a file that is {writing / formatting:.0%} of the time, so "
-        "commands that write as much as they read stop scaling at the speed of one writer."
+        "Passing one chunk round (cutting, channels, line numbers and ordering) takes at most "
+        f"{per_chunk * 1e6:.2f} µs, and starting and ending the process {seconds['none'] * 1e3:.1f} ms. "
+        f"For `validate` on the larger file, that is a serial share of {share:.1%}. By Amdahl's law, 64 cores "
+        f"would then be {on_64_cores:.0f} times as fast as one: an estimate, which memory bandwidth and the "
+        "kernel's page tables will lower. Output is written by one thread. For `fmt` into a file that is "
+        f"{writing / formatting:.0%} of the time, so commands that write as much as they read stop scaling at the "
+        "speed of one writer."
     )
 
 

@@ -9,5 +9,6 @@ mod faults;
 mod format;
 mod input;
 mod query;
+mod manual;
 mod repair;
 mod validate;
