@@ -17,7 +17,7 @@ pub enum Finding<'a> {
 
 /// Checks every line, and yields those that are bad or doubtful.
 ///
-/// It allocates nothing up to the default depth, and holds about 27 KiB of working memory.
+/// It allocates nothing up to the default depth, and holds about 34 KiB of working memory.
 ///
 /// ```
 /// use jsonl_core::{ErrorKind, Finding, ParseOptions, Validator};

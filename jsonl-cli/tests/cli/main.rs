@@ -8,7 +8,7 @@ mod explore;
 mod faults;
 mod format;
 mod input;
-mod query;
 mod manual;
+mod query;
 mod repair;
 mod validate;

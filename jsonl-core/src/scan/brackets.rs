@@ -1,6 +1,10 @@
-//! Matches brackets, and notes after each whether an array or an object is open.
+//! Matches brackets, and notes what is open at each byte.
+//!
+//! A container with no other inside it is settled on the masks alone. Only the rest needs a stack: an
+//! opener right after an opener pushes that earlier one, and a closer right after a closer pops it.
 
-use super::window::{WINDOW, Window};
+use super::window::{WINDOW, Window, WordSet};
+use crate::kernel::Word;
 use crate::nesting::Nesting;
 
 const ARRAY: u64 = 1;
@@ -8,90 +12,130 @@ const OBJECT: u64 = 2;
 /// The levels that the register holds, at two bits each. Its top two bits stay clear.
 const REGISTER_LEVELS: usize = 31;
 
-/// What each bracket XORs into the register after rotating it. A wrong closer leaves top bits set.
-const TOGGLES: [u64; 256] = {
-    let mut toggles = [0; 256];
-    toggles[b'[' as usize] = ARRAY;
-    toggles[b'{' as usize] = OBJECT;
-    toggles[b']' as usize] = ARRAY << 62;
-    toggles[b'}' as usize] = OBJECT << 62;
-    toggles
-};
-
 pub(super) struct Brackets {
-    /// The innermost open containers, the last opened in the lowest bits.
+    in_new_array: u32,
+    in_new_object: u32,
+    /// The top of the stack, the last pushed in the lowest bits.
     register: u64,
-    /// The outer ones, while the register is full.
+    /// The rest of it, while the register is full.
     spilled: Nesting,
     max_depth: usize,
 }
 
-#[inline(always)]
-fn step(register: u64, bracket: u8) -> u64 {
-    // Modulo 64, this is 2 for both openers and 62 for both closers.
-    register.rotate_left(u32::from(bracket).wrapping_mul(30).wrapping_add(24)) ^ TOGGLES[usize::from(bracket)]
+/// What a bracket does to the stack.
+#[derive(Clone, Copy)]
+struct Step {
+    offset: usize,
+    is_push: bool,
+    is_object: bool,
 }
 
-#[inline(always)]
-fn context_index(offset: u32) -> (usize, usize) {
-    (offset as usize % 8, offset as usize % WINDOW / 8)
+impl Step {
+    #[inline(always)]
+    fn at(offset: u32, window: &Window) -> Step {
+        let (lane, bit) = (offset as usize / 64, offset % 64);
+        let (is_push, is_object) =
+            (window.openers.lane(lane) >> bit & 1 == 1, window.scratch[1].lane(lane) >> bit & 1 == 1);
+        Step { offset: offset as usize, is_push, is_object }
+    }
+
+    /// Pushes or pops, and notes the new top in the window. A wrong pop leaves the top bits set.
+    #[inline(always)]
+    fn apply(self, register: u64, window: &mut Window) -> u64 {
+        let code = ARRAY + u64::from(self.is_object);
+        let register = core::hint::select_unpredictable(
+            self.is_push,
+            register << 2 | code,
+            (register ^ code).rotate_right(2),
+        );
+        window.contexts[self.offset % 8].0[self.offset % WINDOW / 8] = register as u8;
+        register
+    }
 }
 
 impl Brackets {
     #[inline(always)]
     pub fn new(max_depth: usize) -> Self {
-        Brackets { register: 0, spilled: Nesting::new(), max_depth }
+        Brackets { in_new_array: 0, in_new_object: 0, register: 0, spilled: Nesting::new(), max_depth }
     }
 
-    /// Goes through the window's list of brackets, and marks the first wrong one as an error.
+    /// Returns whether the stack is used anywhere in the window.
     #[inline(always)]
-    pub fn pair(&mut self, input: &[u8], window: &mut Window) {
-        if self.spilled.depth() == 0 {
-            let (mut register, mut ever_set) = (self.register, 0);
-            for &offset in &window.bracket_offsets[..window.bracket_count] {
-                register = step(register, input[offset as usize]);
-                ever_set |= register;
-                let (row, column) = context_index(offset);
-                window.contexts[row].0[column] = register as u8;
-            }
-            if ever_set >> (2 * self.max_depth.min(REGISTER_LEVELS)) == 0 {
-                self.register = register;
-                return;
+    pub fn pair<W: Word>(&mut self, window: &mut Window, words: usize) -> bool {
+        let mut with_steps = WordSet::default();
+        for index in 0..words {
+            with_steps.insert_if_any(index, self.find_steps::<W>(window, index));
+        }
+        if self.max_depth == 0 {
+            for index in 0..words {
+                window.check(index, window.openers.word::<W>(index));
             }
         }
-        self.pair_with_care(input, window);
+        if with_steps.0 == 0 {
+            return self.register != 0;
+        }
+        let count = window.stack_steps.list::<W>(words * W::LANES, &mut window.offsets);
+        if self.spilled.depth() == 0 {
+            let (mut register, mut ever_set) = (self.register, 0);
+            for index in 0..count.min(WINDOW) {
+                register = Step::at(window.offsets[index], window).apply(register, window);
+                ever_set |= register;
+            }
+            if ever_set >> (2 * self.max_depth.saturating_sub(1).min(REGISTER_LEVELS)) == 0 {
+                self.register = register;
+                return true;
+            }
+        }
+        self.step_with_care(window, count);
+        true
     }
 
-    /// The same for a window that has a wrong bracket or nests deeper than the register.
+    /// Returns the brackets that need the stack, and leaves those about an object in the second scratch mask.
+    #[inline(always)]
+    fn find_steps<W: Word>(&mut self, window: &mut Window, index: usize) -> W {
+        let (brackets, openers): (W, W) = (window.brackets.word(index), window.openers.word(index));
+        let (closers, curly) = (brackets & !openers, window.planes[5].word::<W>(index));
+        let in_new_array = (openers & !curly).reach(!brackets, &mut self.in_new_array);
+        let in_new_object = (openers & curly).reach(!brackets, &mut self.in_new_object);
+        let in_new = in_new_array | in_new_object;
+        window.check(index, closers & in_new & (in_new_object ^ curly));
+        let steps = (openers & in_new) | (closers & !in_new);
+        window.in_new_container.set_word(index, in_new);
+        window.in_new_object.set_word(index, in_new_object);
+        window.stack_steps.set_word(index, steps);
+        window.scratch[1].set_word(index, (openers & in_new_object) | (closers & curly));
+        steps
+    }
+
+    /// The steps of a window that has a wrong bracket or nests deeper than the register.
     #[inline(never)]
-    fn pair_with_care(&mut self, input: &[u8], window: &mut Window) {
-        const OUTERMOST: usize = 2 * (REGISTER_LEVELS - 1);
+    fn step_with_care(&mut self, window: &mut Window, count: usize) {
+        const BOTTOM: usize = 2 * (REGISTER_LEVELS - 1);
         let mut register = self.register;
         let mut depth = self.spilled.depth() + (65 - register.leading_zeros() as usize) / 2;
-        for &offset in &window.bracket_offsets[..window.bracket_count] {
-            let bracket = input[offset as usize];
-            let is_right = if bracket & 2 != 0 {
+        for index in 0..count {
+            let step = Step::at(window.offsets[index], window);
+            let is_right = if step.is_push {
                 if depth >= REGISTER_LEVELS {
-                    self.spilled.push(register >> OUTERMOST == OBJECT);
-                    register &= (1 << OUTERMOST) - 1;
+                    self.spilled.push(register >> BOTTOM == OBJECT);
+                    register &= (1 << BOTTOM) - 1;
                 }
-                register = step(register, bracket);
+                register = step.apply(register, window);
                 depth += 1;
-                depth <= self.max_depth
+                // The bracket itself opens one more than the stack holds.
+                depth < self.max_depth
             } else {
-                register = step(register, bracket);
+                register = step.apply(register, window);
                 if let Some(is_object) = self.spilled.pop() {
-                    register |= if is_object { OBJECT } else { ARRAY } << OUTERMOST;
+                    register |= if is_object { OBJECT } else { ARRAY } << BOTTOM;
                 }
                 depth = depth.saturating_sub(1);
                 register >> 62 == 0
             };
             if !is_right {
-                window.note_error(offset as usize);
+                window.note_error(step.offset);
                 break;
             }
-            let (row, column) = context_index(offset);
-            window.contexts[row].0[column] = register as u8;
         }
         self.register = register;
     }

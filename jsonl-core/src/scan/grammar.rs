@@ -24,12 +24,20 @@ impl Grammar {
 
     /// Returns whether there are blank lines.
     #[inline(always)]
-    pub fn check<W: Word>(&mut self, window: &mut Window, with_tokens: WordSet, rules: Rules) -> bool {
-        for index in with_tokens {
-            self.check_nesting::<W>(window, index);
+    pub fn check<W: Word>(
+        &mut self,
+        window: &mut Window,
+        with_tokens: WordSet,
+        has_stack: bool,
+        rules: Rules,
+    ) -> bool {
+        if has_stack {
+            for index in with_tokens {
+                self.spread_stack::<W>(window, index);
+            }
         }
         for index in with_tokens {
-            self.find_keys::<W>(window, index);
+            self.find_keys::<W>(window, index, has_stack);
         }
         let mut blanks = W::splat(0);
         for index in with_tokens {
@@ -49,29 +57,36 @@ impl Grammar {
         blanks.any()
     }
 
-    /// Leaves in the first scratch mask the tokens that a key must follow.
+    /// Leaves in the scratch masks where an object is on top of the stack, and where anything is.
     #[inline(always)]
-    fn check_nesting<W: Word>(&mut self, window: &mut Window, index: usize) {
-        let (brackets, commas): (W, W) = (window.brackets.word(index), window.commas.word(index));
-        let [array_open, object_open, ..] = bit_planes(rows::<W>(&window.contexts, index));
-        let in_object = (brackets & object_open).reach(!brackets, &mut self.in_object);
-        let nested = (brackets & (array_open | object_open)).reach(!brackets, &mut self.nested);
-        window.check(index, (commas & !nested) | (window.newlines.word::<W>(index) & nested));
-        window.scratch[0]
-            .set_word(index, (window.openers.word::<W>(index) & object_open) | (commas & in_object));
+    fn spread_stack<W: Word>(&mut self, window: &mut Window, index: usize) {
+        let steps: W = window.stack_steps.word(index);
+        let [array_on_top, object_on_top, ..] = bit_planes(rows::<W>(&window.contexts, index));
+        window.scratch[0].set_word(index, (steps & object_on_top).reach(!steps, &mut self.in_object));
+        window.scratch[1]
+            .set_word(index, (steps & (array_on_top | object_on_top)).reach(!steps, &mut self.nested));
     }
 
-    /// Leaves the places of keys in the first scratch mask, and all tokens in the second.
+    /// Checks commas and LFs against the nesting. Leaves in the scratch masks the places of keys, and all tokens.
     #[inline(always)]
-    fn find_keys<W: Word>(&mut self, window: &mut Window, index: usize) {
-        let separators =
-            window.commas.word::<W>(index) | window.colons.word(index) | window.newlines.word(index);
+    fn find_keys<W: Word>(&mut self, window: &mut Window, index: usize, has_stack: bool) {
+        let (mut in_object, mut nested): (W, W) =
+            (window.in_new_object.word(index), window.in_new_container.word(index));
+        if has_stack {
+            in_object = in_object | (window.scratch[0].word::<W>(index) & !nested);
+            nested = nested | window.scratch[1].word(index);
+        }
+        let (commas, newlines): (W, W) = (window.commas.word(index), window.newlines.word(index));
+        window.check(index, (commas & !nested) | (newlines & nested));
+
+        let separators = commas | newlines | window.colons.word(index);
         let tokens = separators
             | window.brackets.word(index)
             | string_starts(window, index)
             | window.atom_starts.word(index);
-        window.scratch[0]
-            .set_word(index, window.scratch[0].word::<W>(index).next_of(tokens, &mut self.key_places));
+        let before_keys =
+            (window.openers.word::<W>(index) & window.planes[5].word(index)) | (commas & in_object);
+        window.scratch[0].set_word(index, before_keys.next_of(tokens, &mut self.key_places));
         window.scratch[1].set_word(index, tokens);
     }
 

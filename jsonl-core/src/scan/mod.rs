@@ -43,7 +43,7 @@ pub(crate) trait Tokens {
     /// Takes the first `lanes` lanes of a window, which is `input` from `offset` on.
     fn take<W: Word>(
         &mut self,
-        window: &Window,
+        window: &mut Window,
         lanes: usize,
         has_escapes: bool,
         input: &[u8],
@@ -57,7 +57,7 @@ impl Tokens for () {
     const WANTED: bool = false;
 
     #[inline(always)]
-    fn take<W: Word>(&mut self, _: &Window, _: usize, _: bool, _: &[u8], _: usize) {}
+    fn take<W: Word>(&mut self, _: &mut Window, _: usize, _: bool, _: &[u8], _: usize) {}
     fn finish(&mut self, _: usize, _: bool) {}
 }
 
@@ -103,13 +103,13 @@ impl<T: Tokens> Task for Scan<'_, T> {
             utf8.check(window, non_ascii, words);
             strings.find(window, with_backslashes, words);
             let found = tokenizer.find(window, words, T::WANTED);
-            window.bracket_count = window.brackets.list::<W>(len.div_ceil(64), &mut window.bracket_offsets);
+
             literals.check(window, found.literals, words);
             numbers.check(window, found.atoms);
-            brackets.pair(rest, window);
+            let has_stack = brackets.pair::<W>(window, words);
             let escaped =
                 if T::WANTED { strings.find_escaped(window, with_backslashes, words) } else { WordSet(0) };
-            let has_blanks = grammar.check::<W>(window, found.tokens, rules);
+            let has_blanks = grammar.check::<W>(window, found.tokens, has_stack, rules);
 
             let clean_len = window.clean_len;
             if clean_len < words * W::SPAN {
@@ -165,7 +165,5 @@ fn cut(window: &mut Window, len: usize) {
     window.token_starts.cut(len);
     window.token_ends.cut(len);
     window.escaped_string_ends.cut(len);
-    while window.bracket_offsets[..window.bracket_count].last().is_some_and(|&at| at as usize >= len) {
-        window.bracket_count -= 1;
-    }
+    window.brackets.cut(len);
 }

@@ -135,10 +135,15 @@ pub(crate) struct Window {
     pub escaped_string_ends: Mask,
     /// What one pass hands to the next.
     pub scratch: [Mask; 2],
-    /// A byte for each bracket that says what is open after it, dealt into rows for `bit_planes`.
+    /// From after each opener up to the next bracket, and those of them that are an object's.
+    pub in_new_container: Mask,
+    pub in_new_object: Mask,
+    /// The brackets that push or pop.
+    pub stack_steps: Mask,
+    /// A byte for each of those that says what is then on top of the stack, dealt into rows for `bit_planes`.
     pub contexts: [Mask; 8],
-    pub bracket_offsets: [u32; WINDOW + 64],
-    pub bracket_count: usize,
+    /// Room for `Mask::list`.
+    pub offsets: [u32; WINDOW + 64],
     /// The offset of the first error, or the window's length.
     pub clean_len: usize,
 }
@@ -165,8 +170,10 @@ impl Window {
             escaped_string_ends: EMPTY,
             scratch: [EMPTY; 2],
             contexts: [EMPTY; 8],
-            bracket_offsets: [0; WINDOW + 64],
-            bracket_count: 0,
+            in_new_container: EMPTY,
+            in_new_object: EMPTY,
+            stack_steps: EMPTY,
+            offsets: [0; WINDOW + 64],
             clean_len: 0,
         }
     }

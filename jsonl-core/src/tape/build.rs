@@ -57,16 +57,17 @@ impl Tokens for Builder<'_> {
     #[inline(always)]
     fn take<W: Word>(
         &mut self,
-        window: &Window,
+        window: &mut Window,
         lanes: usize,
         has_escapes: bool,
         input: &[u8],
         offset: usize,
     ) {
-        let tape = &mut *self.tape;
+        let brackets = window.brackets.list::<W>(lanes, &mut window.offsets);
+        let (tape, window) = (&mut *self.tape, &*window);
         grow(&mut tape.starts, tape.len + lanes * 64 + 1);
         grow(&mut tape.ends, tape.len + lanes * 64 + 1);
-        grow(self.open, self.depth + window.bracket_count + 2);
+        grow(self.open, self.depth + brackets + 2);
         let (starts, ends, open) = (tape.starts.as_mut_ptr(), tape.ends.as_mut_ptr(), self.open.as_mut_ptr());
 
         let mut ranks = Ranks { window, lane_firsts: [0; WINDOW_LANES] };
@@ -104,7 +105,7 @@ impl Tokens for Builder<'_> {
 
         // Without a branch: an opener links to itself, and its closer then overwrites that.
         let mut depth = self.depth;
-        for &at in &window.bracket_offsets[..window.bracket_count] {
+        for &at in &window.offsets[..brackets] {
             let index = ranks.before(at);
             // SAFETY: the scanner hands over only brackets that lie in `input` and nest rightly, so
             // `depth` stays within what `open` was grown for, and `opener` is a token on the tape.
