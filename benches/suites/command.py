@@ -56,6 +56,19 @@ def finding_faults(command: Command) -> Callable[[], float]:
     return once
 
 
+def side_by_side(command: Command) -> Callable[[], float]:
+    """Two runs at once that share nothing: the most that the machine gives to two threads."""
+
+    def once() -> float:
+        start = perf_counter()
+        processes = [subprocess.Popen(command, stdout=subprocess.DEVNULL) for _ in range(2)]
+        if any([process.wait() for process in processes]):
+            raise SystemExit(f"{command} failed")
+        return perf_counter() - start
+
+    return once
+
+
 def validate(bench: Bench, *files: Path, threads: int = 1) -> Command:
     return [bench.jsonl, "validate", "--threads", str(threads), *files]
 
@@ -79,6 +92,7 @@ def usual(bench: Bench, shape: str) -> dict[str, float]:
     entries = {
         "one": timed(validate(bench, file)),
         "two": timed(validate(bench, file, threads=2)),
+        "apart": side_by_side(validate(bench, file)),
         "count": timed(count),
         "wc": timed(["wc", "-l", file]),
     }
@@ -87,6 +101,7 @@ def usual(bench: Bench, shape: str) -> dict[str, float]:
     return {
         "`validate` against simdjson": against_simdjson(bench, file, ["65536", "1000000"]),
         "2 threads against 1": seconds["one"] / seconds["two"],
+        "2 processes against 1": 2 * seconds["one"] / seconds["apart"],
         "`count` against `wc -l`": seconds["wc"] / seconds["count"],
         **{f"{name} against clean": seconds["one"] / seconds[name] for name in DAMAGE},
     }

@@ -38,13 +38,6 @@ impl<'a> Run<'a> {
         Ok(Run { common, options, bad_lines: BadLines::Skipped, writes_last: false, diagnostics })
     }
 
-    /// Maps the input files, which measures faster for jobs that only scan them. A cut file then ends the
-    /// process at once, so this is left off where there are files to clean up.
-    pub fn map_files(&mut self) -> Result<(), Failure> {
-        let writes_files = self.common.output_file().is_some() || self.common.rejects.is_some();
-        self.options.set(JSONL_OPTION_MAP_FILES, !writes_files && signals::exit_on_cut_mapping())
-    }
-
     pub fn job(&mut self, job: Job) -> Exit {
         let common = self.common;
         let to_terminal = common.output_file().is_none() && io::stdout().is_terminal();

@@ -1,4 +1,4 @@
-//! Ends cleanly on Ctrl-C, and when a mapped file is cut. The library itself installs no handler.
+//! Ends cleanly on Ctrl-C. The library itself installs no handler.
 
 #[cfg(unix)]
 #[allow(unsafe_code)]
@@ -10,13 +10,13 @@ mod unix {
     static CAUGHT: AtomicI32 = AtomicI32::new(0);
 
     /// The handler runs once; a second signal has its usual effect. An ignored signal stays ignored.
-    fn handle(signal: c_int, handler: extern "C" fn(c_int), flags: c_int) {
+    fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
         // SAFETY: a zeroed `sigaction` is valid, and the handlers do only what is safe in one.
         unsafe {
             let mut action: libc::sigaction = std::mem::zeroed();
             libc::sigaction(signal, std::ptr::null(), &mut action);
             if action.sa_sigaction != libc::SIG_IGN {
-                (action.sa_sigaction, action.sa_flags) = (handler as libc::sighandler_t, flags);
+                (action.sa_sigaction, action.sa_flags) = (handler as libc::sighandler_t, libc::SA_RESETHAND);
                 libc::sigaction(signal, &action, std::ptr::null_mut());
             }
         }
@@ -33,7 +33,7 @@ mod unix {
             }
         }
         for signal in INTERRUPTS {
-            handle(signal, cancel, libc::SA_RESETHAND);
+            handle(signal, cancel);
         }
     }
 
@@ -43,7 +43,7 @@ mod unix {
             CAUGHT.store(signal, Ordering::SeqCst);
         }
         for signal in INTERRUPTS {
-            handle(signal, note, libc::SA_RESETHAND);
+            handle(signal, note);
         }
     }
 
@@ -57,21 +57,6 @@ mod unix {
             // SAFETY: `raise` has no precondition, and the handler has been reset.
             unsafe { libc::raise(signal) };
         }
-    }
-
-    /// Returns whether files may be mapped.
-    pub fn exit_on_cut_mapping() -> bool {
-        extern "C" fn exit(_: c_int) {
-            const MESSAGE: &str =
-                "jsonl: an input file was cut, or its disk failed, while it was being read\n";
-            // SAFETY: `write` and `_exit` are safe in a handler, and the message is static.
-            unsafe {
-                libc::write(2, MESSAGE.as_ptr().cast(), MESSAGE.len());
-                libc::_exit(crate::exit::BAD_USAGE_OR_IO.into());
-            }
-        }
-        handle(libc::SIGBUS, exit, 0);
-        true
     }
 }
 
@@ -89,10 +74,6 @@ mod elsewhere {
     }
 
     pub fn resume_interrupt() {}
-
-    pub fn exit_on_cut_mapping() -> bool {
-        false
-    }
 }
 
 #[cfg(not(unix))]

@@ -90,7 +90,6 @@ impl Query {
         ] {
             run.options.set(key, flag)?;
         }
-        run.map_files()?;
         let exit = run.job(jsonl_query);
         let count = |counter| run.diagnostics.count(counter);
         match run.diagnostics.error().map(|error| error.code) {

@@ -37,7 +37,6 @@ impl Validate {
             .set_some(JSONL_OPTION_MAX_WARNINGS, self.max_warnings.or(is_text.then_some(SHOWN_WARNINGS)))?;
         run.bad_lines = if is_text { BadLines::Listed } else { BadLines::InOutput };
         run.writes_last = is_text;
-        run.map_files()?;
         run.job(jsonl_validate)
     }
 }
@@ -56,7 +55,6 @@ impl Count {
     pub fn run(self) -> Exit {
         let mut run = Run::new(&self.common)?;
         run.writes_last = true;
-        run.map_files()?;
         run.job(jsonl_count)
     }
 }

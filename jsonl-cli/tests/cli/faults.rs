@@ -75,11 +75,9 @@ fn change_while_read(make: &str, command: &str, change: &str) -> crate::shell::R
 
 #[test]
 fn a_file_cut_while_it_is_read_is_an_io_failure() {
-    let read = change_while_read("seq 1500000", "fmt", ": > f");
-    assert!(read.stdout.contains("f: the file was cut while it was being read"), "{}", read.stdout);
-    let mapped = change_while_read("yes $(printf 'x%.0s' {1..99}) | head -n 100000", "validate", ": > f");
-    assert!(mapped.stdout.contains("was cut"), "{}", mapped.stdout);
-    assert_eq!((read.code, mapped.code), (Some(2), Some(2)));
+    for (make, command) in [("seq 1500000", "fmt"), ("yes $(printf 'x%.0s' {1..99}) | head -n 100000", "validate")] {
+        change_while_read(make, command, ": > f").gives(2, &["jsonl: f: the file was cut while it was being read"]);
+    }
 }
 
 #[test]

@@ -114,6 +114,28 @@ fn cancellation_ends_a_run_that_waits_on_a_silent_pipe() {
     }
 }
 
+/// A mapping reaches as far as the file did. A cut raises the documented signal, so that runs in a child.
+#[cfg(target_os = "linux")]
+#[test]
+#[allow(unsafe_code)]
+fn a_mapped_file_that_grows_or_is_cut() {
+    use std::os::unix::process::ExitStatusExt;
+    const SIGBUS: i32 = 7;
+    let is_child = std::env::var_os("JSONL_TEST_CUT").is_some();
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(&numbers(300_000)).and_then(|()| file.rewind()).unwrap();
+    // SAFETY: growth changes no mapped byte, and the cut is meant to end the child.
+    let mut reader = Reader::new(unsafe { Source::file(file.try_clone().unwrap()).mapped() }, Options::new()).unwrap();
+    file.set_len(if is_child { 0 } else { 9 << 20 }).unwrap();
+    while reader.next_record().unwrap().is_some() {}
+    assert_eq!(reader.summary().records, 300_000);
+    if !is_child {
+        let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+        let ended = child.arg("a_mapped_file_that_grows_or_is_cut").env("JSONL_TEST_CUT", "1").output().unwrap();
+        assert_eq!(ended.status.signal(), Some(SIGBUS));
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn offsets_past_32_bits_are_exact() {
