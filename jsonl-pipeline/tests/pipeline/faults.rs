@@ -125,13 +125,15 @@ fn a_mapped_file_that_grows_or_is_cut() {
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(&numbers(300_000)).and_then(|()| file.rewind()).unwrap();
     // SAFETY: growth changes no mapped byte, and the cut is meant to end the child.
-    let mut reader = Reader::new(unsafe { Source::file(file.try_clone().unwrap()).mapped() }, Options::new()).unwrap();
+    let mut reader =
+        Reader::new(unsafe { Source::file(file.try_clone().unwrap()).mapped() }, Options::new()).unwrap();
     file.set_len(if is_child { 0 } else { 9 << 20 }).unwrap();
     while reader.next_record().unwrap().is_some() {}
     assert_eq!(reader.summary().records, 300_000);
     if !is_child {
         let mut child = std::process::Command::new(std::env::current_exe().unwrap());
-        let ended = child.arg("a_mapped_file_that_grows_or_is_cut").env("JSONL_TEST_CUT", "1").output().unwrap();
+        let ended =
+            child.arg("a_mapped_file_that_grows_or_is_cut").env("JSONL_TEST_CUT", "1").output().unwrap();
         assert_eq!(ended.status.signal(), Some(SIGBUS));
     }
 }
