@@ -1,0 +1,67 @@
+"""What is said about bad data, and what becomes of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, NoReturn
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """An error or a warning, with its place."""
+
+    file: str
+    line: int
+    """The physical line, from 1; or 0 if there is none."""
+    column: int
+    """In characters, from 1."""
+    offset: int
+    """In bytes from 0, after decompression and transcoding."""
+    severity: Literal["error", "warning"]
+    kind: str
+    """A stable name, such as "truncated"."""
+    message: str
+    text: bytes = field(repr=False)
+    """The line without its LF, or the start of a line past the size limit."""
+
+    def __str__(self) -> str:
+        place = [self.file] * bool(self.file) + [f"{self.line}:{self.column}"] * bool(self.line)
+        return f"{':'.join(place)}{': ' if place else ''}{self.severity}[{self.kind}]: {self.message}"
+
+
+class DataError(ValueError):
+    """A bad line, a damaged compressed stream, or a value that JSON cannot hold.
+
+    It has the attributes of its `Diagnostic`.
+    """
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        super().__init__(diagnostic)
+        self.diagnostic = diagnostic
+        self.file = diagnostic.file
+        self.line = diagnostic.line
+        self.column = diagnostic.column
+        self.offset = diagnostic.offset
+        self.kind = diagnostic.kind
+        self.message = diagnostic.message
+        self.text = diagnostic.text
+
+
+Handler = Callable[[DataError], object]
+OnError = Literal["stop", "skip"] | Handler
+
+
+def stop(error: DataError) -> NoReturn:
+    try:
+        raise error
+    finally:
+        # Or the traceback and the error would hold each other, and the reader with them.
+        del error
+
+
+def handler_for(on_error: OnError) -> Handler | None:
+    """The function that is given each bad line, and raises to stop; or None to skip them unseen."""
+    if callable(on_error):
+        return on_error
+    if on_error not in ("stop", "skip"):
+        raise ValueError(f'on_error must be "stop", "skip" or a callable, not {on_error!r}')
+    return stop if on_error == "stop" else None

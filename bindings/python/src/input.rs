@@ -1,0 +1,162 @@
+//! A source, its options and its policy for bad lines, as the package hands them over.
+
+use crate::error::{OrRaise, call_python, data_error};
+use jsonl_pipeline::{Diagnostic, OnError, Options, Pipeline, Reader, Result, Source};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+/// Taking the GIL can cost a wait behind other threads, so signals are not looked at for each chunk.
+const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(40);
+
+/// Mirrors `jsonl._input.Settings`.
+#[derive(FromPyObject)]
+pub struct Settings {
+    strict: bool,
+    objects_only: bool,
+    encoding: Option<String>,
+    max_depth: Option<usize>,
+    max_record_size: Option<usize>,
+    chunk_size: Option<usize>,
+    pub threads: Option<usize>,
+    byte_range: Option<(u64, u64)>,
+}
+
+impl Settings {
+    pub fn options(&self, defaults: Options) -> Result<Options> {
+        let mut options = defaults.strict(self.strict).objects_only(self.objects_only);
+        for (number, set) in [
+            (self.threads, Options::threads as fn(Options, usize) -> Options),
+            (self.max_depth, Options::max_depth),
+            (self.max_record_size, Options::max_record_size),
+            (self.chunk_size, Options::chunk_size),
+        ] {
+            if let Some(number) = number {
+                options = set(options, number);
+            }
+        }
+        Ok(if let Some(name) = &self.encoding { options.encoding(name.parse()?) } else { options })
+    }
+}
+
+/// Mirrors `jsonl._input.Input`.
+#[derive(FromPyObject)]
+pub struct Input {
+    origin: Origin,
+    name: String,
+    pub settings: Settings,
+}
+
+#[derive(FromPyObject)]
+enum Origin {
+    Bytes(PyBackedBytes),
+    Path(PathBuf),
+    /// A function that takes a size and returns up to that many bytes.
+    Stream(Py<PyAny>),
+}
+
+impl Input {
+    /// A file object is read on the calling thread alone: no other could be interrupted while it waits.
+    pub fn options(&self, defaults: Options) -> Result<Options> {
+        let options = self.settings.options(defaults)?;
+        Ok(if matches!(self.origin, Origin::Stream(_)) { options.threads(1) } else { options })
+    }
+
+    /// The source, and a pipeline that keeps its bytes alive and lets Ctrl-C end a run.
+    ///
+    /// # Safety
+    /// The source is not read once the pipeline, and `self` too, have been dropped.
+    #[allow(unsafe_code)]
+    pub unsafe fn open(
+        self: &Arc<Self>,
+        py: Python<'_>,
+        options: Options,
+    ) -> (Source<'static>, Pipeline<'static>) {
+        // SAFETY: the pipeline holds `self`, whose bytes neither move nor change.
+        let kept: &'static Input = unsafe { &*Arc::as_ptr(self) };
+        (kept.source(py), self.pipeline(options))
+    }
+
+    pub fn source(&self, py: Python<'_>) -> Source<'_> {
+        let source = match &self.origin {
+            Origin::Bytes(bytes) => Source::slice(bytes),
+            Origin::Path(path) => Source::path(path),
+            Origin::Stream(read) => Source::reader(Stream(read.clone_ref(py))),
+        };
+        let source = source.named(&self.name);
+        if let Some((start, end)) = self.settings.byte_range { source.range(start..end) } else { source }
+    }
+
+    pub fn pipeline(self: &Arc<Self>, options: Options) -> Pipeline<'static> {
+        let (input, caller, mut checked) = (self.clone(), std::thread::current().id(), Instant::now());
+        Pipeline::new(options).on_progress(move |_| {
+            let _kept_alive = &input;
+            // An Arrow consumer may read on a thread of its own while the caller holds the GIL.
+            if checked.elapsed() >= BETWEEN_SIGNAL_CHECKS && std::thread::current().id() == caller {
+                call_python(|py| py.check_signals())?;
+                checked = Instant::now();
+            }
+            Ok(())
+        })
+    }
+}
+
+/// Whether an input that starts so can be read in byte ranges.
+#[pyfunction]
+pub fn is_plain(py: Python<'_>, start: &[u8], settings: Settings) -> PyResult<bool> {
+    let options = settings.options(Options::new()).or_raise(py)?;
+    Ok(Reader::new(Source::slice(start).range(0..0), options).is_ok())
+}
+
+struct Stream(Py<PyAny>);
+
+impl io::Read for Stream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let piece: PyBackedBytes =
+            call_python(|py| Ok(self.0.bind(py).call1((buffer.len(),))?.extract()?))?;
+        let too_long = || io::Error::other("`read` returned more bytes than it was asked for");
+        buffer.get_mut(..piece.len()).ok_or_else(too_long)?.copy_from_slice(&piece);
+        Ok(piece.len())
+    }
+}
+
+/// What becomes of bad lines, and how many were skipped.
+#[derive(Clone)]
+pub struct Policy {
+    /// Takes a `DataError`, and raises to stop. Without one, lines are skipped unseen.
+    handler: Option<Arc<Py<PyAny>>>,
+    skipped: Arc<AtomicU64>,
+}
+
+impl Policy {
+    pub fn new(handler: Option<Py<PyAny>>) -> Self {
+        Policy { handler: handler.map(Arc::new), skipped: Arc::default() }
+    }
+
+    /// The same with a count of its own.
+    pub fn afresh(&self) -> Self {
+        Policy { handler: self.handler.clone(), skipped: Arc::default() }
+    }
+
+    pub fn skipped(&self) -> u64 {
+        self.skipped.load(Ordering::Relaxed)
+    }
+
+    pub fn handle(&self, found: &Diagnostic<'_>) -> Result<()> {
+        if let Some(handler) = &self.handler {
+            call_python(|py| handler.call1(py, (data_error(py, found)?,)).map(drop))?;
+        }
+        self.skipped.fetch_add(1, Ordering::Relaxed);
+        Ok(())
+    }
+
+    pub fn govern(&self, mut pipeline: Pipeline<'static>) -> Pipeline<'static> {
+        let policy = self.clone();
+        *pipeline.options_mut() = pipeline.options().clone().on_error(OnError::Skip);
+        pipeline.on_diagnostic(move |found| policy.handle(found))
+    }
+}
