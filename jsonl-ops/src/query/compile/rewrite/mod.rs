@@ -153,8 +153,24 @@ impl<'s, 'b> Rewriter<'s, 'b> {
                 array(members.into_iter().filter_map(|member| member.1)),
                 self.with_keys("!object", keys),
             ),
-            _ => Term::Obj(members),
+            _ if members.iter().skip(1).all(|(key, value)| {
+                [key].into_iter().chain(value).all(|part| self.scope.is_single(part))
+            }) =>
+            {
+                Term::Obj(members)
+            }
+            _ => self.member_by_member(members),
         }
+    }
+
+    /// jaq would drop a member's error if a later member has no result.
+    fn member_by_member(&self, members: Vec<(Syntax<'s>, Option<Syntax<'s>>)>) -> Syntax<'s> {
+        let so_far = || Term::Var("$!members");
+        let mut singles = members.into_iter().map(|member| Term::Obj(vec![member]));
+        let first = singles.next().unwrap_or_default();
+        singles.fold(first, |before, next| {
+            bind(before, "$!members", binary(so_far(), BinaryOp::Math(Math::Add), next))
+        })
     }
 
     fn pattern(&mut self, pattern: Pattern<&'s str>) -> Pattern<&'s str> {

@@ -37,7 +37,7 @@ impl<'s> Rewriter<'s, '_> {
 
     /// jq's outer loop is over the right operand, and jaq's over the left.
     pub(super) fn combine(&self, left: Syntax<'s>, operator: Operator<'s>, right: Syntax<'s>) -> Syntax<'s> {
-        if self.scope.is_single(&right) || self.scope.is_single(&left) {
+        if matches!(right, Term::Num(_) | Term::Var(_)) || self.scope.is_single(&left) {
             return binary(left, operator, right);
         }
         bind(right, "$!operand", binary(left, operator, Term::Var("$!operand")))
