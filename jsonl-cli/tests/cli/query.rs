@@ -41,6 +41,7 @@ fn inputs_span_files() {
     let query = |arguments: &str| sh(&format!("seq 3 > a; seq 4 5 | gzip > b; jsonl query {arguments} a b"));
     query("-s add").gives(0, &["15"]);
     query("-n '[inputs]'").gives(0, &["[1,2,3,4,5]"]);
+    query("-n 'reduce (1, 2) as $_ ([]; first(inputs as $x | . + [$x]))'").gives(0, &["[1,2]"]);
     query("-ns input").gives(0, &["[1,2,3,4,5]"]);
     query("'[., (try input catch .)]'").gives(0, &["[1,2]", "[3,4]", r#"[5,"No more inputs"]"#]);
     query("'select(. > 2) | [input_filename, input_line_number]'")

@@ -127,14 +127,14 @@ impl Needs {
     fn stack(self) -> usize {
         const PER_TERM: usize = if cfg!(debug_assertions) { 16 << 10 } else { 3 << 10 };
         const FOR_PATHS: usize = 4 << 20;
-        const FOR_RECURSION: usize = 192 << 20;
+        const FOR_RECURSION: usize = 320 << 20;
         let extra = if self.recursion { FOR_RECURSION } else { usize::from(self.paths) * FOR_PATHS };
         (512 << 10) + self.terms * PER_TERM + extra
     }
 
     /// What must be left at the deepest call, for one more pass through the filter and for unwinding.
     fn stack_floor(self) -> usize {
-        if self.recursion { self.stack() - (96 << 20) } else { 256 << 10 }
+        if self.recursion { self.stack() - (192 << 20) } else { 256 << 10 }
     }
 }
 

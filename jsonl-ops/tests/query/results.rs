@@ -52,6 +52,15 @@ fn sorting_survives_numbers_that_the_operators_cannot_order() {
 }
 
 #[test]
+fn looking_ahead_in_a_fold_changes_no_result() {
+    let fold = |update: &str| results(&compile(&format!("reduce (1, 2) as $x ({{}}; {update})")), "null");
+    assert_eq!(fold(".a += ($x | tonumber?)"), [r#"{"a":3}"#]);
+    assert_eq!(fold("($x, 10, 20) as $y | .a += $y"), [r#"{"a":40}"#]);
+    assert_eq!(fold("first(.a = ($x, error))"), [r#"{"a":2}"#]);
+    assert_eq!(fold(".a = empty"), ["null"]);
+}
+
+#[test]
 fn a_failure_keeps_the_results_before_it() {
     assert_eq!(
         results(&compile(".[] | .a"), r#"[{"a":1},2,{}]"#),

@@ -55,7 +55,7 @@ def tostream:
 def fromstream(events):
   foreach events as $event ([null, false];
     (if .[1] then null else .[0] end)
-    | if ($event | length) == 2 then [setpath($event[0]; $event[1]), $event[0] == []]
+    | if ($event | length) == 2 then setpath($event[0]; $event[1]) | [., $event[0] == []]
       else [., ($event[0] | length) == 1] end;
     select(.[1]) | .[0]);
 def truncate_stream(events): . as $depth | null | events | select((.[0] | length) > $depth) | .[0] |= .[$depth:];

@@ -42,6 +42,17 @@ pub fn all() -> Vec<Builtin> {
         Builtin::new("!guard", &[], |arguments| guard(arguments))
             .with_paths(|arguments| guard(arguments))
             .single(),
+        Builtin::new("!settle", &[FILTER], |(mut context, input)| {
+            let (filter, context) = context.pop_fun();
+            let mut results = filter.run((context, input));
+            match results.next() {
+                Some(Ok(first)) => match results.next() {
+                    Some(second) => Box::new([Ok(first), second].into_iter().chain(results)),
+                    None => box_once(Ok(first)),
+                },
+                none_or_error => Box::new(none_or_error.into_iter()),
+            }
+        }),
         Builtin::new("!last", &[FILTER], |(mut context, input)| {
             let (filter, context) = context.pop_fun();
             box_once(filter.run((context, input)).try_fold(Val::Null, |_, result| result))

@@ -69,10 +69,18 @@ pub fn text(text: &str) -> Syntax<'_> {
     Term::Str(None, vec![StrPart::Str(text)])
 }
 
+/// `a, b, c`, as a balanced tree: jaq passes each result up through all commas above it.
+pub fn sequence(mut terms: Vec<Syntax<'_>>) -> Syntax<'_> {
+    if terms.len() < 2 {
+        return terms.pop().unwrap_or_else(|| call("!none", []));
+    }
+    let later = terms.split_off(terms.len() / 2);
+    binary(sequence(terms), BinaryOp::Comma, sequence(later))
+}
+
 /// `[a, b, c]`
 pub fn array<'s>(elements: impl IntoIterator<Item = Syntax<'s>>) -> Syntax<'s> {
-    let elements = elements.into_iter().reduce(|left, right| binary(left, BinaryOp::Comma, right));
-    Term::Arr(Some(elements.unwrap_or_else(|| call("!none", [])).into()))
+    Term::Arr(Some(sequence(elements.into_iter().collect()).into()))
 }
 
 /// `.[part]`

@@ -72,6 +72,14 @@ impl<'a> Item<'a> {
         Ok(found.map_or(Item::Null, Item::Parsed))
     }
 
+    #[inline(always)]
+    fn at_path(mut self, keys: &[Key]) -> Result<Item<'a>, Unusual> {
+        for key in keys {
+            self = self.at(key)?;
+        }
+        Ok(self)
+    }
+
     fn length(self, state: &State) -> Result<usize, Unusual> {
         match (self, self.kind()) {
             (Item::Parsed(array), Kind::Array) => Ok(array.len()),
@@ -120,7 +128,7 @@ impl Expression {
             Expression::Empty => Ok(None),
             Expression::Constant(value) => Ok(Some(Item::Parsed(value.get()))),
             Expression::Text(text) => Ok(Some(Item::Text(text))),
-            Expression::Path(keys) => keys.iter().try_fold(input, Item::at).map(Some),
+            Expression::Path(keys) => input.at_path(keys).map(Some),
             _ => self.evaluate_step(input, state),
         }
     }
@@ -131,7 +139,7 @@ impl Expression {
         if let Expression::Compare(sides, comparison @ (Cmp::Eq | Cmp::Ne)) = self
             && let [Expression::Path(keys), Expression::Text(wanted)] = &**sides
         {
-            let found = keys.iter().try_fold(input, Item::at)?;
+            let found = input.at_path(keys)?;
             let is_equal =
                 matches!(found, Item::Parsed(value) if value.as_text().is_ok_and(|text| text == **wanted));
             return Ok(Some(is_equal == (*comparison == Cmp::Eq)));

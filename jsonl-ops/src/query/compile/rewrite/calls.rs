@@ -38,6 +38,7 @@ impl<'s> Rewriter<'s, '_> {
         let is_open = |local: &(_, Meaning<'_>)| matches!(local.1, Meaning::Open { .. });
         let is_innermost = self.scope.locals.iter().rposition(is_open) == Some(index);
         let called = Term::Call(name, arguments);
+        self.has_effects |= !self.is_in_library && self.scope.locals[index].1 == Meaning::FilterParameter;
         match &mut self.scope.locals[index].1 {
             Meaning::ValueParameter(variable) => Term::Var(variable),
             // A recursion can pile up filters that each call the one before.
@@ -57,6 +58,7 @@ impl<'s> Rewriter<'s, '_> {
 
     fn builtin(&mut self, name: &'s str, mut arguments: Vec<Syntax<'s>>) -> Syntax<'s> {
         let signature = (name, arguments.len());
+        self.has_effects |= ORDERED.contains(&name);
         self.scope.needs.order |= ORDERED.contains(&name);
         self.scope.needs.paths |= name == "path";
         match (name, &mut arguments[..]) {

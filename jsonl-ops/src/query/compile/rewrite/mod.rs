@@ -22,13 +22,24 @@ pub struct Rewriter<'s, 'b> {
     pub scope: Scope<'s, 'b>,
     pub key_lists: Vec<Vec<Key>>,
     is_in_library: bool,
+    is_in_fold: bool,
+    /// Something read so far could show in which order the parts of a fold's update are run.
+    has_effects: bool,
 }
 
 impl<'s, 'b> Rewriter<'s, 'b> {
     pub fn new(text: &'s str, arena: &'s Arena, natives: &'b [Builtin], library: Vec<Def<&'s str>>) -> Self {
         let (locals, prelude, singles, needs) = (Vec::new(), Vec::new(), Vec::new(), Needs::default());
         let scope = Scope { locals, natives, library, prelude, singles, needs };
-        Rewriter { text, arena, scope, key_lists: Vec::new(), is_in_library: false }
+        Rewriter {
+            text,
+            arena,
+            scope,
+            key_lists: Vec::new(),
+            is_in_library: false,
+            is_in_fold: false,
+            has_effects: false,
+        }
     }
 
     pub fn term(&mut self, term: Syntax<'s>) -> Syntax<'s> {
@@ -64,7 +75,7 @@ impl<'s, 'b> Rewriter<'s, 'b> {
                 let branches = Vec::from_iter(branches.into_iter().map(|(condition, then)| {
                     let condition = self.term(condition);
                     is_tail &= self.is_in_library || self.scope.is_single(&condition);
-                    (condition, self.term_at(then, is_tail))
+                    (self.settled(condition), self.term_at(then, is_tail))
                 }));
                 Term::IfThenElse(
                     branches,
@@ -196,8 +207,12 @@ impl<'s, 'b> Rewriter<'s, 'b> {
     ) -> Syntax<'s> {
         let (source, pattern) =
             if is_choice(&pattern) { flatten_choice(source, pattern) } else { (source, pattern) };
+        let had_effects = self.has_effects;
         let (source, pattern) = (self.term(source), self.pattern(pattern));
+        let (has_effects, was_in_fold) = (self.has_effects, std::mem::replace(&mut self.is_in_fold, true));
+        self.has_effects = had_effects;
         let mut arguments: Vec<_> = arguments.into_iter().map(|argument| self.term(argument)).collect();
+        (self.has_effects, self.is_in_fold) = (self.has_effects || has_effects, was_in_fold);
         if let [start, update, rest @ ..] = &mut arguments[..]
             && !self.scope.is_single(update)
         {

@@ -18,17 +18,33 @@ impl<'s> Rewriter<'s, '_> {
             BinaryOp::Pipe(pattern) => {
                 let (left, pattern) = (self.term(left), pattern.map(|pattern| self.pattern(pattern)));
                 let is_tail = is_tail && (self.is_in_library || self.scope.is_single(&left));
+                let left = if pattern.is_some() { self.settled(left) } else { left };
                 binary(left, BinaryOp::Pipe(pattern), self.term_at(right, is_tail))
             }
-            BinaryOp::Comma | BinaryOp::Alt => {
-                binary(self.term(left), operator, self.term_at(right, is_tail))
+            BinaryOp::Comma => {
+                let (mut first, mut between) = (left, Vec::new());
+                while let Term::BinOp(before, BinaryOp::Comma, term) = first {
+                    between.push(*term);
+                    first = *before;
+                }
+                let mut terms: Vec<_> = [first]
+                    .into_iter()
+                    .chain(between.into_iter().rev())
+                    .map(|term| self.term(term))
+                    .collect();
+                terms.push(self.term_at(right, is_tail));
+                sequence(terms)
             }
+            BinaryOp::Alt => binary(self.term(left), operator, self.term_at(right, is_tail)),
             BinaryOp::And | BinaryOp::Or => binary(self.term(left), operator, self.term(right)),
             BinaryOp::Math(_) | BinaryOp::Cmp(_) => {
                 let (left, right) = (self.term(left), self.term(right));
                 self.combine(left, operator, right)
             }
-            BinaryOp::Assign => call("!assign", [self.paths(left), self.term(right)]),
+            BinaryOp::Assign => {
+                let (paths, value) = (self.paths(left), self.term(right));
+                call("!assign", [paths, self.settled(value)])
+            }
             BinaryOp::Update => call("!modify", [self.paths(left), self.term(right)]),
             BinaryOp::UpdateMath(math) => self.update_with(left, BinaryOp::Math(math), right),
             BinaryOp::UpdateAlt => self.update_with(left, BinaryOp::Alt, right),
@@ -38,7 +54,7 @@ impl<'s> Rewriter<'s, '_> {
     /// jq's outer loop is over the right operand, and jaq's over the left.
     pub(super) fn combine(&self, left: Syntax<'s>, operator: Operator<'s>, right: Syntax<'s>) -> Syntax<'s> {
         if matches!(right, Term::Num(_) | Term::Var(_)) || self.scope.is_single(&left) {
-            return binary(left, operator, right);
+            return binary(left, operator, self.settled(right));
         }
         bind(right, "$!operand", binary(left, operator, Term::Var("$!operand")))
     }
@@ -46,7 +62,16 @@ impl<'s> Rewriter<'s, '_> {
     fn update_with(&mut self, target: Syntax<'s>, operator: Operator<'s>, operand: Syntax<'s>) -> Syntax<'s> {
         let update =
             call("!modify", [self.paths(target), binary(Term::Id, operator, Term::Var("$!operand"))]);
-        bind(self.term(operand), "$!operand", update)
+        let operand = self.term(operand);
+        bind(self.settled(operand), "$!operand", update)
+    }
+
+    /// While an operand may have more results, jaq holds on to its input, and the state of a `reduce` is
+    /// then copied at every change. Looking one result ahead avoids that, where nobody can notice it.
+    pub(super) fn settled(&self, operand: Syntax<'s>) -> Syntax<'s> {
+        let is_worthwhile =
+            self.is_in_fold && !self.is_in_library && !self.has_effects && !self.scope.is_single(&operand);
+        if is_worthwhile { call("!settle", [operand]) } else { operand }
     }
 
     /// `path(target)`, for an update.
