@@ -114,6 +114,14 @@ fn endless_output_streams_into_head() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn keeping_a_small_part_does_not_keep_its_record() {
+    let records = r#"yes "{\"user\":{\"id\":1},\"text\":\"$(printf %0100000d 0)\"}" | head -n 3000"#;
+    sh(&format!("{records} | (ulimit -d 150000; jsonl query -n '[inputs | .user, .user.id] | length')"))
+        .gives(0, &["6000"]);
+}
+
+#[test]
 fn results_are_flushed_when_input_is_idle() {
     for arguments in [".a", "'.a | floor'", "-n 'inputs.a'"] {
         sh(&format!(r#"coproc jsonl query {arguments}; echo '{{"a":7}}' >&${{COPROC[1]}}; read -t 20 x <&${{COPROC[0]}}; echo $x"#))

@@ -11,7 +11,7 @@ impl Val {
     pub fn at(&self, key: &Val) -> Fallible {
         let found = match (self, key.as_str(), key.as_float()) {
             (Val::Parsed(handle), Some(name), _) if self.kind() == Kind::Object => {
-                handle.get().get(name).map(|member| Val::inside(handle, member))
+                handle.get().get(name).map(|member| Val::member(handle, member))
             }
             (Val::Parsed(handle), _, Some(index)) if self.kind() == Kind::Array => {
                 let element = position(index, || handle.get().len()).and_then(|index| handle.get().at(index));

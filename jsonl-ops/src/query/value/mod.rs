@@ -26,6 +26,8 @@ pub type Fallible<T = Val> = Result<T, Fault>;
 
 /// A look-up on the tape is a walk, so a container of more tokens than this is unpacked at once.
 const MOST_TOKENS_ON_TAPE: usize = 512;
+/// In bytes. Keeping an object smaller than this for the sake of one member wastes little.
+const LARGE_OBJECT: usize = 2048;
 
 #[derive(Clone, Default)]
 pub enum Val {
@@ -82,6 +84,13 @@ impl Val {
         Val::scalar(value).unwrap_or_else(|| Val::container(parent.share(value)))
     }
 
+    /// As `inside`, but a small member of a large object is copied out too.
+    #[inline]
+    fn member(object: &SharedValue, member: Value<'_>) -> Val {
+        let worth_sharing = object.get().raw().len().saturating_sub(LARGE_OBJECT) / 16;
+        if member.raw().len() < worth_sharing { Val::copy_of(member) } else { Val::inside(object, member) }
+    }
+
     #[inline]
     fn scalar(value: Value<'_>) -> Option<Val> {
         Some(match value.kind() {
@@ -123,7 +132,7 @@ impl Val {
         }
         let mut object = Object::with_capacity((container.token_count() / 2).min(Object::FEW));
         for (key, member) in container.members() {
-            object.insert((&*key.decode()).into(), Val::inside(handle, member));
+            object.insert((&*key.decode()).into(), Val::member(handle, member));
         }
         object.into()
     }
