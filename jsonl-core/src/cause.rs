@@ -49,6 +49,7 @@ causes! {
     SmartQuotes: Quotes, "typographic (smart) quotes, where JSON needs plain double quotes; `jsonl repair` replaces them";
     UnquotedKey: Quotes, "a key without quotes; `jsonl repair` adds them";
     Comment: Comment, "JSON has no comments; `jsonl repair` removes them";
+    Fence: Comment, "a Markdown code fence, as in pasted text; `jsonl repair` removes it";
     NotANumber: NonFinite, "NaN is not a JSON number; `jsonl repair` turns it into null";
     Infinity: NonFinite, "Infinity is not a JSON number; `jsonl repair` turns it into null";
     LeadingZero: Number, "a number cannot have a leading zero";
@@ -97,6 +98,7 @@ pub(crate) fn diagnose(line: &[u8], at: usize, wanted: Wanted) -> Flaw {
         [0, ..] => Cause::Nul,
         [0x1e, ..] => Cause::RecordSeparator,
         [b'/', b'/' | b'*', ..] | [b'#', ..] => Cause::Comment,
+        [b'`', b'`', b'`', ..] => Cause::Fence,
         [b'\'', ..] if takes_text => Cause::SingleQuotes,
         [0xe2, 0x80, 0x98 | 0x99 | 0x9c..=0x9e, ..] => Cause::SmartQuotes,
         [0x80..=0xff, ..] if starts_invalid(rest) => Cause::InvalidUtf8,

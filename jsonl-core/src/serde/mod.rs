@@ -1,5 +1,6 @@
 //! Reads records into Rust types, and writes those as records.
 
+mod compound;
 mod de;
 mod error;
 mod key;

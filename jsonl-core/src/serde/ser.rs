@@ -1,5 +1,6 @@
 //! Serializes into a writer's buffer.
 
+use super::compound::Compound;
 use super::{RAW_NUMBER, RAW_VALUE};
 use crate::write::{close, escape};
 use crate::{Parser, WriteError, Writer};
@@ -45,10 +46,10 @@ fn write<const ASCII: bool, T: Serialize + ?Sized>(writer: &mut Writer, value: &
 }
 
 /// Proof that one whole value was written: a `Serialize` cannot make one by itself.
-struct Written;
+pub(super) struct Written;
 
 #[derive(Debug)]
-struct Failure(Box<Box<str>>);
+pub(super) struct Failure(Box<Box<str>>);
 
 impl ser::Error for Failure {
     #[cold]
@@ -65,8 +66,8 @@ impl fmt::Display for Failure {
 
 impl core::error::Error for Failure {}
 
-struct Out<'w, const ASCII: bool> {
-    buffer: Vec<u8>,
+pub(super) struct Out<'w, const ASCII: bool> {
+    pub buffer: Vec<u8>,
     depth_left: usize,
     /// The first error, kept here too so that a `Serialize` that ignores it cannot leave a hole.
     error: Option<WriteError>,
@@ -83,12 +84,12 @@ impl<const ASCII: bool> Drop for Out<'_, ASCII> {
     }
 }
 
-type Done = Result<Written, Failure>;
-type Step = Result<(), Failure>;
+pub(super) type Done = Result<Written, Failure>;
+pub(super) type Step = Result<(), Failure>;
 
 impl<'w, const ASCII: bool> Out<'w, ASCII> {
     #[cold]
-    fn fail(&mut self, error: WriteError) -> Failure {
+    pub fn fail(&mut self, error: WriteError) -> Failure {
         Failure::custom(self.error.get_or_insert(error))
     }
 
@@ -106,24 +107,24 @@ impl<'w, const ASCII: bool> Out<'w, ASCII> {
     }
 
     #[inline(always)]
-    fn close(&mut self, closer: u8) -> Written {
+    pub fn close(&mut self, closer: u8) -> Written {
         self.depth_left += 1;
         close(&mut self.buffer, closer);
         Written
     }
 
     #[inline(always)]
-    fn key(&mut self, key: &str) {
+    pub fn key(&mut self, key: &str) {
         escape::key::<ASCII>(key, &mut self.buffer);
     }
 
     #[inline(always)]
-    fn value<T: Serialize + ?Sized>(&mut self, value: &T) -> Done {
+    pub fn value<T: Serialize + ?Sized>(&mut self, value: &T) -> Done {
         value.serialize(&mut *self).map_err(|failure| self.fail(WriteError::Serialize(*failure.0)))
     }
 
     #[inline(always)]
-    fn item<T: Serialize + ?Sized>(&mut self, value: &T) -> Step {
+    pub fn item<T: Serialize + ?Sized>(&mut self, value: &T) -> Step {
         self.value(value)?;
         self.buffer.push(b',');
         Ok(())
@@ -145,7 +146,7 @@ impl<'w, const ASCII: bool> Out<'w, ASCII> {
 
     /// Turns the string just written from `start` on into the JSON that it holds.
     #[cold]
-    fn unquote(&mut self, start: usize) -> Step {
+    pub fn unquote(&mut self, start: usize) -> Step {
         let quoted = self.buffer.split_off(start);
         let mut parser = Parser::new();
         let json = parser.parse_one(&quoted).ok().and_then(|value| value.as_str().ok()).unwrap_or_default();
@@ -302,126 +303,5 @@ impl<'o, 'w, const ASCII: bool> ser::Serializer for &'o mut Out<'w, ASCII> {
         _: usize,
     ) -> Result<Self::SerializeSeq, Failure> {
         self.compound(Some(variant), b'{')
-    }
-}
-
-struct Compound<'o, 'w, const ASCII: bool> {
-    out: &'o mut Out<'w, ASCII>,
-    /// A struct whose one field is JSON text.
-    is_raw: bool,
-    /// A map's key awaits its value, or a raw struct has had its field.
-    has_key: bool,
-}
-
-macro_rules! arrays {
-    ($($trait:ident::$method:ident, $($closer:literal)*;)*) => {$(
-        impl<const ASCII: bool> ser::$trait for Compound<'_, '_, ASCII> {
-            type Ok = Written;
-            type Error = Failure;
-
-            #[inline]
-            fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Step {
-                self.out.item(value)
-            }
-
-            #[inline]
-            fn end(self) -> Done {
-                $(self.out.close($closer);)*
-                Ok(Written)
-            }
-        }
-    )*};
-}
-
-arrays! {
-    SerializeSeq::serialize_element, b']';
-    SerializeTuple::serialize_element, b']';
-    SerializeTupleStruct::serialize_field, b']';
-    SerializeTupleVariant::serialize_field, b']' b'}';
-}
-
-impl<const ASCII: bool> ser::SerializeMap for Compound<'_, '_, ASCII> {
-    type Ok = Written;
-    type Error = Failure;
-
-    #[inline]
-    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Step {
-        if core::mem::replace(&mut self.has_key, true) {
-            return Err(self.out.fail(WriteError::ExpectedValue));
-        }
-        let start = self.out.buffer.len();
-        self.out.value(key)?;
-        match self.out.buffer[start] {
-            b'"' => {}
-            b'[' | b'{' | b'n' => {
-                return Err(self
-                    .out
-                    .fail(WriteError::Serialize("a key must be a string, a number or a boolean".into())));
-            }
-            _ => {
-                self.out.buffer.insert(start, b'"');
-                self.out.buffer.push(b'"');
-            }
-        }
-        self.out.buffer.push(b':');
-        Ok(())
-    }
-
-    #[inline]
-    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Step {
-        if core::mem::take(&mut self.has_key) {
-            self.out.item(value)
-        } else {
-            Err(self.out.fail(WriteError::ExpectedKey))
-        }
-    }
-
-    #[inline]
-    fn end(self) -> Done {
-        if self.has_key { Err(self.out.fail(WriteError::ExpectedValue)) } else { Ok(self.out.close(b'}')) }
-    }
-}
-
-impl<const ASCII: bool> ser::SerializeStruct for Compound<'_, '_, ASCII> {
-    type Ok = Written;
-    type Error = Failure;
-
-    #[inline(always)]
-    fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Step {
-        if !self.is_raw {
-            self.out.key(key);
-            return self.out.item(value);
-        }
-        if core::mem::replace(&mut self.has_key, true) {
-            return Err(self.out.fail(WriteError::ExpectedKey));
-        }
-        let start = self.out.buffer.len();
-        self.out.value(value)?;
-        self.out.unquote(start)
-    }
-
-    #[inline(always)]
-    fn end(self) -> Done {
-        match (self.is_raw, self.has_key) {
-            (false, _) => Ok(self.out.close(b'}')),
-            (true, true) => Ok(Written),
-            (true, false) => Err(self.out.fail(WriteError::ExpectedValue)),
-        }
-    }
-}
-
-impl<const ASCII: bool> ser::SerializeStructVariant for Compound<'_, '_, ASCII> {
-    type Ok = Written;
-    type Error = Failure;
-
-    #[inline]
-    fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Step {
-        self.out.key(key);
-        self.out.item(value)
-    }
-
-    fn end(self) -> Done {
-        self.out.close(b'}');
-        Ok(self.out.close(b'}'))
     }
 }

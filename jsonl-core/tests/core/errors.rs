@@ -9,6 +9,7 @@ fn causes_are_named() {
         (b"[-Infinity]", NonFinite, 2, "repair"),
         (b"[nan]", NonFinite, 2, "repair"),
         (b"[1] // c", Comment, 5, "repair"),
+        (b"```jsonl", Comment, 1, "Markdown"),
         (b"# c", Comment, 1, "repair"),
         (b"[1, ]", TrailingComma, 3, "repair"),
         (b"{\"a\":1,}", TrailingComma, 7, "repair"),
