@@ -29,13 +29,22 @@ pub struct Run<'a> {
     pub bad_lines: BadLines,
     /// The job writes only at its end, so progress cannot get in the way of its output.
     pub writes_last: bool,
+    /// The job has no end to make progress towards.
+    pub is_endless: bool,
     pub diagnostics: Diagnostics,
 }
 
 impl<'a> Run<'a> {
     pub fn new(common: &'a Common) -> Result<Self, Failure> {
         let (options, diagnostics) = (common.options()?, Diagnostics::new());
-        Ok(Run { common, options, bad_lines: BadLines::Skipped, writes_last: false, diagnostics })
+        Ok(Run {
+            common,
+            options,
+            bad_lines: BadLines::Skipped,
+            writes_last: false,
+            is_endless: false,
+            diagnostics,
+        })
     }
 
     pub fn job(&mut self, job: Job) -> Exit {
@@ -62,7 +71,8 @@ impl<'a> Run<'a> {
             BadLines::Listed => (u64::MAX, u64::MAX),
             BadLines::InOutput => (0, 0),
         };
-        let mut reporter = Reporter::new(max_errors, max_warnings, self.writes_last || !to_terminal);
+        let mut reporter =
+            Reporter::new(max_errors, max_warnings, !self.is_endless && (self.writes_last || !to_terminal));
         let status = self.diagnostics.run(job, &common.source()?, &mut sink, &self.options, &mut reporter);
         let exit = self.conclude(status, reporter);
         signals::resume_interrupt();

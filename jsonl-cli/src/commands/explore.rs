@@ -53,6 +53,7 @@ impl Tail {
         let mut run = Run::new(&self.common)?;
         run.options.set_some(JSONL_OPTION_RECORDS, self.count.records)?;
         run.options.set(JSONL_OPTION_FOLLOW, self.follow)?;
+        run.is_endless = self.follow;
         run.job(jsonl_tail)
     }
 }

@@ -60,3 +60,19 @@ fn places_past_32_bits_are_exact() {
     let bad = parser.parse(b"1\n[x]").starting_at(1 << 33, 1 << 40).find_map(Result::err).unwrap();
     assert_eq!((bad.line(), bad.offset(), bad.bytes()), ((1 << 33) + 1, (1 << 40) + 3, &b"[x]"[..]));
 }
+
+/// Too slow under emulation.
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn a_buffer_larger_than_a_tape_can_address() {
+    // Untouched zero pages cost no memory, and lines past the size limit are not scanned.
+    let mut input = vec![0; 9 << 28];
+    let starts = [1 << 30, (1 << 31) - 70_000, (1 << 31) + 5];
+    for start in starts {
+        input[start - 1..start + 6].copy_from_slice(b"\n[\"a\"]\n");
+    }
+    let mut parser = Parser::with_options(&ParseOptions::new().max_record_size(100));
+    let found: Vec<_> =
+        parser.parse(&input).flatten().map(|record| (record.line(), record.offset(), record.raw())).collect();
+    assert_eq!(found, [0, 1, 2].map(|index| (2 * index as u64 + 2, starts[index] as u64, "[\"a\"]")));
+}
