@@ -48,7 +48,10 @@ GROUPS: dict[str, dict[str, Read]] = {
         "jsonl": lambda path: pyarrow.table(jsonl.read_arrow(path)),
         **{f"pyarrow {size}": functools.partial(with_pyarrow, size) for size in PYARROW_BLOCKS},
     },
-    "polars": {"jsonl": lambda path: polars.DataFrame(jsonl.read_arrow(path)), "polars": polars.read_ndjson},
+    "polars": {
+        "jsonl": lambda path: polars.DataFrame(jsonl.read_arrow(path)),
+        "polars": lambda path: polars.read_ndjson(path, infer_schema_length=1000),
+    },
     "dask": {"jsonl": lambda path: jsonl.dask.read_dataframe(path, blocksize=DASK_BLOCK).compute(), "dask": with_dask},
 }
 

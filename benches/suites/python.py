@@ -39,8 +39,8 @@ def measure(bench: Bench) -> str:
 All read the same cached file in one process, and the results are checked equal when the suite is prepared.
 Versions: {", ".join(found["versions"])}; the peers are their published wheels.
 `read` and its peers use one thread, and drop each value at once. The others use all cores, and keep the whole table.
-`read_arrow` and pyarrow infer from every record, and Polars only from the first 100, its default. These tables are
-small enough for `read_arrow` to build in one pass; past 1 GiB it takes two, as `read_dataframe` always does.
-pyarrow gets the best of three block sizes. Both Dask readers use the threaded
-scheduler and 32 MB blocks; ours gives nested values as Arrow structs, and Dask's as Python objects, with its
-guessing of dates turned off. Dask's reader is timed once, as it takes seconds."""
+`read_arrow` and pyarrow infer from every record, and Polars from the first 1,000: with its default of 100 it drops a
+key of the logs. These tables are small enough for `read_arrow` to build in one pass; past 1 GiB it takes two, as
+`read_dataframe` always does. pyarrow gets the best of three block sizes. Both Dask readers use the threaded scheduler
+and 32 MB blocks. Ours gives nested values as Arrow structs and Dask's as Python objects; it is set to read floats
+exactly and to guess no dates, and is timed once, as it takes seconds."""
