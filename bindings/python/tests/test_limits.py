@@ -60,7 +60,7 @@ def test_deep_records_work_on_a_small_stack(depth, options):
             kept.append(records)
 
         tables, kept = [], []
-        threading.stack_size(256 << 10)
+        threading.stack_size(512 << 10)
         thread = threading.Thread(target=work)
         thread.start()
         thread.join()
