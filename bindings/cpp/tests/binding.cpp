@@ -19,6 +19,12 @@ constexpr bool are_move_only = ((std::is_nothrow_move_constructible_v<Owners> &&
 static_assert(are_move_only<jsonl::reader, jsonl::parser, jsonl::writer, jsonl::options, jsonl::source,
                             jsonl::sink, jsonl::diagnostics, jsonl::paths<2>>);
 
+template <class Text, class = void>
+constexpr bool can_borrow = false;
+template <class Text>
+constexpr bool can_borrow<Text, std::void_t<decltype(jsonl::source().buffer(std::declval<Text>()))>> = true;
+static_assert(can_borrow<std::string &> && can_borrow<const char *> && !can_borrow<std::string>);
+
 // What `action` throws or, with exceptions off, returns.
 template <class Action>
 jsonl::error error_of(Action action) {
@@ -52,7 +58,7 @@ std::string numbers(int count) {
 }
 
 jsonl::options small_chunks() {
-    return std::move(jsonl::options().set(JSONL_OPTION_THREADS, 4).set(JSONL_OPTION_CHUNK_SIZE, 200));
+    return jsonl::options().set(JSONL_OPTION_THREADS, 4).set(JSONL_OPTION_CHUNK_SIZE, 200);
 }
 
 void values_are_looked_up_and_converted() {
