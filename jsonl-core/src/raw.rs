@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use crate::Value;
-use crate::tape::Tape;
+use core::sync::atomic::AtomicPtr;
 
 /// A token, told apart from how the tape stores it.
 #[doc(hidden)]
@@ -18,18 +18,25 @@ pub struct RawToken {
 
 #[doc(hidden)]
 impl<'a> Value<'a> {
-    /// The value's tape, and the index there of its first token.
+    /// A pointer that all values of a tape share, and that this crate never follows.
     #[inline]
-    pub fn into_raw(self) -> (*const (), usize) {
-        (core::ptr::from_ref(self.token.tape).cast(), self.token.index())
+    pub fn companion(self) -> &'a AtomicPtr<()> {
+        &self.token.tape.companion
     }
 
-    /// # Safety
-    /// `tape` is from a value that would still be alive for `'a`, and a value or a key starts at `index`.
+    /// The index of the value's first token.
     #[inline]
-    pub unsafe fn from_raw(tape: *const (), index: usize) -> Self {
-        // SAFETY: the caller's promise.
-        Value { token: unsafe { &*tape.cast::<Tape>() }.token(index) }
+    pub fn first_index(self) -> usize {
+        self.token.index()
+    }
+
+    /// Another value of the same tape.
+    ///
+    /// # Safety
+    /// A value or a key starts at token `index`.
+    #[inline]
+    pub unsafe fn at_index(self, index: usize) -> Self {
+        Value { token: self.token.tape.token(index) }
     }
 
     /// The index of the value's last token. Its keys and values lie in turn between that and its first.

@@ -114,12 +114,11 @@ impl Column {
 impl jsonl_columns {
     /// Adds a row, or nothing if a field does not fit. Returns the text that all columns hold.
     #[inline(always)]
-    fn push(&mut self, record: Value<'_>, line: u64) -> Result<usize> {
-        let pushed = self.paths.fetch(record, |found| {
-            let mut cells = self.columns.iter_mut().zip(found).enumerate();
-            cells.try_fold(0, |text, (index, (column, value))| {
-                column.push(*value).map(|()| text + column.text.len()).map_err(|error| (index, error))
-            })
+    fn push<'a>(&mut self, record: Value<'a>, line: u64, found: &mut [Option<Value<'a>>]) -> Result<usize> {
+        self.paths.fetch(record, found);
+        let mut cells = self.columns.iter_mut().zip(found).enumerate();
+        let pushed = cells.try_fold(0, |text, (index, (column, value))| {
+            column.push(*value).map(|()| text + column.text.len()).map_err(|error| (index, error))
         });
         self.lines.extend(pushed.is_ok().then_some(line));
         pushed.map_err(|(index, error)| {
@@ -199,8 +198,10 @@ pub extern "C" fn jsonl_reader_next_columns(
             return Err(JSONL_ERROR_ARGUMENT);
         }
         columns.truncate(0);
+        let mut found = vec![None; columns.columns.len()];
         let result = reader.lines.batch(|value, record| {
-            let is_full = columns.push(value, record.line)? >= MOST_TEXT || columns.lines.len() == max_rows;
+            let is_full =
+                columns.push(value, record.line, &mut found)? >= MOST_TEXT || columns.lines.len() == max_rows;
             Ok(if is_full { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         });
         columns.update_views();

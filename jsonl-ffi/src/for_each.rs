@@ -1,7 +1,7 @@
 //! Hands batches of records to a callback, on all cores.
 
 use crate::boundary::{Context, guard_or};
-use crate::home::Homes;
+use crate::home::Home;
 use crate::jobs::{Output, run};
 use crate::{jsonl_diagnostics, jsonl_options, jsonl_record, jsonl_source, jsonl_status};
 use jsonl_ops::Outcome;
@@ -36,13 +36,13 @@ pub type jsonl_batch_fn =
 #[derive(Default)]
 struct Worker {
     thread: usize,
-    homes: Homes,
+    home: Home,
     records: Vec<jsonl_record>,
 }
 
 impl Worker {
     fn visit(&mut self, chunk: &mut Chunk<'_>, take: impl Fn(&[jsonl_record]) -> Result<()>) -> Result<()> {
-        self.homes.clear();
+        self.home.clear();
         self.records.clear();
         let (mut lines, log) = chunk.parse()?;
         let ending = lines.try_for_each(|line| {
@@ -50,8 +50,7 @@ impl Worker {
                 take(&self.records)?;
                 self.records.clear();
             }
-            line.map(|record| self.records.push(self.homes.record(&record)))
-                .or_else(|bad| log.add(bad.into()))
+            line.map(|record| self.records.push(self.home.record(&record))).or_else(|bad| log.add(bad.into()))
         });
         // The records before a bad line are still delivered.
         if self.records.is_empty() { ending } else { take(&self.records).and(ending) }

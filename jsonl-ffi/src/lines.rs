@@ -2,7 +2,7 @@
 
 use crate::boundary::Checked;
 use crate::error::ErrorSlot;
-use crate::home::Homes;
+use crate::home::Home;
 use crate::push::Pushed;
 use crate::{JSONL_END, JSONL_NEED_INPUT, jsonl_record, jsonl_status};
 use jsonl_pipeline::job::Cursor;
@@ -24,7 +24,7 @@ pub(crate) struct Lines {
     pub error: ErrorSlot,
     /// Whether the error has yet to be given, by the next read.
     pub is_error_held: bool,
-    pub homes: Homes,
+    pub home: Home,
     /// The inputs after the current one.
     pub waiting: std::vec::IntoIter<Source<'static>>,
     /// The bad lines, once the pipeline is gone.
@@ -83,11 +83,12 @@ impl Lines {
     }
 
     /// Hands records to `take` until it has enough, or more would mean waiting. It may refuse one.
+    /// It must not use a value after the call that gave it: `'a` only lets it reuse room for them.
     /// An error after the first record ends the batch, and is held for the next read.
     #[inline(always)]
-    pub fn batch(
+    pub fn batch<'a>(
         &mut self,
-        mut take: impl FnMut(Value<'_>, &jsonl_record) -> Result<ControlFlow<()>>,
+        mut take: impl FnMut(Value<'a>, &jsonl_record) -> Result<ControlFlow<()>>,
     ) -> Checked {
         self.begin()?;
         let mut has_any = false;
@@ -100,7 +101,7 @@ impl Lines {
             let record = &self.run[self.taken];
             self.taken += 1;
             // SAFETY: the input has not moved on since the run was found.
-            match take(unsafe { record.value.open() }?.value, record) {
+            match take(unsafe { record.value.open() }?, record) {
                 Ok(ControlFlow::Break(())) => return Ok(()),
                 Ok(ControlFlow::Continue(())) => has_any = true,
                 Err(misfit) => {
@@ -133,7 +134,7 @@ impl Lines {
 
     /// Finds records that need no more input.
     fn find_at_hand(&mut self) -> Result<()> {
-        let mut keep = |record: Record<'_>| self.run.push(self.homes.record(&record));
+        let mut keep = |record: Record<'_>| self.run.push(self.home.record(&record));
         match &mut self.input {
             Input::Source(cursor) => {
                 if let Some(first) = cursor.next_in_chunk(&mut self.pipeline)? {
@@ -149,7 +150,7 @@ impl Lines {
     }
 
     fn refill(&mut self) -> Checked {
-        self.homes.clear();
+        self.home.clear();
         let result = match &mut self.input {
             Input::Pushed(pushed) if !pushed.has_ended => return Err(JSONL_NEED_INPUT),
             Input::Source(cursor) => match cursor.advance(&mut self.pipeline) {

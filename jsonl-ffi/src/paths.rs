@@ -5,8 +5,6 @@ use crate::{JSONL_ERROR_ARGUMENT, jsonl_status, jsonl_value};
 use jsonl_pipeline::{Paths, Value};
 use std::ffi::c_char;
 
-const FEW: usize = 4;
-
 /// A list of JSON Pointers, prepared to be fetched together in one pass over a record.
 pub struct jsonl_paths {
     pointers: Vec<String>,
@@ -34,35 +32,22 @@ impl jsonl_paths {
         &self.pointers[index]
     }
 
-    /// Gives `take` what each pointer finds in `value`.
     #[inline(always)]
-    pub(crate) fn fetch<'a, T>(&self, value: Value<'a>, take: impl FnOnce(&[Option<Value<'a>>]) -> T) -> T {
-        // Room of a small, fixed size is cleared in a few instructions.
-        if self.pointers.len() <= FEW {
-            take(self.fetch_into(value, &mut [None; FEW]))
-        } else {
-            self.fetch_many(value, take)
+    pub(crate) fn fetch<'a>(&self, value: Value<'a>, found: &mut [Option<Value<'a>>]) {
+        self.prepared.fetch(value, found);
+    }
+
+    /// # Safety
+    /// `value` is missing or alive, and `found` has room for `count` values, at least 1.
+    #[inline(always)]
+    unsafe fn fetch_to(&self, value: jsonl_value, found: *mut jsonl_value, count: usize) {
+        // SAFETY: the caller's promise. A handle holds an `Option<Value>`, and zeros are a valid one.
+        unsafe {
+            found.write_bytes(0, count);
+            if let Ok(value) = value.open() {
+                self.fetch(value, std::slice::from_raw_parts_mut(found.cast(), count));
+            }
         }
-    }
-
-    #[inline(never)]
-    fn fetch_many<'a, T>(&self, value: Value<'a>, take: impl FnOnce(&[Option<Value<'a>>]) -> T) -> T {
-        let (mut on_stack, mut on_heap) = ([None; 8 * FEW], Vec::new());
-        let room = on_stack.get_mut(..self.pointers.len()).unwrap_or_else(|| {
-            on_heap.resize(self.pointers.len(), None);
-            &mut on_heap
-        });
-        take(self.fetch_into(value, room))
-    }
-
-    #[inline(always)]
-    fn fetch_into<'a, 'r>(
-        &self,
-        value: Value<'a>,
-        room: &'r mut [Option<Value<'a>>],
-    ) -> &'r [Option<Value<'a>>] {
-        self.prepared.fetch(value, room);
-        &room[..self.pointers.len()]
     }
 }
 
@@ -103,14 +88,17 @@ pub unsafe extern "C" fn jsonl_paths_fetch(
         if count != paths.pointers.len() || (found.is_null() && count > 0) {
             return Err(JSONL_ERROR_ARGUMENT);
         }
-        // SAFETY: the header asks for room for `count` values, and each index is below that.
-        let put = |index: usize, value| unsafe { found.add(index).write(value) };
-        // SAFETY: the header asks for a value that is alive.
-        match unsafe { value.open() } {
-            Ok(opened) => paths.fetch(opened.value, |values| {
-                values.iter().enumerate().for_each(|(index, value)| put(index, opened.handle_of(*value)));
-            }),
-            Err(_) => (0..count).for_each(|index| put(index, jsonl_value::default())),
+        // SAFETY: the header asks for a value that is alive, and for room for `count` more.
+        unsafe {
+            // A fixed count is cleared with a few stores, in place of two calls.
+            match count {
+                0 => {}
+                1 => paths.fetch_to(value, found, 1),
+                2 => paths.fetch_to(value, found, 2),
+                3 => paths.fetch_to(value, found, 3),
+                4 => paths.fetch_to(value, found, 4),
+                _ => paths.fetch_to(value, found, count),
+            }
         }
         Ok(())
     })

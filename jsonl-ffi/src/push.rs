@@ -68,7 +68,7 @@ fn push(reader: Option<&mut jsonl_reader>, piece: Option<&'static [u8]>) -> boun
         _ => Err("this reader takes no pushed bytes, or its input has ended"),
     };
     pushed.map_err(|why| lines.error.set_error(&Error::Usage(why.into())))?;
-    lines.homes.clear();
+    lines.home.clear();
     Ok(())
 }
 

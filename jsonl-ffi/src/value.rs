@@ -5,6 +5,7 @@ use crate::home::Home;
 use crate::{JSONL_ERROR_MISSING, JSONL_ERROR_RANGE, JSONL_ERROR_TYPE, jsonl_status};
 use jsonl_pipeline::{Kind, Value, ValueError};
 use std::ffi::{c_char, c_void};
+use std::mem::{MaybeUninit, transmute};
 use std::ptr;
 
 /// The type of a value.
@@ -32,7 +33,7 @@ pub const JSONL_TYPE_OBJECT: jsonl_type = 6;
 #[derive(Clone, Copy)]
 pub struct jsonl_value {
     /// Private.
-    opaque: [*const c_void; 2],
+    opaque: [MaybeUninit<*const c_void>; 2],
 }
 
 /// A valid line: its value and its place.
@@ -59,53 +60,40 @@ pub struct jsonl_iterator {
     opaque: [jsonl_value; 2],
 }
 
+// A handle holds the bytes of an `Option<Value>`, so that lookups can write straight into C's memory.
+const _: () = {
+    assert!(align_of::<jsonl_value>() == align_of::<Option<Value<'_>>>());
+    // SAFETY: it is evaluated while compiling, which fails if zeros are not valid.
+    assert!(unsafe { transmute::<[usize; 2], Option<Value<'_>>>([0; 2]) }.is_none());
+};
+
 impl Default for jsonl_value {
     fn default() -> Self {
-        jsonl_value { opaque: [ptr::null(); 2] }
+        jsonl_value { opaque: [MaybeUninit::zeroed(); 2] }
     }
 }
 
 impl jsonl_value {
+    /// A handle for a value whose tape already points to its home.
     #[inline(always)]
-    pub(crate) fn new(home: &Home, index: usize) -> Self {
-        jsonl_value { opaque: [ptr::from_ref(home).cast(), ptr::without_provenance(index)] }
+    pub(crate) fn new(value: Option<Value<'_>>) -> Self {
+        // SAFETY: the handle takes any bytes.
+        value.map_or_else(Self::default, |_| unsafe { transmute::<Option<Value<'_>>, Self>(value) })
     }
 
     /// # Safety
     /// The value is missing, or stays alive for `'a`.
     #[inline(always)]
-    pub(crate) unsafe fn open<'a>(self) -> Checked<Opened<'a>> {
-        // SAFETY: the caller's promise; a live value was made by `new` from a token of its home's tape.
-        unsafe {
-            let home = self.opaque[0].cast::<Home>().as_ref().ok_or(JSONL_ERROR_MISSING)?;
-            Ok(Opened { home, value: Value::from_raw(home.tape, self.index()) })
-        }
-    }
-
-    fn index(self) -> usize {
-        self.opaque[1].addr()
-    }
-}
-
-/// A value that is not missing.
-#[derive(Clone, Copy)]
-pub(crate) struct Opened<'a> {
-    home: &'a Home,
-    pub value: Value<'a>,
-}
-
-impl Opened<'_> {
-    /// The handle of something that was looked for in this value.
-    #[inline(always)]
-    pub fn handle_of(self, found: Option<Value<'_>>) -> jsonl_value {
-        found.map_or_else(jsonl_value::default, |found| jsonl_value::new(self.home, found.into_raw().1))
+    pub(crate) unsafe fn open<'a>(self) -> Checked<Value<'a>> {
+        // SAFETY: the caller's promise; the bytes are zeros, or those of an `Option<Value>`.
+        unsafe { transmute::<Self, Option<Value<'a>>>(self) }.ok_or(JSONL_ERROR_MISSING)
     }
 }
 
 /// # Safety
 /// `value` is missing or alive.
 #[inline(always)]
-unsafe fn inspect<T: Default>(value: jsonl_value, look: impl FnOnce(Opened<'_>) -> T) -> T {
+unsafe fn inspect<T: Default>(value: jsonl_value, look: impl FnOnce(Value<'_>) -> T) -> T {
     // SAFETY: the caller's promise.
     guard_or(T::default(), || unsafe { value.open() }.map_or_else(|_| T::default(), look))
 }
@@ -116,7 +104,7 @@ unsafe fn inspect<T: Default>(value: jsonl_value, look: impl FnOnce(Opened<'_>) 
 unsafe fn get<T>(
     value: jsonl_value,
     out: Option<&mut T>,
-    getter: impl FnOnce(Opened<'_>) -> Result<T, ValueError>,
+    getter: impl FnOnce(Value<'_>) -> Result<T, ValueError>,
 ) -> jsonl_status {
     guard(|| {
         let out = required(out)?;
@@ -148,7 +136,7 @@ impl jsonl_text {
 /// The value's type.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_value_type(value: jsonl_value) -> jsonl_type {
-    let type_of = |opened: Opened<'_>| match opened.value.kind() {
+    let type_of = |opened: Value<'_>| match opened.kind() {
         Kind::Null => JSONL_TYPE_NULL,
         Kind::Bool => JSONL_TYPE_BOOL,
         Kind::Number => JSONL_TYPE_NUMBER,
@@ -182,7 +170,7 @@ pub unsafe extern "C" fn jsonl_value_get_n(
     // SAFETY: the header asks for a value that is alive, and for `len` bytes.
     unsafe {
         let key = boundary::text(key, len).ok();
-        inspect(object, |opened| opened.handle_of(key.and_then(|key| opened.value.get(key))))
+        inspect(object, |opened| jsonl_value::new(key.and_then(|key| opened.get(key))))
     }
 }
 
@@ -190,7 +178,7 @@ pub unsafe extern "C" fn jsonl_value_get_n(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_value_at(array: jsonl_value, index: usize) -> jsonl_value {
     // SAFETY: the header asks for a value that is alive.
-    unsafe { inspect(array, |opened| opened.handle_of(opened.value.at(index))) }
+    unsafe { inspect(array, |opened| jsonl_value::new(opened.at(index))) }
 }
 
 /// The value at an RFC 6901 JSON Pointer such as "/users/0/name", or the missing value.
@@ -200,7 +188,7 @@ pub unsafe extern "C" fn jsonl_value_pointer(value: jsonl_value, pointer: *const
     // SAFETY: the header asks for a value that is alive, and for text that ends with NUL.
     unsafe {
         let pointer = boundary::c_text(pointer).and_then(boundary::utf8).ok();
-        inspect(value, |opened| opened.handle_of(pointer.and_then(|pointer| opened.value.pointer(pointer))))
+        inspect(value, |opened| jsonl_value::new(pointer.and_then(|pointer| opened.pointer(pointer))))
     }
 }
 
@@ -208,35 +196,35 @@ pub unsafe extern "C" fn jsonl_value_pointer(value: jsonl_value, pointer: *const
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_value_len(value: jsonl_value) -> usize {
     // SAFETY: the header asks for a value that is alive.
-    unsafe { inspect(value, |opened| opened.value.len()) }
+    unsafe { inspect(value, |opened| opened.len()) }
 }
 
 /// The boolean.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_value_bool(value: jsonl_value, out: Option<&mut bool>) -> jsonl_status {
     // SAFETY: the header asks for a value that is alive.
-    unsafe { get(value, out, |opened| opened.value.as_bool()) }
+    unsafe { get(value, out, |opened| opened.as_bool()) }
 }
 
 /// The number, if it is written as an integer and fits.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_value_int64(value: jsonl_value, out: Option<&mut i64>) -> jsonl_status {
     // SAFETY: the header asks for a value that is alive.
-    unsafe { get(value, out, |opened| opened.value.as_i64()) }
+    unsafe { get(value, out, |opened| opened.as_i64()) }
 }
 
 /// The number, if it is written as an integer and fits.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_value_uint64(value: jsonl_value, out: Option<&mut u64>) -> jsonl_status {
     // SAFETY: the header asks for a value that is alive.
-    unsafe { get(value, out, |opened| opened.value.as_u64()) }
+    unsafe { get(value, out, |opened| opened.as_u64()) }
 }
 
 /// The nearest double. A number beyond the largest is out of range, never infinite.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_value_double(value: jsonl_value, out: Option<&mut f64>) -> jsonl_status {
     // SAFETY: the header asks for a value that is alive.
-    unsafe { get(value, out, |opened| opened.value.as_f64()) }
+    unsafe { get(value, out, |opened| opened.as_f64()) }
 }
 
 /// The string, decoded. It is not copied unless it has escapes. A lone surrogate escape gives U+FFFD.
@@ -245,9 +233,10 @@ pub unsafe extern "C" fn jsonl_value_string(
     value: jsonl_value,
     out: Option<&mut jsonl_text>,
 ) -> jsonl_status {
-    let decode = |opened: Opened<'_>| {
-        let text = opened.value.as_text()?;
-        let decoded = text.as_plain().map_or_else(|| opened.home.decode(value.index(), text), ptr::from_ref);
+    let decode = |opened: Value<'_>| {
+        let text = opened.as_text()?;
+        // SAFETY: the header asks for a value that is alive.
+        let decoded = text.as_plain().map_or_else(|| unsafe { Home::decode(opened, text) }, ptr::from_ref);
         Ok(jsonl_text::new(decoded))
     };
     // SAFETY: the header asks for a value that is alive.
@@ -258,15 +247,13 @@ pub unsafe extern "C" fn jsonl_value_string(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_value_raw(value: jsonl_value, out: Option<&mut jsonl_text>) -> jsonl_status {
     // SAFETY: the header asks for a value that is alive.
-    unsafe { get(value, out, |opened| Ok(jsonl_text::new(opened.value.raw()))) }
+    unsafe { get(value, out, |opened| Ok(jsonl_text::new(opened.raw()))) }
 }
 
 /// Starts on an array's elements, or on an object's members, repeated keys included. Other values have none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_value_iterate(value: jsonl_value) -> jsonl_iterator {
-    // SAFETY: the header asks for a value that is alive.
-    let first = unsafe { inspect(value, |opened| jsonl_value::new(opened.home, value.index() + 1)) };
-    jsonl_iterator { opaque: [value, first] }
+    jsonl_iterator { opaque: [value, jsonl_value::default()] }
 }
 
 /// Gives the next element or member, and false after the last. `key` is a string in an object, and missing
@@ -277,21 +264,24 @@ pub unsafe extern "C" fn jsonl_iterator_next(
     key: Option<&mut jsonl_value>,
     value: Option<&mut jsonl_value>,
 ) -> bool {
-    let Some(jsonl_iterator { opaque: [container, next] }) = iterator else { return false };
-    let step = |opened: Opened<'_>| {
-        if next.index() >= opened.value.last_index() {
+    let Some(jsonl_iterator { opaque: [container, previous] }) = iterator else { return false };
+    let step = |container: Value<'_>| {
+        // SAFETY: it is missing, or was found in the container.
+        let next = unsafe { previous.open() }.map_or(container.first_index(), Value::last_index) + 1;
+        if next >= container.last_index() {
             return false;
         }
-        let has_key = opened.value.kind() == Kind::Object;
-        let found = jsonl_value::new(opened.home, next.index() + usize::from(has_key));
+        let has_key = container.kind() == Kind::Object;
+        // SAFETY: the container has not ended, so an element follows, or a key and its value.
+        let [first, found] =
+            [0, usize::from(has_key)].map(|ahead| unsafe { container.at_index(next + ahead) });
+        *previous = jsonl_value::new(Some(found));
         if let Some(key) = key {
-            *key = if has_key { *next } else { jsonl_value::default() };
+            *key = jsonl_value::new(has_key.then_some(first));
         }
         if let Some(value) = value {
-            *value = found;
+            *value = *previous;
         }
-        // SAFETY: a value starts there, since the container has not ended.
-        *next = unsafe { inspect(found, |found| jsonl_value::new(found.home, found.value.last_index() + 1)) };
         true
     };
     // SAFETY: the header asks for an iterator whose value is alive.

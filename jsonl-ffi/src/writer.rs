@@ -208,7 +208,7 @@ pub unsafe extern "C" fn jsonl_writer_value(
     value: jsonl_value,
 ) -> jsonl_status {
     // SAFETY: the header asks for a value that is alive.
-    put(writer, |record| Ok(record.value(unsafe { value.open() }?.value)?))
+    put(writer, |record| Ok(record.value(unsafe { value.open() }?)?))
 }
 
 /// Checks that `len` bytes of `json` are one value on one line, and writes them, trimmed.

@@ -93,7 +93,9 @@ static void paths_find_what_pointers_find(void) {
         OK(jsonl_paths_fetch(paths, root, found, count));
         for (size_t i = 0; i < count; i++) {
             jsonl_value expected = jsonl_value_pointer(root, pointers[i % 4]);
-            CHECK(memcmp(&found[i], &expected, sizeof expected) == 0);
+            jsonl_text got = {"", 0}, wanted = got;
+            CHECK(jsonl_value_raw(found[i], &got) == jsonl_value_raw(expected, &wanted));
+            CHECK(got.data == wanted.data && got.len == wanted.len);
         }
     }
     CHECK(raw_is(found[0], "2") && string_is(found[3], "\n"));

@@ -9,6 +9,7 @@ pub(crate) mod shared;
 
 use alloc::vec::Vec;
 pub(crate) use build::Builder;
+use core::sync::atomic::AtomicPtr;
 
 /// Set in the start of a string that holds an escape.
 const ESCAPED: u32 = 1 << 31;
@@ -24,6 +25,8 @@ pub(crate) struct Tape {
     len: usize,
     /// Whether white space may stand between tokens.
     has_spaces: bool,
+    /// Where the C ABI keeps what it decodes from this tape.
+    pub companion: AtomicPtr<()>,
 }
 
 // SAFETY: `input` stands for a `&[u8]`, which is `Send` and `Sync`.
@@ -33,7 +36,14 @@ unsafe impl Sync for Tape {}
 
 impl Tape {
     pub const fn new() -> Self {
-        Tape { input: &[], starts: Vec::new(), ends: Vec::new(), len: 0, has_spaces: false }
+        Tape {
+            input: &[],
+            starts: Vec::new(),
+            ends: Vec::new(),
+            len: 0,
+            has_spaces: false,
+            companion: AtomicPtr::new(core::ptr::null_mut()),
+        }
     }
 
     #[inline]
