@@ -4,6 +4,7 @@ import itertools
 import json
 import os
 import platform
+from dataclasses import replace
 from pathlib import Path
 
 from contenders import NATIVE, Contender, contest, vendored
@@ -71,7 +72,9 @@ def against_rust(bench: Bench) -> str:
         for task in ["reader", "for-each"]
         for language, program in programs.items()
     }
-    best = contest(bench, contenders | {"C columns": ([programs["C"], "columns", logs], {})})
+    # The differences are small beside the noise, so these get more rounds.
+    patient = replace(bench, rounds=4 * bench.rounds)
+    best = contest(patient, contenders | {"C columns": ([programs["C"], "columns", logs], {})})
 
     def row(title: str, task: str, baseline: str) -> list[str]:
         rust = best[f"Rust {baseline}"]
