@@ -65,8 +65,10 @@ fn places<T: Default, const N: usize>() -> Box<[T; N]> {
     places.try_into().unwrap_or_else(|_| unreachable!("there are N"))
 }
 
+type Remembered = (Spelling, Py<PyAny>);
+
 /// Short strings that were made lately.
-pub struct Strings(Box<[Option<(Spelling, Py<PyAny>)>; 1 << STRING_BITS]>);
+pub struct Strings(Box<[Option<Remembered>; 1 << STRING_BITS]>);
 
 impl Strings {
     pub fn new() -> Self {
@@ -82,7 +84,7 @@ impl Strings {
     }
 
     #[inline(never)]
-    fn replace<'py>(py: Python<'py>, place: &mut Option<(Spelling, Py<PyAny>)>, text: &str) -> Made<'py> {
+    fn replace<'py>(py: Python<'py>, place: &mut Option<Remembered>, text: &str) -> Made<'py> {
         let string = strings::new(py, text)?;
         if let Some((_, old)) = place.replace((Spelling::new(text), string.clone().unbind())) {
             old.drop_ref(py);
