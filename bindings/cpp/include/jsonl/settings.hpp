@@ -186,7 +186,8 @@ public:
         return *this;
     }
     diagnostics on_bad_line(std::function<void(const error &)> handler) && {
-        return std::move(on_bad_line(std::move(handler)));
+        on_bad_line(std::move(handler));
+        return std::move(*this);
     }
     /// Skips bad lines, and writes each to `output`, byte for byte.
     diagnostics &rejects(const sink &output) & {
