@@ -83,29 +83,44 @@ impl<'a> Text<'a> {
     }
 }
 
-/// Decodes the first `len` bytes of `input`. Whole blocks are copied, and what was too much is taken back.
+/// Decodes the first `len` bytes of `input`. The search for backslashes takes fixed steps, so that it never
+/// waits for the escapes before it.
 fn unescape(input: &[u8], len: usize, out: &mut Vec<u8>) {
     out.reserve(len + 64);
-    let (mut at, mut padded) = (0, [0; 64]);
-    while at < len {
-        let block = input[at..].first_chunk().unwrap_or_else(|| {
-            padded[..len - at].copy_from_slice(&input[at..len]);
-            &padded
-        });
-        let (kept, plain) = (out.len(), (backslashes(block).trailing_zeros() as usize).min(len - at));
-        out.extend_from_slice(block);
-        out.truncate(kept + plain);
-        at += plain;
-        // At the end of the string stands its quote.
-        while input[at] == b'\\' {
-            let (decoded, escape_len) = escape(&input[at..]);
-            let (kept, mut bytes) = (out.len(), [0; 4]);
-            let decoded_len = decoded.encode_utf8(&mut bytes).len();
-            out.extend_from_slice(&bytes);
-            out.truncate(kept + decoded_len);
-            at += escape_len;
+    let mut decoded_to = 0;
+    for start in (0..len).step_by(64) {
+        let end = len.min(start + 64);
+        let mut found = match input[start..].first_chunk() {
+            Some(block) => backslashes(block) & u64::MAX >> (start + 64 - end),
+            None => {
+                input[start..end].iter().rev().fold(0, |bits, &byte| bits << 1 | u64::from(byte == b'\\'))
+            }
+        };
+        while found != 0 {
+            let at = start + found.trailing_zeros() as usize;
+            found &= found - 1;
+            if at >= decoded_to {
+                append_start::<64>(&input[decoded_to..], at - decoded_to, out);
+                let ((character, escape_len), mut bytes) = (escape(&input[at..]), [0; 4]);
+                let character_len = character.encode_utf8(&mut bytes).len();
+                append_start::<4>(&bytes, character_len, out);
+                decoded_to = at + escape_len;
+            }
         }
+        append_start::<64>(&input[decoded_to..], end.saturating_sub(decoded_to), out);
+        decoded_to = decoded_to.max(end);
     }
+}
+
+/// Appends `len` bytes, at most `MOST`. Copying a fixed amount and taking some back needs no branch.
+#[inline(always)]
+fn append_start<const MOST: usize>(bytes: &[u8], len: usize, out: &mut Vec<u8>) {
+    let kept = out.len() + len;
+    match bytes.first_chunk::<MOST>() {
+        Some(block) => out.extend_from_slice(block),
+        None => out.extend_from_slice(bytes),
+    }
+    out.truncate(kept);
 }
 
 /// The character and the length of the valid escape that starts `bytes`.
