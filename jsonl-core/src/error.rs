@@ -99,6 +99,7 @@ pub struct BadLine<'a> {
 
 impl<'a> BadLine<'a> {
     /// A line past the size limit, of which only the first bytes are at hand.
+    #[doc(hidden)]
     pub fn too_long(first_bytes: &'a [u8], line: u64, line_offset: u64) -> Self {
         BadLine { flaw: Cause::TooLong.at(0), bytes: first_bytes, line, line_offset }
     }

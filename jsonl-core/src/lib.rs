@@ -1,7 +1,7 @@
 //! Splits, validates, parses and writes JSON Lines, with SIMD, over borrowed bytes and without `std`.
 //!
 //! This crate does no I/O. To read files, pipes or compressed data, or to use threads, add
-//! `jsonl-pipeline`, which re-exports what is here.
+//! `jsonl-pipeline`, which re-exports what is here (`Writer` as `RecordBuilder`).
 //!
 //! ```
 //! let mut parser = jsonl_core::Parser::new();

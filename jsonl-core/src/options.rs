@@ -69,22 +69,22 @@ impl ParseOptions {
         Self { kernel, ..self }
     }
 
-    /// See [`ParseOptions::strict`].
+    #[doc(hidden)]
     pub fn get_strict(&self) -> bool {
         self.strict
     }
 
-    /// See [`ParseOptions::max_depth`].
+    #[doc(hidden)]
     pub fn get_max_depth(&self) -> usize {
         self.max_depth
     }
 
-    /// See [`ParseOptions::max_record_size`].
+    #[doc(hidden)]
     pub fn get_max_record_size(&self) -> usize {
         self.max_record_size
     }
 
-    /// See [`ParseOptions::kernel`].
+    #[doc(hidden)]
     pub fn get_kernel(&self) -> Kernel {
         self.kernel
     }

@@ -115,6 +115,7 @@ impl Parser {
     }
 
     /// Frees the tape if a large record has grown it past `bytes`.
+    #[doc(hidden)]
     pub fn shrink_to(&mut self, bytes: usize) {
         if self.parts.iter().map(|part| part.tape.capacity()).sum::<usize>() > bytes {
             (self.parts, self.used_parts) = (Vec::new(), 0);

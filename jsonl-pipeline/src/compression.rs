@@ -35,6 +35,7 @@ impl Compression {
     }
 
     /// The format that an input's first ten bytes show.
+    #[doc(hidden)]
     pub fn of_bytes(start: &[u8]) -> Compression {
         match start {
             [0x1f, 0x8b, ..] => Compression::Gzip,

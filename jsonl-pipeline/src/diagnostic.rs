@@ -50,6 +50,7 @@ pub struct Diagnostic<'a> {
 
 impl<'a> Diagnostic<'a> {
     /// An error that has no place yet.
+    #[doc(hidden)]
     pub fn new(kind: ErrorKind, message: impl Into<Cow<'a, str>>) -> Self {
         Diagnostic {
             severity: Severity::Error,
@@ -66,12 +67,14 @@ impl<'a> Diagnostic<'a> {
 
     /// The same as a warning.
     #[must_use]
+    #[doc(hidden)]
     pub fn warning(self) -> Self {
         Diagnostic { severity: Severity::Warning, ..self }
     }
 
     /// Ties the diagnostic to a record. A place within that record is kept.
     #[must_use]
+    #[doc(hidden)]
     pub fn in_record(self, record: &Record<'a>) -> Self {
         let (line, line_offset) = (record.line(), record.offset());
         let is_placed = self.line == line && self.offset >= line_offset;

@@ -42,8 +42,9 @@ pub use error::{Error, Result};
 #[cfg(feature = "serde")]
 pub use jsonl_core::DeserializeError;
 pub use jsonl_core::{
-    BadLine, Elements, ErrorKind, Kernel, Kind, Members, Number, ParseOptions, Parser, Paths, PointerError,
-    PushParser, Record, Records, Style, Text, Value, ValueError, WriteError, Writer as RecordBuilder, media,
+    BadLine, Elements, ErrorKind, Finding, Kernel, KernelError, Kind, LineCount, Lines, Members, Number,
+    ParseOptions, Parser, Paths, PointerError, PushParser, Record, Records, Style, Text, Validator, Value,
+    ValueError, WriteError, Writer as RecordBuilder, check_line, count_lines, is_blank, media,
 };
 #[cfg(feature = "simd-json")]
 pub use mutable::to_simd_json;
