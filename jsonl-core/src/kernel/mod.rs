@@ -1,9 +1,9 @@
 //! Chooses, at run time, the instruction set that the scanner runs on.
 #![allow(unsafe_code)]
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx2;
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx512;
 #[cfg(feature = "alloc")]
 pub(crate) mod copy;
@@ -50,9 +50,9 @@ impl Isa {
 
     fn is_supported(self) -> bool {
         match self {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Isa::Avx512 => avx512::is_supported(),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Isa::Avx2 => avx2::is_supported(),
             #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
             Isa::Neon => true,
@@ -86,10 +86,10 @@ impl Kernel {
     #[inline]
     pub(crate) fn run<T: Task>(self, task: T) -> T::Output {
         match self.0 {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             // SAFETY: a `Kernel` is only made after `is_supported` has found its CPU features.
             Isa::Avx512 => unsafe { avx512::run(task) },
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             // SAFETY: as above.
             Isa::Avx2 => unsafe { avx2::run(task) },
             #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]

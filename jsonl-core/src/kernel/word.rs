@@ -117,7 +117,7 @@ pub(crate) fn bit_planes<W: Word>(mut rows: [W; 8]) -> [W; 8] {
 }
 
 /// Given the lanes whose sum overflowed and those that are all ones, the lanes that take a carry.
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[inline(always)]
 pub(super) fn lane_carries<W: Word>(overflowed: u32, full: u32, carry: &mut u32) -> u32 {
     let rippled = overflowed * 2 + full + *carry;
@@ -126,7 +126,7 @@ pub(super) fn lane_carries<W: Word>(overflowed: u32, full: u32, carry: &mut u32)
 }
 
 /// Given the lanes of odd parity, the lanes that have odd parity before them.
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[inline(always)]
 pub(super) fn lane_parities<W: Word>(odd: u32, parity: &mut u32) -> u32 {
     let mut before = odd << 1;
@@ -138,7 +138,7 @@ pub(super) fn lane_parities<W: Word>(odd: u32, parity: &mut u32) -> u32 {
     before
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[inline(always)]
 pub(super) fn prefetch_x86<W: Word>(bytes: &[u8], at: usize) {
     use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
