@@ -84,6 +84,18 @@ impl<T: Tokens> Task for Scan<'_, T> {
 
     #[inline(always)]
     fn run<W: Word>(self) -> Clean {
+        // Knowing that there is one word lets the compiler turn the passes into straight code.
+        if T::WANTED && self.input.len() - self.start < W::SPAN {
+            self.scan::<W, true>()
+        } else {
+            self.scan::<W, false>()
+        }
+    }
+}
+
+impl<T: Tokens> Scan<'_, T> {
+    #[inline(always)]
+    fn scan<W: Word, const ONE_WORD: bool>(self) -> Clean {
         let Scan { input, start, rules, window, tokens } = self;
         let (mut utf8, mut strings, mut tokenizer) =
             (Utf8::<W>::new(), Strings::<W>::new(), Tokenizer::<W>::new());
@@ -97,7 +109,8 @@ impl<T: Tokens> Task for Scan<'_, T> {
 
         while offset < end {
             let (rest, len) = (&input[offset..], (end - offset).min(reach));
-            let words = len.div_ceil(W::SPAN);
+            let len = if ONE_WORD { len.min(W::SPAN) } else { len };
+            let words = if ONE_WORD { 1 } else { len.div_ceil(W::SPAN) };
             window.clean_len = len;
             let (non_ascii, with_backslashes) = transpose::<W>(rest, window, words);
             utf8.check(window, non_ascii, words);
@@ -126,6 +139,9 @@ impl<T: Tokens> Task for Scan<'_, T> {
                     start + memchr::memrchr(b'\n', &input[start..offset + clean_len]).map_or(0, |at| at + 1);
                 tokens.finish(clean.end, tokenizer.spaces.any());
                 return clean;
+            }
+            if ONE_WORD {
+                break;
             }
             offset += len;
             reach = (reach * 2).min(WINDOW);
