@@ -2,7 +2,7 @@
 
 use crate::boundary::{self, Checked, Context, guard, required};
 use crate::jsonl_status;
-use jsonl_pipeline::{Compression, Error, Result, Sink};
+use jsonl_pipeline::{Compression, Error, Result, Sink, Source};
 use std::ffi::{c_char, c_int, c_void};
 use std::fs::File;
 use std::io;
@@ -86,20 +86,25 @@ impl jsonl_sink {
         Ok(if let Some(compression) = self.compression { sink.compression(compression) } else { sink })
     }
 
-    /// Refuses two outputs of which one would replace the other.
-    pub(crate) fn check_apart_from(&self, other: &jsonl_sink) -> Result<()> {
-        let resolved = |sink: &jsonl_sink| {
-            let (Target::Replace(path) | Target::Append(path)) = &sink.target else { return None };
-            let whole = std::path::absolute(path).ok()?;
-            let in_folder = || Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?));
-            whole.canonicalize().ok().or_else(in_folder).filter(|path| path.is_file() || !path.exists())
+    /// The regular file that the sink writes, or would create.
+    fn resolved_path(&self) -> Option<PathBuf> {
+        let (Target::Replace(path) | Target::Append(path)) = &self.target else { return None };
+        let whole = std::path::absolute(path).ok()?;
+        let in_folder = || Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?));
+        whole.canonicalize().ok().or_else(in_folder).filter(|path| path.is_file() || !path.exists())
+    }
+
+    /// Refuses rejects that would take the place of the output, or of an input and its good lines.
+    pub(crate) fn check_as_rejects(&self, output: Option<&jsonl_sink>, inputs: &[Source<'_>]) -> Result<()> {
+        let Some(path) = self.resolved_path() else { return Ok(()) };
+        let is_input =
+            inputs.iter().filter_map(|input| input.as_path()?.canonicalize().ok()).any(|input| input == path);
+        let other = match output.and_then(Self::resolved_path) {
+            Some(output) if output == path => "the output",
+            _ if is_input => "an input",
+            _ => return Ok(()),
         };
-        match resolved(self) {
-            Some(path) if resolved(other).as_ref() == Some(&path) => {
-                Err(Error::Usage(format!("{} cannot take both the output and the rejects", path.display())))
-            }
-            _ => Ok(()),
-        }
+        Err(Error::Usage(format!("{} cannot be both {other} and the rejects", path.display())))
     }
 }
 

@@ -25,6 +25,7 @@ fn the_policy_stops_skips_or_keeps() {
     sh(&format!(r"{input} | jsonl fmt --rejects r && printf '{{\r\n\xff\n' | cmp - r")).gives(0, &["1", "3"]);
     sh("seq 3 | gzip | head -c -1 | jsonl fmt --rejects r").gives(1, &["1", "2", "3"]).says("gzip");
     sh("echo x | jsonl fmt --rejects o -o ./o").gives(2, &[]).says("both");
+    sh(r"printf '1\nx\n' > f; jsonl validate --rejects ./f f; cat f").gives(0, &["1", "x"]).says("an input");
 }
 
 #[test]

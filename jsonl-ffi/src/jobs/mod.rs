@@ -62,10 +62,11 @@ pub(crate) fn run(
         return diagnostics.state().error.set_status(JSONL_ERROR_ARGUMENT);
     };
     let attempt = || {
-        if let (Some(sink), Some(rejects)) = (&sink, &diagnostics.state().rejects) {
-            sink.check_apart_from(rejects)?;
+        let sources = source.open(options)?;
+        if let Some(rejects) = &diagnostics.state().rejects {
+            rejects.check_as_rejects(sink.as_deref(), &sources)?;
         }
-        let (sources, pipeline) = (source.open(options)?, diagnostics.pipeline(options.reading()?)?);
+        let pipeline = diagnostics.pipeline(options.reading()?)?;
         let sink = sink.map_or_else(|| Ok(Sink::writer(std::io::sink())), |sink| sink.open())?;
         let mut job = Job { pipeline, sources, sink };
         let outcome = body(&mut job, options);
