@@ -24,7 +24,7 @@ use numbers::Numbers;
 use strings::Strings;
 use tokens::Tokenizer;
 use utf8::Utf8;
-pub(crate) use window::{WINDOW, WINDOW_LANES, Window, WordSet};
+pub(crate) use window::{WINDOW, Window, WordSet};
 
 /// The span of the widest word.
 const WIDEST: usize = 512;

@@ -4,7 +4,6 @@ use crate::kernel::Word;
 
 /// The bytes of input that each pass covers before the next pass starts.
 pub(crate) const WINDOW: usize = 4096;
-pub(crate) const WINDOW_LANES: usize = WINDOW / 64;
 
 /// One bit for each byte of the window.
 #[derive(Clone, Copy)]

@@ -2,8 +2,10 @@
 
 use super::{ESCAPED, LINK, Tape};
 use crate::kernel::Word;
-use crate::scan::{Tokens, WINDOW_LANES, Window, WordSet};
+use crate::scan::{Tokens, WINDOW, Window, WordSet};
 use alloc::vec::Vec;
+
+const WINDOW_LANES: usize = WINDOW / 64;
 
 pub(crate) struct Builder<'a> {
     tape: &'a mut Tape,
