@@ -18,7 +18,9 @@ def with_bad_lines(data: bytes) -> bytes:
     return b"\n".join(line[: len(line) // 2] if at % 100 == 99 else line for at, line in enumerate(data.split(b"\n")))
 
 
+# The clean file is copied too: how a file was written decides how fast the page cache gives it back.
 DAMAGE: Mapping[str, Callable[[bytes], bytes]] = {
+    "clean": lambda data: data,
     "1% bad lines": with_bad_lines,
     "blank lines": lambda data: data.replace(b"\n", b"\n\n"),
     "CRLF": lambda data: data.replace(b"\n", b"\r\n"),
@@ -94,6 +96,7 @@ def usual(bench: Bench, shape: str) -> dict[str, float]:
         "two": timed(validate(bench, file, threads=2)),
         "apart": side_by_side(validate(bench, file)),
         "count": timed(count),
+        "count on two": timed([bench.jsonl, "count", "--threads", "2", file]),
         "wc": timed(["wc", "-l", file]),
     }
     entries |= {name: finding_faults(validate(bench, damaged(bench, shape, name))) for name in DAMAGE}
@@ -103,7 +106,8 @@ def usual(bench: Bench, shape: str) -> dict[str, float]:
         "2 threads against 1": seconds["one"] / seconds["two"],
         "2 processes against 1": 2 * seconds["one"] / seconds["apart"],
         "`count` against `wc -l`": seconds["wc"] / seconds["count"],
-        **{f"{name} against clean": seconds["one"] / seconds[name] for name in DAMAGE},
+        "the same on 2 threads": seconds["wc"] / seconds["count on two"],
+        **{f"{name} against clean": seconds["clean"] / seconds[name] for name in DAMAGE if name != "clean"},
     }
 
 

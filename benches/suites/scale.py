@@ -32,16 +32,17 @@ _, status, used = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ)
 print(status, time.perf_counter() - start, used.ru_maxrss, file=sys.stderr)"""
 
 
-def large(bench: Bench) -> Path:
-    return bench.work / "logs-x10.jsonl"
+def copies(bench: Bench, count: int) -> Path:
+    """Both sizes are written alike, as that decides how fast the page cache gives them back."""
+    return bench.work / f"logs-x{count}.jsonl"
 
 
 def prepare(bench: Bench) -> None:
     contenders.build(bench)
     data = bench.file("logs").read_bytes()
-    with large(bench).open("wb") as file:
-        for _ in range(10):
-            file.write(data)
+    for count in (1, 10):
+        with copies(bench, count).open("wb") as file:
+            file.writelines([data] * count)
 
 
 def usage(bench: Bench, command: str, file: Path, piped: bool = False, slow: bool = False) -> tuple[float, float]:
@@ -64,7 +65,7 @@ def usage(bench: Bench, command: str, file: Path, piped: bool = False, slow: boo
 
 
 def row(bench: Bench, command: str) -> list[str]:
-    small, big = bench.file("logs"), large(bench)
+    small, big = copies(bench, 1), copies(bench, 10)
     from_file = [min(usage(bench, command, file) for _ in range(3 if file == small else 2)) for file in (small, big)]
     peaks = [from_file[0][1], from_file[1][1], usage(bench, command, big, piped=True)[1]]
     peaks.append(max(usage(bench, command, small, piped, slow=True)[1] for piped in (False, True)))
@@ -72,7 +73,7 @@ def row(bench: Bench, command: str) -> list[str]:
 
 
 def serial_share(bench: Bench) -> str:
-    file = large(bench)
+    file = copies(bench, 10)
     probe: list[str | Path] = [ROOT / "target/release/serial-share", bench.file("logs"), bench.work / "written.jsonl"]
     per_chunk, formatting, writing = min([float(word) for word in run(probe).split()] for _ in range(bench.rounds))
     entries = {
