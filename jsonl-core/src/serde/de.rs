@@ -95,6 +95,7 @@ impl<'a, const LAST_KEYS: bool> Source<'a, LAST_KEYS> {
         if !LAST_KEYS {
             return visitor.visit_map(Map { members, inner });
         }
+        #[allow(clippy::mutable_key_type, reason = "a text is ordered by its characters alone")]
         let mut last: BTreeMap<Text<'a>, Value<'a>> = members.clone().collect();
         visitor.visit_map(Map {
             members: members.filter_map(move |(key, _)| Some((key, last.remove(&key)?))),
