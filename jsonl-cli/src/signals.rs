@@ -41,6 +41,14 @@ mod unix {
     pub fn defer_interrupt() {
         extern "C" fn note(signal: c_int) {
             CAUGHT.store(signal, Ordering::SeqCst);
+            // A terminal that has hung up needs no restoring, and the wait for its keys would never return.
+            // SAFETY: both calls are safe in a handler, and `settings` has room for what is written.
+            unsafe {
+                let mut settings = std::mem::MaybeUninit::uninit();
+                if libc::tcgetattr(libc::STDOUT_FILENO, settings.as_mut_ptr()) != 0 {
+                    libc::raise(signal);
+                }
+            }
         }
         for signal in INTERRUPTS {
             handle(signal, note);
