@@ -4,7 +4,7 @@
 use arbitrary::{Result, Unstructured};
 use jsonl_core::{ParseOptions, Parser};
 use jsonl_fuzz::assert_valid_lines;
-use jsonl_ops::query::{Filter, Variables};
+use jsonl_query::{Filter, Variables};
 
 const LEAVES: &[&str] = &[
     ".",
@@ -62,7 +62,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     // Each iteration multiplies the results.
     let text = &text[..text.len().min(if source.matches(".[]").count() > 2 { 24 } else { 400 })];
     let fast = Filter::compile(&source, &Variables::new()).unwrap();
-    let mut runners = [fast.runner(), fast.clone().without_fast_path().runner()];
+    let mut runners = [fast.runner(), fast.clone().without_tape().runner()];
     for record in Parser::with_options(&ParseOptions::new()).parse(text).flatten() {
         let [on_tape, general] = runners.each_mut().map(|runner| {
             let mut out = Vec::new();

@@ -1,7 +1,7 @@
 //! Chunks that other threads have parsed, or run a query on, for the reader to make values of.
 
 use jsonl_ops::pull::{ChunkRecords, Convert};
-use jsonl_ops::query::Filter;
+use jsonl_ops::query::{Filter, write_to_stderr};
 use jsonl_pipeline::{Cancel, Error, ParseOptions, Parser, Record, Records, Result};
 
 /// A filter can give any amount for a chunk, and all of that waits in memory for the reader.
@@ -25,7 +25,8 @@ impl Convert for Prepare {
     type Batch = Lines;
 
     fn convert(&self, records: ChunkRecords<'_, '_>, cancel: &Cancel, lines: &mut Lines) -> Result<()> {
-        let mut runner = self.0.as_ref().map(|filter| filter.runner().cancel(cancel));
+        let mut runner =
+            self.0.as_ref().map(|filter| filter.runner().cancel(cancel).on_message(write_to_stderr));
         let each = |record: &Record<'_>| {
             if lines.bytes.len() > MOST_RESULTS_A_CHUNK {
                 return Err(Error::Usage(
@@ -43,10 +44,7 @@ impl Convert for Prepare {
             lines.origins.push((lines.bytes.len() as u64, record.line()));
             result
         };
-        let result = match &self.0 {
-            Some(filter) => filter.with_stack(|| records.for_each(each)),
-            None => records.for_each(each),
-        };
+        let result = records.for_each(each);
         lines.parse();
         result
     }

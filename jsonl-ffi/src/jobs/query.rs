@@ -93,7 +93,7 @@ fn query(job: &mut Job<'_>, options: &jsonl_options) -> Result<QueryCounts> {
     // As in jq, a string that has to be escaped keeps its quotes.
     let is_raw = (is_joined || options.flag(JSONL_OPTION_RAW_OUTPUT)) && !options.flag(JSONL_OPTION_ASCII);
     let settings = Settings {
-        layout: Layout { style: super::format::style(options), is_raw, is_joined },
+        layout: Layout::new().style(super::format::style(options)).raw(is_raw).joined(is_joined),
         null_input: options.flag(JSONL_OPTION_NULL_INPUT),
         slurp: options.flag(JSONL_OPTION_SLURP),
     };

@@ -3,7 +3,6 @@
 //! A worker's results wait in memory for their turn. So where a filter gives very much or runs very long,
 //! the worker gives up, and the rest of its chunk is run at its turn, straight into the sink.
 
-use super::session::Stop;
 use super::{Filter, Layout, Runner, Tally};
 use crate::Job;
 use jsonl_pipeline::job::{Chunk, Turn};
@@ -11,8 +10,6 @@ use jsonl_pipeline::{Parser, Result, Sink};
 
 /// The output that a worker may hold: this much, and so many times its chunk.
 const OUTPUT_ALLOWANCE: (usize, usize) = (1 << 20, 6);
-/// The turns of loops that a worker may spend on one record.
-const TURN_ALLOWANCE: u64 = 1 << 22;
 
 #[derive(Default)]
 struct Piece {
@@ -34,8 +31,8 @@ pub fn run(job: &mut Job<'_>, filter: &Filter, layout: Layout) -> Result<Tally> 
     job.run_chunks(
         new_runner,
         |runner, chunk, piece: &mut Piece| {
-            let result = filter.with_stack(|| work(runner, chunk, piece));
-            piece.tally = std::mem::take(&mut runner.printer.tally);
+            let result = work(runner, chunk, piece);
+            piece.tally = runner.take_tally();
             result
         },
         |piece, turn, sink| {
@@ -44,8 +41,8 @@ pub fn run(job: &mut Job<'_>, filter: &Filter, layout: Layout) -> Result<Tally> 
             tally.add(std::mem::take(&mut piece.tally));
             if let Some(deferred) = piece.deferred.take() {
                 let mut runner = new_runner();
-                filter.with_stack(|| finish(&mut runner, &deferred, turn, sink))?;
-                tally.add(runner.printer.tally);
+                finish(&mut runner, &deferred, turn, sink)?;
+                tally.add(runner.take_tally());
             }
             Ok(())
         },
@@ -56,7 +53,6 @@ pub fn run(job: &mut Job<'_>, filter: &Filter, layout: Layout) -> Result<Tally> 
 fn work(runner: &mut Runner, chunk: &mut Chunk<'_>, piece: &mut Piece) -> Result<()> {
     let (bytes, chunk_offset, out) = (chunk.bytes(), chunk.offset(), &mut piece.bytes);
     let limit = OUTPUT_ALLOWANCE.0 + OUTPUT_ALLOWANCE.1 * bytes.len();
-    let mut check = |out: &mut Vec<u8>| if out.len() > limit { Err(Stop::Deferred) } else { Ok(()) };
     let (records, log) = chunk.parse()?;
     for line in records {
         let record = match line {
@@ -66,18 +62,14 @@ fn work(runner: &mut Runner, chunk: &mut Chunk<'_>, piece: &mut Piece) -> Result
                 continue;
             }
         };
-        let before = (out.len(), runner.printer.tally);
-        runner.allow_turns(TURN_ALLOWANCE);
-        match check(out).and_then(|()| runner.run_record(&record, out, &mut check)) {
-            Ok(()) => {}
-            Err(Stop::Deferred) => {
-                out.truncate(before.0);
-                runner.printer.tally = before.1;
+        match runner.try_run(&record, out, limit) {
+            Ok(true) => {}
+            Ok(false) => {
                 let lines = bytes[(record.offset() - chunk_offset) as usize..].to_vec();
                 piece.deferred = Some(Deferred { lines, first_line: record.line(), offset: record.offset() });
                 break;
             }
-            Err(stop) => log.refuse(&record, stop.into())?,
+            Err(error) => log.refuse(&record, error)?,
         }
     }
     Ok(())
@@ -91,14 +83,12 @@ fn finish(
 ) -> Result<()> {
     turn.settle(deferred.first_line)?;
     let pipeline = turn.pipeline();
-    let (mut parser, mut out) = (Parser::with_options(&pipeline.options().parse_options()?), Vec::new());
-    let mut drain = |out: &mut Vec<u8>| Ok(sink.write_all(out).map(|()| out.clear())?);
+    let mut parser = Parser::with_options(&pipeline.options().parse_options()?);
     for line in parser.parse(&deferred.lines).starting_at(deferred.first_line, deferred.offset) {
         match line {
             Ok(record) => runner
-                .run_record(&record, &mut out, &mut drain)
-                .and_then(|()| drain(&mut out))
-                .or_else(|stop| pipeline.refuse(&record, stop.into()))?,
+                .run_to(&record, |results| sink.write_all(results))
+                .or_else(|error| pipeline.refuse(&record, error))?,
             Err(bad) => pipeline.report(bad.into())?,
         }
     }

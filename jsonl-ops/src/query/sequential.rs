@@ -1,81 +1,61 @@
 //! Runs a filter that needs its inputs in order, on the calling thread.
 
-use super::session::{Inputs, Stop};
-use super::value::Val;
-use super::{Ending, Filter, Settings};
+use super::{Ending, Filter, Settings, write_to_stderr};
 use crate::Job;
-use jsonl_core::SharedValue;
 use jsonl_pipeline::job::Cursor;
-use jsonl_pipeline::{Diagnostic, Error, ErrorKind, Result, Source};
-use std::cell::RefCell;
+use jsonl_pipeline::{Diagnostic, ErrorKind, Record, Result, Source};
+use jsonl_query::{InputMode, Stream};
+use std::rc::Rc;
 
 /// All records of all inputs.
 struct Feed<'j, 'a> {
     job: &'j mut Job<'a>,
     sources: std::vec::IntoIter<Source<'a>>,
     cursor: Option<Cursor<'a>>,
-    /// Whether the records are to come as one array, and whether that has been given.
-    slurp: Option<bool>,
-    spare: Option<SharedValue>,
-    file: Val,
+    slurp: bool,
+    file: Option<Rc<str>>,
     last: Last,
 }
 
 /// The last record read, for an error to name.
 #[derive(Default)]
 struct Last {
-    /// The records read so far.
-    count: u64,
-    file: Val,
+    /// None before the first record.
+    file: Option<Rc<str>>,
     line: u64,
     offset: u64,
     bytes: Vec<u8>,
 }
 
 pub fn run(job: &mut Job<'_>, filter: &Filter, settings: Settings) -> Result<Ending> {
-    let mut runner = filter.runner().layout(settings.layout).cancel(job.pipeline.options().get_cancel());
-    let feed = RefCell::new(Feed {
+    let cancel = job.pipeline.options().get_cancel();
+    let mut runner = filter.runner().layout(settings.layout).cancel(cancel).on_message(write_to_stderr);
+    let mut feed = Feed {
         sources: std::mem::take(&mut job.sources).into_iter(),
         job,
         cursor: None,
-        slurp: settings.slurp.then_some(false),
-        spare: None,
-        file: Val::Null,
+        slurp: settings.slurp,
+        file: None,
         last: Last::default(),
-    });
-    let mut drain =
-        |out: &mut Vec<u8>| Ok(feed.borrow_mut().job.sink.write_all(out).map(|()| out.clear())?);
-    let (mut out, mut null) = (Vec::new(), Some(Val::Null));
-    let halt = filter.with_stack(|| {
-        while let Some(input) = if settings.null_input { null.take() } else { feed.next()? } {
-            let count = feed.borrow().last.count;
-            match runner.run_value(input, &feed, &mut out, &mut drain) {
-                Ok(()) => {}
-                Err(Stop::Halted(code)) => return Ok(Some(code)),
-                Err(Stop::Failed(message)) => {
-                    let mut feed = feed.borrow_mut();
-                    let is_one_record = !settings.null_input && !settings.slurp && feed.last.count == count;
-                    feed.fail(message, is_one_record)?;
-                }
-                Err(stop) => return Err(Error::from(stop)),
-            }
-        }
-        Ok(None)
-    })?;
-    Ok(Ending { tally: runner.printer.tally, halt })
+    };
+    let mode = InputMode::new().null_input(settings.null_input).slurp(settings.slurp);
+    let halt = runner.run_stream(&mut feed, mode)?;
+    Ok(Ending { tally: runner.take_tally(), halt })
 }
 
-impl Feed<'_, '_> {
-    fn next_record(&mut self) -> Result<Option<Val>> {
+impl Stream for Feed<'_, '_> {
+    fn read(&mut self, take: &mut dyn FnMut(&Record<'_>)) -> Result<()> {
         loop {
             let Job { pipeline, sink, .. } = self.job;
             if let Some(cursor) = &mut self.cursor {
                 if let Some(record) = cursor.next_in_chunk(pipeline)? {
                     let last = &mut self.last;
-                    (last.count, last.line, last.offset) = (last.count + 1, record.line(), record.offset());
+                    last.line = record.line();
+                    last.offset = record.offset();
                     last.file.clone_from(&self.file);
                     record.bytes().clone_into(&mut last.bytes);
-                    return Ok(Some(Val::copy_with(record.value(), &mut self.spare)));
+                    take(&record);
+                    return Ok(());
                 }
                 if cursor.is_idle() {
                     sink.flush()?;
@@ -85,45 +65,33 @@ impl Feed<'_, '_> {
                 }
             }
             self.cursor = None;
-            let Some(source) = self.sources.next() else { return Ok(None) };
+            let Some(source) = self.sources.next() else { return Ok(()) };
             self.job.flush_before(&source)?;
-            self.file = source.name().into();
+            self.file = Some(source.name().into());
             self.cursor = Some(Cursor::open(&mut self.job.pipeline, source)?);
         }
     }
 
+    fn file(&self) -> Option<&str> {
+        self.last.file.as_deref()
+    }
+
+    fn write(&mut self, result: &[u8]) -> Result<()> {
+        self.job.sink.write_all(result)
+    }
+
     /// Only a failure on a single record can be skipped: any other would silently drop more than its line.
     fn fail(&mut self, message: String, is_one_record: bool) -> Result<()> {
-        let (mut diagnostic, last) = (Diagnostic::new(ErrorKind::Filter, message), &self.last);
-        if self.slurp.is_none() && last.count > 0 {
+        let mut diagnostic = Diagnostic::new(ErrorKind::Filter, message);
+        let last = &self.last;
+        if let Some(file) = last.file.as_deref().filter(|_| !self.slurp) {
             (diagnostic.line, diagnostic.offset, diagnostic.line_offset) =
                 (last.line, last.offset, last.offset);
             diagnostic.bytes = last.bytes[..].into();
             if !is_one_record {
-                diagnostic.file = last.file.to_text().to_string().into();
+                diagnostic.file = file.into();
             }
         }
         if is_one_record { self.job.pipeline.report(diagnostic) } else { Err(diagnostic.into()) }
-    }
-}
-
-impl Inputs for RefCell<Feed<'_, '_>> {
-    fn next(&self) -> Result<Option<Val>> {
-        let mut feed = self.borrow_mut();
-        match feed.slurp.as_mut().map(|is_given| std::mem::replace(is_given, true)) {
-            None => feed.next_record(),
-            Some(false) => {
-                std::iter::from_fn(|| feed.next_record().transpose()).collect::<Result<_>>().map(Some)
-            }
-            Some(true) => Ok(None),
-        }
-    }
-
-    fn line(&self) -> u64 {
-        self.borrow().last.line
-    }
-
-    fn file(&self) -> Val {
-        self.borrow().last.file.clone()
     }
 }

@@ -1,0 +1,112 @@
+//! Builtins on arrays and objects.
+
+use super::sorting::sorted;
+use super::{Builtin, FILTER};
+use crate::value::{Fallible, Object, Val, deep, fault};
+use jaq_core::box_iter::box_once;
+use jsonl_core::Kind;
+
+pub fn all() -> Vec<Builtin> {
+    vec![
+        function!("length", |input| input.length()),
+        function!("has", |input, key| input.has(&key).map(Val::from)),
+        function!("keys_unsorted", |input| keys(input).map(Val::from)),
+        function!("keys", |input| sorted(keys(input)?.into()).map(Val::from)),
+        function!("to_entries", |input| {
+            let entry = |(key, value)| Object::from_iter([("key", key), ("value", value)]).into();
+            Ok(keyed(input)?.entries()?.map(entry).collect())
+        }),
+        function!("from_entries", |input| Ok(input
+            .children()?
+            .map(member)
+            .collect::<Fallible<Object>>()?
+            .into())),
+        function!("add", |input| input.children()?.try_fold(Val::Null, |sum, child| sum + child)),
+        Builtin::new("add", &[FILTER], |(mut context, input)| {
+            let (terms, context) = context.pop_fun();
+            box_once(terms.run((context, input)).try_fold(Val::Null, |sum, term| Ok((sum + term?)?)))
+        })
+        .single(),
+        function!("reverse", |input| match input.into_vec() {
+            Ok(elements) => Ok(elements.into_iter().rev().collect()),
+            Err(Val::Null) => Ok(Vec::new().into()),
+            Err(other) => other.refuse("cannot be reversed, as it is not an array"),
+        }),
+        function!("flatten", |input, depth| {
+            let Some(depth @ 0.0..) = depth.as_float() else {
+                return fault("flatten depth must not be negative");
+            };
+            let mut flat = Vec::new();
+            flatten(input, depth, &mut flat).map(|()| flat.into())
+        }),
+        function!("contains", |input, part| {
+            if input.kind() != part.kind() {
+                return input.refuse_with(&part, "cannot have their containment checked");
+            }
+            Ok(contains(&input, &part).into())
+        }),
+        function!("indices", |input, part| match (input.as_str(), part.as_str()) {
+            (Some(text), Some(part)) => Ok(text_indices(text, part)),
+            _ if input.kind() == Kind::Array && part.kind() != Kind::Array => input.at(&vec![part].into()),
+            _ => input.at(&part),
+        }),
+        function!("bsearch", |input, wanted| {
+            let Some(array) = input.to_array() else { return input.refuse("cannot be searched from") };
+            Ok(array.binary_search(&wanted).map_or_else(|gap| -1 - gap as i64, |index| index as i64).into())
+        }),
+    ]
+}
+
+fn keyed(input: Val) -> Fallible {
+    if matches!(input.kind(), Kind::Array | Kind::Object) { Ok(input) } else { input.refuse("has no keys") }
+}
+
+fn keys(input: Val) -> Fallible<Vec<Val>> {
+    Ok(keyed(input)?.entries()?.map(|entry| entry.0).collect())
+}
+
+fn member(entry: Val) -> Fallible<(ecow::EcoString, Val)> {
+    let mut key = Val::Null;
+    for name in ["key", "Key", "name", "Name"] {
+        if !key.is_true() {
+            key = entry.at(&name.into())?;
+        }
+    }
+    let value = Val::from("value");
+    Ok((key.as_key()?, entry.at(&if entry.has(&value)? { value } else { "Value".into() })?))
+}
+
+fn flatten(container: Val, depth: f64, flat: &mut Vec<Val>) -> Fallible<()> {
+    for child in container.children()? {
+        if child.kind() == Kind::Array && depth != 0.0 {
+            deep(|| flatten(child, depth - 1.0, flat))?;
+        } else {
+            flat.push(child);
+        }
+    }
+    Ok(())
+}
+
+fn contains(whole: &Val, part: &Val) -> bool {
+    if let (Some(whole), Some(part)) = (whole.as_str(), part.as_str()) {
+        return whole.contains(part.as_str());
+    }
+    deep(|| match (whole.clone().opened(), part.clone().opened()) {
+        (Val::Array(whole), Val::Array(parts)) => {
+            parts.iter().all(|part| whole.iter().any(|element| contains(element, part)))
+        }
+        (Val::Object(whole), Val::Object(parts)) => {
+            parts.iter().all(|(key, part)| whole.get(key).is_some_and(|member| contains(member, part)))
+        }
+        (whole, part) => whole == part,
+    })
+}
+
+/// In characters. Occurrences may overlap.
+fn text_indices(text: &str, part: &str) -> Val {
+    let starts = text
+        .char_indices()
+        .enumerate()
+        .filter(|(_, (at, _))| !part.is_empty() && text[*at..].starts_with(part));
+    starts.map(|(index, _)| index.into()).collect()
+}

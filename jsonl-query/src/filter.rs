@@ -1,0 +1,47 @@
+//! A compiled filter.
+
+use crate::compile::{Program, compile};
+use crate::{Runner, Variables, fast};
+use jsonl_pipeline::Result;
+use std::sync::Arc;
+
+/// A compiled filter, which threads may share. Clones are cheap.
+#[derive(Clone)]
+pub struct Filter {
+    pub(crate) program: Arc<Program>,
+    pub(crate) variables: Variables,
+    may_use_tape: bool,
+}
+
+impl Filter {
+    /// A text that does not compile is an [`Error::Usage`](jsonl_pipeline::Error::Usage) with a caret.
+    pub fn compile(text: &str, variables: &Variables) -> Result<Filter> {
+        let program = Arc::new(compile(text, variables)?);
+        Ok(Filter { program, variables: variables.clone(), may_use_tape: true })
+    }
+
+    /// What one thread needs to run the filter.
+    pub fn runner(&self) -> Runner {
+        Runner::new(self.clone())
+    }
+
+    /// Whether the filter reads further inputs, gives messages or halts, and so needs [`Runner::run_stream`].
+    pub fn is_sequential(&self) -> bool {
+        self.program.needs.order
+    }
+
+    /// Whether records go to the tape evaluator first.
+    pub fn uses_tape(&self) -> bool {
+        self.tape_plan().is_some()
+    }
+
+    /// The same filter for the general evaluator alone, to compare the two.
+    #[must_use]
+    pub fn without_tape(self) -> Filter {
+        Filter { may_use_tape: false, ..self }
+    }
+
+    pub(crate) fn tape_plan(&self) -> Option<&fast::Plan> {
+        self.program.fast.as_deref().filter(|_| self.may_use_tape)
+    }
+}

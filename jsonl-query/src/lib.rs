@@ -1,0 +1,38 @@
+//! Runs filters in jq's language on parsed records. It does no I/O and starts no thread.
+//!
+//! ```
+//! use jsonl_query::{Filter, Variables};
+//!
+//! let mut variables = Variables::new();
+//! variables.set_json("least", "2")?;
+//! let filter = Filter::compile(".[] | select(. >= $least)", &variables)?;
+//! let mut runner = filter.runner();
+//! let mut out = Vec::new();
+//! for record in jsonl_core::Parser::new().parse(b"[1,2]\n[3]\n") {
+//!     runner.run(&record?, &mut out)?;
+//! }
+//! assert_eq!(out, b"2\n3\n");
+//! # Ok::<(), jsonl_pipeline::Error>(())
+//! ```
+//!
+//! There are two evaluators, which give the same bytes. The tape evaluator runs the common filters on the
+//! parser's tape. The general evaluator, which is [jaq](https://docs.rs/jaq-core) on this crate's values and
+//! builtins, runs the rest, and words every error.
+#![forbid(unsafe_code)]
+
+mod builtins;
+mod compile;
+mod fast;
+mod filter;
+mod print;
+mod runner;
+mod session;
+mod stream;
+mod value;
+mod variables;
+
+pub use filter::Filter;
+pub use print::{Layout, Tally};
+pub use runner::Runner;
+pub use stream::{InputMode, Stream};
+pub use variables::Variables;

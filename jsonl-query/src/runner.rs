@@ -1,0 +1,212 @@
+//! Runs a filter on one input at a time.
+
+use crate::compile::{Key, Needs};
+use crate::print::Printer;
+use crate::session::{Inputs, Jq, Session, State, Stop};
+use crate::value::Val;
+use crate::{Filter, Layout, Tally};
+use jaq_core::{Ctx, Exn, Vars};
+use jsonl_core::SharedValue;
+use jsonl_pipeline::{Cancel, Error, ErrorKind, Record, Result};
+
+/// The most that `Runner::run` holds of one record's results.
+const LARGEST_OUTPUT: usize = 1 << 30;
+/// The loop iterations that `Runner::try_run` spends on one record.
+const ITERATION_BUDGET: u64 = 1 << 22;
+const LONGEST_MESSAGE: usize = 2000;
+
+/// Runs one [`Filter`] on one thread.
+pub struct Runner {
+    filter: Filter,
+    variables: Vars<Val>,
+    state: State,
+    spare: Option<SharedValue>,
+    printer: Printer,
+    fast_records: u64,
+}
+
+/// Sees the output after each result of the general path, to take it away or to stop the run.
+pub(crate) type Drain<'d> = &'d mut dyn FnMut(&mut Vec<u8>) -> Result<(), Stop>;
+
+impl Runner {
+    pub(crate) fn new(filter: Filter) -> Runner {
+        let key = |key: &Key| match key {
+            Key::Name(name) => Val::from(&**name),
+            Key::Index(index) => i64::from(*index).into(),
+        };
+        let state = State {
+            key_lists: filter.program.key_lists.iter().map(|keys| keys.iter().map(key).collect()).collect(),
+            stack_floor: filter.program.needs.stack_floor(),
+            turns_left: u64::MAX.into(),
+            ..State::default()
+        };
+        let variables = Vars::new(filter.variables.values());
+        Runner { filter, variables, state, spare: None, printer: Printer::default(), fast_records: 0 }
+    }
+
+    /// Lets `cancel` end a filter that runs for long.
+    #[must_use]
+    pub fn cancel(mut self, cancel: &Cancel) -> Runner {
+        self.state.cancel = cancel.clone();
+        self
+    }
+
+    /// Gives `hook` the text of `debug`, `stderr` and `halt_error`, which is otherwise discarded.
+    #[must_use]
+    pub fn on_message(mut self, hook: impl Fn(&str) + 'static) -> Runner {
+        self.state.on_message = Some(Box::new(hook));
+        self
+    }
+
+    /// Sets how results are written.
+    #[must_use]
+    pub fn layout(mut self, layout: Layout) -> Runner {
+        self.printer.layout = layout;
+        self
+    }
+
+    /// Appends each result for `record` to `out`, by default as one compact line of JSON.
+    ///
+    /// If the filter fails, the results before that stay, and the error is an [`Error::Data`] of kind
+    /// `Filter` with no place yet. `input`, `inputs` and `halt` are usage errors here.
+    pub fn run(&mut self, record: &Record<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let limit = out.len() + LARGEST_OUTPUT;
+        let too_large = || Stop::Failed("the results for one record are larger than 1 GiB".into());
+        Ok(self
+            .run_record(record, out, &mut |out| if out.len() > limit { Err(too_large()) } else { Ok(()) })?)
+    }
+
+    /// As [`run`](Self::run), for a worker that holds its results in memory and must not stall the others.
+    ///
+    /// Returns false, with nothing appended or counted, if `out` grows past `max_len` or the filter loops
+    /// some millions of times. [`run_to`](Self::run_to) can then run the record.
+    #[inline]
+    pub fn try_run(&mut self, record: &Record<'_>, out: &mut Vec<u8>, max_len: usize) -> Result<bool> {
+        let start = out.len();
+        let tally = self.printer.tally;
+        let mut check = |out: &mut Vec<u8>| if out.len() > max_len { Err(Stop::Deferred) } else { Ok(()) };
+        self.state.turns_left.set(ITERATION_BUDGET);
+        let result = check(out).and_then(|()| self.run_record(record, out, &mut check));
+        self.state.turns_left.set(u64::MAX);
+        match result {
+            Ok(()) => Ok(true),
+            Err(Stop::Deferred) => {
+                out.truncate(start);
+                self.printer.tally = tally;
+                Ok(false)
+            }
+            Err(stop) => Err(stop.into()),
+        }
+    }
+
+    /// As [`run`](Self::run), but hands the results to `write` as they come, so there may be any number.
+    pub fn run_to(&mut self, record: &Record<'_>, mut write: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let mut out = Vec::new();
+        let mut drain = |out: &mut Vec<u8>| Ok(write(out).map(|()| out.clear())?);
+        self.run_record(record, &mut out, &mut drain)?;
+        Ok(drain(&mut out)?)
+    }
+
+    /// The results written since the last call.
+    pub fn take_tally(&mut self) -> Tally {
+        std::mem::take(&mut self.printer.tally)
+    }
+
+    /// The records so far that the tape evaluator ran to their end.
+    pub fn tape_records(&self) -> u64 {
+        self.fast_records
+    }
+
+    #[inline]
+    fn run_record(&mut self, record: &Record<'_>, out: &mut Vec<u8>, drain: Drain<'_>) -> Result<(), Stop> {
+        if let Some(plan) = self.filter.tape_plan()
+            && plan.run(record, &self.state, &mut self.printer, out)
+        {
+            self.fast_records += 1;
+            return Ok(());
+        }
+        let input = Val::copy_with(record.value(), &mut self.spare);
+        self.run_value(input, &Alone { line: record.line() }, out, drain)
+    }
+
+    pub(crate) fn run_value(
+        &mut self,
+        input: Val,
+        inputs: &dyn Inputs,
+        out: &mut Vec<u8>,
+        drain: Drain<'_>,
+    ) -> Result<(), Stop> {
+        let (program, state) = (&self.filter.program, &self.state);
+        let session = Session { lut: &program.general.lut, state, inputs };
+        let stack = program.needs.stack();
+        stacker::maybe_grow(stack, stack + (1 << 20), || {
+            for result in program.general.id.run((Ctx::<Jq>::new(&session, self.variables.clone()), input)) {
+                self.printer.value(&result.map_err(|exception| reason(exception, state))?, out);
+                drain(out)?;
+            }
+            // jaq drops an exception here and there, where it only tests whether a filter has results.
+            state.stop.take().map_or(Ok(()), Err)
+        })
+    }
+}
+
+/// jaq recurses through the filter, so the stack is sized by it. Only what is used takes memory.
+impl Needs {
+    fn stack(self) -> usize {
+        const PER_TERM: usize = if cfg!(debug_assertions) { 16 << 10 } else { 3 << 10 };
+        const FOR_PATHS: usize = 4 << 20;
+        const FOR_RECURSION: usize = 320 << 20;
+        let extra = if self.recursion { FOR_RECURSION } else { usize::from(self.paths) * FOR_PATHS };
+        (512 << 10) + self.terms * PER_TERM + extra
+    }
+
+    /// What must be left at the deepest call, for one more pass through the filter and for unwinding.
+    fn stack_floor(self) -> usize {
+        if self.recursion { self.stack() - (192 << 20) } else { 256 << 10 }
+    }
+}
+
+fn reason(exception: Exn<'_, Val>, state: &State) -> Stop {
+    state.stop.take().unwrap_or_else(|| {
+        let error = exception.get_err().map(|error| error.into_val()).unwrap_or_default();
+        let mut message = error.to_text();
+        if let Some((end, _)) = message.char_indices().nth(LONGEST_MESSAGE) {
+            message = ecow::eco_format!("{}...", &message[..end]);
+        }
+        Stop::Failed(if error.as_str().is_some() {
+            message.into()
+        } else {
+            format!("{message} (not a string)")
+        })
+    })
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Error {
+        match stop {
+            Stop::Failed(message) => Error::data(ErrorKind::Filter, message),
+            Stop::Halted(_) => Error::Usage("`halt` cannot be used in a filter for single records".into()),
+            Stop::Deferred => Error::Cancelled,
+            Stop::Ended(error) => error,
+        }
+    }
+}
+
+/// A record that has no others around it.
+struct Alone {
+    line: u64,
+}
+
+impl Inputs for Alone {
+    fn next(&self) -> Result<Option<Val>> {
+        Err(Error::Usage("`input` and `inputs` cannot be used in a filter for single records".into()))
+    }
+
+    fn line(&self) -> u64 {
+        self.line
+    }
+
+    fn file(&self) -> Val {
+        Val::Null
+    }
+}

@@ -1,0 +1,107 @@
+//! What builtins can reach while a filter runs, and the ways in which a run stops early.
+
+use crate::builtins::Regexes;
+use crate::value::Val;
+use jaq_core::data::HasLut;
+use jaq_core::{DataT, Exn, Lut};
+use jsonl_pipeline::{Cancel, Error, Parser, Result};
+use std::cell::{Cell, OnceCell, RefCell};
+
+/// Names our value and context types to jaq.
+pub struct Jq;
+
+impl DataT for Jq {
+    type V<'a> = Val;
+    type Data<'a> = &'a Session<'a>;
+}
+
+/// One run of a filter on one input.
+pub struct Session<'a> {
+    pub lut: &'a Lut<Jq>,
+    pub state: &'a State,
+    pub inputs: &'a dyn Inputs,
+}
+
+impl<'a> HasLut<'a, Jq> for &'a Session<'a> {
+    fn lut(&self) -> &'a Lut<Jq> {
+        self.lut
+    }
+}
+
+/// The records around the one that a filter is given.
+pub trait Inputs {
+    fn next(&self) -> Result<Option<Val>>;
+    /// The line of the last record read, or 0.
+    fn line(&self) -> u64;
+    fn file(&self) -> Val;
+}
+
+/// Why a run ended before its last result. A filter cannot catch any of these.
+pub enum Stop {
+    /// The filter failed on this input.
+    Failed(String),
+    /// `halt` or `halt_error`, with the exit code.
+    Halted(u8),
+    /// The run is too long, or its output too large, to be done ahead of its turn.
+    Deferred,
+    /// Reading or writing failed, or the job was cancelled.
+    Ended(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Stop {
+        Stop::Ended(error)
+    }
+}
+
+type MessageHook = Box<dyn Fn(&str)>;
+
+/// What one thread keeps from run to run.
+#[derive(Default)]
+pub struct State {
+    /// The constant paths and lists of keys in the filter, as arrays.
+    pub key_lists: Vec<Val>,
+    pub regexes: Regexes,
+    /// The fast path's buffers: for a string that had escapes, and for one that it puts together.
+    pub decoded: RefCell<String>,
+    pub joined: RefCell<String>,
+    pub environment: OnceCell<Val>,
+    pub parser: RefCell<Option<Parser>>,
+    pub cancel: Cancel,
+    pub on_message: Option<MessageHook>,
+    /// The turns of loops left before the run is deferred.
+    pub turns_left: Cell<u64>,
+    /// A recursion that leaves less stack than this is too deep.
+    pub stack_floor: usize,
+    pub stop: Cell<Option<Stop>>,
+}
+
+impl State {
+    /// An exception that no `try` catches.
+    pub fn stop<'a>(&self, reason: Stop) -> Exn<'a, Val> {
+        self.stop.set(Some(reason));
+        Exn::halt(0)
+    }
+
+    /// Gives the caller's hook a message, which is only made if there is one.
+    pub fn message(&self, text: impl FnOnce() -> String) {
+        if let Some(hook) = &self.on_message {
+            hook(&text());
+        }
+    }
+
+    /// Every loop and recursion calls this on each turn.
+    #[inline]
+    pub fn turn<'a>(&self) -> Result<(), Exn<'a, Val>> {
+        let left = self.turns_left.get().checked_sub(1).ok_or_else(|| self.stop(Stop::Deferred))?;
+        self.turns_left.set(left);
+        self.cancel.check().map_err(|cancelled| self.stop(cancelled.into()))
+    }
+
+    pub fn check_stack<'a>(&self) -> Result<(), Exn<'a, Val>> {
+        if stacker::remaining_stack().is_some_and(|left| left < self.stack_floor) {
+            return Err(self.stop(Stop::Failed("the filter recurses too deeply".into())));
+        }
+        self.turn()
+    }
+}
