@@ -4,7 +4,7 @@ use crate::ErrorKind;
 
 /// A cause, and its byte offset in the line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Flaw {
+pub(crate) struct Fault {
     pub cause: Cause,
     pub at: usize,
 }
@@ -72,7 +72,7 @@ causes! {
 
 /// What the grammar allows at some place.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Wanted {
+pub(crate) enum Expected {
     Value,
     Key,
     Colon,
@@ -82,18 +82,18 @@ pub(crate) enum Wanted {
 }
 
 impl Cause {
-    pub fn at(self, at: usize) -> Flaw {
-        Flaw { cause: self, at }
+    pub fn at(self, at: usize) -> Fault {
+        Fault { cause: self, at }
     }
 }
 
-/// The likely reason why `line[at..]` is not what was wanted.
+/// The likely reason why `line[at..]` is not what was expected.
 #[cold]
-pub(crate) fn diagnose(line: &[u8], at: usize, wanted: Wanted) -> Flaw {
+pub(crate) fn diagnose(line: &[u8], at: usize, expected: Expected) -> Fault {
     let (before, rest) = line.split_at(at);
     let previous = before.trim_ascii_end();
     let Some(&first) = rest.first() else { return Cause::CutValue.at(at) };
-    let takes_text = matches!(wanted, Wanted::Value | Wanted::Key);
+    let takes_text = matches!(expected, Expected::Value | Expected::Key);
     let cause = match rest {
         [0, ..] => Cause::Nul,
         [0x1e, ..] => Cause::RecordSeparator,
@@ -106,16 +106,16 @@ pub(crate) fn diagnose(line: &[u8], at: usize, wanted: Wanted) -> Flaw {
             return Cause::CommaBeforeCloser.at(previous.len() - 1);
         }
         [b']' | b'}', ..] if previous.is_empty() => Cause::Fragment,
-        _ => match wanted {
-            Wanted::Value => instead_of_value(rest),
-            Wanted::Key if first.is_ascii_alphanumeric() || matches!(first, b'_' | b'$') => {
+        _ => match expected {
+            Expected::Value => instead_of_value(rest),
+            Expected::Key if first.is_ascii_alphanumeric() || matches!(first, b'_' | b'$') => {
                 Cause::UnquotedKey
             }
-            Wanted::Key => Cause::ExpectedKey,
-            Wanted::Colon => Cause::ExpectedColon,
-            Wanted::ArrayComma => Cause::ExpectedArrayComma,
-            Wanted::ObjectComma => Cause::ExpectedObjectComma,
-            Wanted::End => after_record(rest, before[previous.len()..].contains(&b'\r')),
+            Expected::Key => Cause::ExpectedKey,
+            Expected::Colon => Cause::ExpectedColon,
+            Expected::ArrayComma => Cause::ExpectedArrayComma,
+            Expected::ObjectComma => Cause::ExpectedObjectComma,
+            Expected::End => after_record(rest, before[previous.len()..].contains(&b'\r')),
         },
     };
     cause.at(at)

@@ -1,6 +1,6 @@
 //! Bad lines and their kinds.
 
-use crate::cause::{Cause, Flaw};
+use crate::cause::{Cause, Fault};
 use crate::reference::bom_len;
 use core::fmt;
 
@@ -65,7 +65,7 @@ error_kinds! {
     RecordSize = "record-size",
     /// A record that is not an object where objects are required.
     NotObject = "not-object",
-    /// A cut or corrupt compressed stream.
+    /// A truncated or corrupt compressed stream.
     Compression = "compression",
     /// A record that does not fit the type or schema asked for.
     Type = "type",
@@ -91,27 +91,27 @@ pub(crate) fn column(line: &[u8], at: usize) -> u64 {
 /// A line that is not a record: where it is, why, and its bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct BadLine<'a> {
-    pub(crate) flaw: Flaw,
+    pub(crate) fault: Fault,
     pub(crate) bytes: &'a [u8],
     pub(crate) line: u64,
     pub(crate) line_offset: u64,
 }
 
 impl<'a> BadLine<'a> {
-    /// A line past the size limit, of which only the first bytes are at hand.
-    #[doc(hidden)]
+    /// The error for a line past the size limit, for a reader that kept only its first bytes.
+    /// `line` counts from 1, and `line_offset` is the byte offset of the line's start.
     pub fn too_long(first_bytes: &'a [u8], line: u64, line_offset: u64) -> Self {
-        BadLine { flaw: Cause::TooLong.at(0), bytes: first_bytes, line, line_offset }
+        BadLine { fault: Cause::TooLong.at(0), bytes: first_bytes, line, line_offset }
     }
 
     /// The kind of fault.
     pub fn kind(&self) -> ErrorKind {
-        self.flaw.cause.describe().0
+        self.fault.cause.describe().0
     }
 
     /// The likely cause and, where there is one, the remedy.
     pub fn message(&self) -> &'static str {
-        self.flaw.cause.describe().1
+        self.fault.cause.describe().1
     }
 
     /// The physical line number, from 1.
@@ -121,12 +121,12 @@ impl<'a> BadLine<'a> {
 
     /// The fault's column, in characters from 1. A byte order mark takes no column.
     pub fn column(&self) -> u64 {
-        column(self.bytes, self.flaw.at)
+        column(self.bytes, self.fault.at)
     }
 
     /// The fault's byte offset in the input, from 0.
     pub fn offset(&self) -> u64 {
-        self.line_offset + self.flaw.at as u64
+        self.line_offset + self.fault.at as u64
     }
 
     /// The byte offset of the line's start in the input, from 0.

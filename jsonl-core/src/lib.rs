@@ -24,6 +24,7 @@
 extern crate alloc;
 
 mod cause;
+mod cursor;
 mod error;
 mod kernel;
 mod lines;
@@ -33,7 +34,6 @@ mod options;
 mod reference;
 mod scan;
 mod validate;
-mod walk;
 
 pub use error::{BadLine, ErrorKind};
 pub use kernel::{Kernel, KernelError};
@@ -73,12 +73,10 @@ pub use {
     parser::Parser,
     paths::{Paths, PointerError},
     push::PushParser,
+    raw::RawToken,
     record::{Bookmark, Record, Records},
+    tape::shared::{OwnedValue, SharedValue},
     text::Text,
     value::{Elements, Kind, Members, Value, ValueError},
     write::{Style, WriteError, Writer},
 };
-
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub use tape::shared::{OwnedValue, SharedValue};

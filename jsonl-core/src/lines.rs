@@ -31,7 +31,7 @@ pub fn count_lines(input: &[u8], kernel: Kernel) -> LineCount {
     kernel.run(Count(input))
 }
 
-/// A short last block, filled up with a byte that means nothing to line splitting.
+/// A short last block, padded with a byte that means nothing to line splitting.
 #[inline(always)]
 fn padded(tail: &[u8]) -> [u8; 64] {
     let mut block = [b'x'; 64];
@@ -42,14 +42,14 @@ fn padded(tail: &[u8]) -> [u8; 64] {
 struct Count<'a>(&'a [u8]);
 
 #[derive(Default)]
-struct Tally {
+struct Counter {
     newlines: u64,
     blank: u64,
     /// 1 if the next block starts a line.
     starts_line: u64,
 }
 
-impl Tally {
+impl Counter {
     #[inline(always)]
     fn add<W: Word>(&mut self, block: &[u8; 64], input: &[u8], offset: usize) {
         let newlines = W::newlines(block);
@@ -71,13 +71,13 @@ impl Task for Count<'_> {
     fn run<W: Word>(self) -> LineCount {
         let input = self.0;
         let (blocks, tail) = input.as_chunks();
-        let mut tally = Tally { starts_line: 1, ..Tally::default() };
+        let mut counter = Counter { starts_line: 1, ..Counter::default() };
         for (index, block) in blocks.iter().enumerate() {
-            tally.add::<W>(block, input, index * 64);
+            counter.add::<W>(block, input, index * 64);
         }
-        tally.add::<W>(&padded(tail), input, input.len() - tail.len());
-        let lines = tally.newlines + u64::from(input.last().is_some_and(|&byte| byte != b'\n'));
-        LineCount { lines, non_blank: lines - tally.blank }
+        counter.add::<W>(&padded(tail), input, input.len() - tail.len());
+        let lines = counter.newlines + u64::from(input.last().is_some_and(|&byte| byte != b'\n'));
+        LineCount { lines, non_blank: lines - counter.blank }
     }
 }
 
@@ -138,7 +138,8 @@ impl<'a> Iterator for Lines<'a> {
         }
         if self.newlines == 0 {
             let (len, newlines) = self.kernel.run(FindNewlines(&self.input[self.searched..]));
-            (self.searched, self.newlines) = (self.searched + len, newlines);
+            self.searched += len;
+            self.newlines = newlines;
         }
         let end = self.searched - 64 + self.newlines.trailing_zeros() as usize;
         self.newlines &= self.newlines - 1;

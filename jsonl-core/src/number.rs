@@ -3,7 +3,7 @@
 use crate::ValueError;
 use crate::tape::Token;
 
-/// A number of either sort, from [`Value::as_number`](crate::Value::as_number).
+/// A number of either kind, from [`Value::as_number`](crate::Value::as_number).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Number {
     /// Written with neither a fraction nor an exponent.
@@ -91,7 +91,8 @@ struct Decimal {
 impl Decimal {
     #[inline(always)]
     fn of(token: Token<'_>) -> Option<Decimal> {
-        let (len, bytes) = (token.scalar_text().len(), token.onwards().first_chunk()?);
+        let len = token.scalar_text().len();
+        let bytes = token.rest_of_input().first_chunk()?;
         let is_negative = bytes[0] == b'-';
         let sign = usize::from(is_negative);
         let first = eight_bytes(bytes, sign);
@@ -106,7 +107,8 @@ impl Decimal {
                 if len - sign <= 19 { long_digits(bytes, sign, len - sign)? } else { return None };
             return Some(Decimal { is_negative, mantissa, scale: 0 });
         }
-        let (whole, scale) = (value_of(whole), len - point - 1);
+        let whole = value_of(whole);
+        let scale = len - point - 1;
         let fraction = if scale <= 4 {
             Some(right_aligned(bytes, point + 1, scale))
                 .filter(|digits| digits & NOT_DIGITS == 0)
@@ -166,14 +168,14 @@ const RECIPROCALS: [u64; 20] = {
     reciprocals
 };
 
-/// `mantissa / 10^scale`, correctly rounded, unless it is too near a tie to tell.
+/// `mantissa / 10^scale`, correctly rounded, unless it is too near a tie to decide.
 #[inline(always)]
 fn divide(mantissa: u64, scale: usize) -> Option<f64> {
     if scale == 0 || mantissa == 0 {
         return Some(mantissa as f64);
     }
     let zeros = mantissa.leading_zeros();
-    // The true quotient lies in [product, product + 2), as the reciprocal and the product were cut.
+    // The true quotient lies in [product, product + 2), as the reciprocal and the product were truncated.
     let product = ((u128::from(mantissa << zeros) * u128::from(RECIPROCALS[scale])) >> 64) as u64;
     let dropped = 10 + (product >> 63) as u32;
     let half = 1 << (dropped - 1);

@@ -63,28 +63,28 @@ impl ParseOptions {
         Self { max_record_size: bytes.min(LARGEST_RECORD), ..self }
     }
 
-    /// Uses this kernel in place of the fastest.
+    /// Uses this kernel instead of the fastest.
     #[must_use]
     pub fn kernel(self, kernel: Kernel) -> Self {
         Self { kernel, ..self }
     }
 
-    #[doc(hidden)]
+    /// The setting of [`ParseOptions::strict`].
     pub fn get_strict(&self) -> bool {
         self.strict
     }
 
-    #[doc(hidden)]
+    /// The limit in effect for [`ParseOptions::max_depth`].
     pub fn get_max_depth(&self) -> usize {
         self.max_depth
     }
 
-    #[doc(hidden)]
+    /// The limit in effect for [`ParseOptions::max_record_size`].
     pub fn get_max_record_size(&self) -> usize {
         self.max_record_size
     }
 
-    #[doc(hidden)]
+    /// The kernel that these options select.
     pub fn get_kernel(&self) -> Kernel {
         self.kernel
     }

@@ -1,27 +1,27 @@
 //! Parses lines onto a tape.
 
-use crate::cause::{Cause, Flaw};
+use crate::cause::{Cause, Fault};
+use crate::cursor::LineCursor;
 use crate::options::LARGEST_RECORD;
-use crate::reference::{bom_len, judge};
+use crate::reference::{bom_len, parse_line};
 use crate::scan::Window;
 use crate::tape::{Builder, Tape};
-use crate::walk::Walk;
 use crate::{BadLine, Bookmark, LineCount, ParseOptions, Records, Value, is_blank};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Range;
 
 /// A bad line, and the number of tokens on the tape before it.
-pub(crate) struct Refused {
+pub(crate) struct BadLineEntry {
     pub token: usize,
     pub range: Range<usize>,
-    pub flaw: Flaw,
+    pub fault: Fault,
 }
 
 /// As many lines as one tape can address. Only inputs of about 2 GiB and more have several parts.
 pub(crate) struct Part {
     pub tape: Tape,
-    pub refused: Vec<Refused>,
+    pub bad_lines: Vec<BadLineEntry>,
 }
 
 /// Parses buffers of lines, reusing its memory from one to the next.
@@ -34,7 +34,7 @@ pub struct Parser {
     open_brackets: Vec<u32>,
     parts: Vec<Part>,
     used_parts: usize,
-    /// The address and length of the last input, by which `resume` knows it.
+    /// The address and length of the last input, which `resume` checks.
     last_input: (usize, usize),
     count: LineCount,
 }
@@ -66,7 +66,8 @@ impl Parser {
 
     /// Validates all lines of `input`, and returns them: records and bad lines, in order.
     pub fn parse<'a>(&'a mut self, input: &'a [u8]) -> Records<'a> {
-        (self.used_parts, self.count) = (0, LineCount::default());
+        self.used_parts = 0;
+        self.count = LineCount::default();
         self.last_input = (input.as_ptr().addr(), input.len());
         let mut rest = input;
         loop {
@@ -88,12 +89,12 @@ impl Parser {
     /// ```
     pub fn parse_one<'a>(&'a mut self, input: &'a [u8]) -> Result<Value<'a>, BadLine<'a>> {
         let mut records = self.parse(input);
-        let empty = BadLine { flaw: Cause::ExpectedValue.at(0), bytes: &[], line: 1, line_offset: 0 };
+        let empty = BadLine { fault: Cause::ExpectedValue.at(0), bytes: &[], line: 1, line_offset: 0 };
         let record = records.next().ok_or(empty)??;
         match records.next().transpose()? {
             None => Ok(record.value()),
             Some(second) => Err(BadLine {
-                flaw: Cause::SecondValue.at(0),
+                fault: Cause::SecondValue.at(0),
                 bytes: second.bytes(),
                 line: second.line(),
                 line_offset: second.offset(),
@@ -101,12 +102,14 @@ impl Parser {
         }
     }
 
-    /// Goes on reading the last input from a bookmark, for readers that own both parser and buffer.
+    /// Continues to read the last input from a bookmark, without parsing it again.
+    ///
+    /// A reader that owns both the parser and its buffer cannot also store the [`Records`] that borrow
+    /// them. It stores their [`Records::bookmark`] instead.
     ///
     /// # Safety
     /// `input` is the slice last given to [`Parser::parse`], unchanged since, and `bookmark` is from
     /// the records of that call.
-    #[doc(hidden)]
     #[allow(unsafe_code)]
     #[inline]
     pub unsafe fn resume<'a>(&'a self, input: &'a [u8], bookmark: Bookmark) -> Records<'a> {
@@ -114,11 +117,11 @@ impl Parser {
         self.records().at(bookmark)
     }
 
-    /// Frees the tape if a large record has grown it past `bytes`.
-    #[doc(hidden)]
+    /// Frees the tape if a large input has grown it past `bytes`. That invalidates all bookmarks.
     pub fn shrink_to(&mut self, bytes: usize) {
         if self.parts.iter().map(|part| part.tape.capacity()).sum::<usize>() > bytes {
-            (self.parts, self.used_parts) = (Vec::new(), 0);
+            self.parts = Vec::new();
+            self.used_parts = 0;
         }
     }
 
@@ -129,39 +132,39 @@ impl Parser {
 
     fn parse_part(&mut self, input: &[u8]) {
         if self.used_parts == self.parts.len() {
-            self.parts.push(Part { tape: Tape::new(), refused: Vec::new() });
+            self.parts.push(Part { tape: Tape::new(), bad_lines: Vec::new() });
         }
-        let Part { tape, refused } = &mut self.parts[self.used_parts];
+        let Part { tape, bad_lines } = &mut self.parts[self.used_parts];
         self.used_parts += 1;
-        refused.clear();
+        bad_lines.clear();
         let options = &self.options;
         let mut builder = Builder::new(tape, input, &mut self.open_brackets);
-        let mut walk = Walk::default();
+        let mut cursor = LineCursor::default();
         let mut rescanned = None;
         while let Some(mut range) =
-            walk.next_suspect(input, options, options.strict, &mut self.window, &mut builder)
+            cursor.next_suspect(input, options, options.strict, &mut self.window, &mut builder)
         {
             let line = &input[range.clone()];
-            let marks = bom_len(line);
+            let boms = bom_len(line);
             let fits = line.len() <= options.max_record_size;
-            if marks > 0 && fits && !options.strict && range.start + marks < input.len() {
-                walk.rescan_from(range.start + marks);
-                rescanned = Some((range.start, range.start + marks));
+            if boms > 0 && fits && !options.strict && range.start + boms < input.len() {
+                cursor.rescan_from(range.start + boms);
+                rescanned = Some((range.start, range.start + boms));
                 continue;
             }
             if let Some((line_start, _)) = rescanned.take().filter(|&(_, from)| from == range.start) {
                 range.start = line_start;
             }
-            walk.blank_lines += u64::from(fits && is_blank(line));
-            match judge(&input[range.clone()], options) {
-                Err(flaw) => refused.push(Refused { token: builder.len(), range, flaw }),
+            cursor.blank_lines += u64::from(fits && is_blank(line));
+            match parse_line(&input[range.clone()], options) {
+                Err(fault) => bad_lines.push(BadLineEntry { token: builder.len(), range, fault }),
                 Ok(line) => {
-                    assert!(line.is_blank, "the scanner suspects only what the reference parser refuses")
+                    assert!(line.is_blank, "the scanner suspects only what the reference parser rejects")
                 }
             }
         }
-        self.count.lines += walk.lines;
-        self.count.non_blank += walk.lines - walk.blank_lines;
+        self.count.lines += cursor.lines;
+        self.count.non_blank += cursor.lines - cursor.blank_lines;
     }
 }
 

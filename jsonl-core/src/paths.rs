@@ -16,7 +16,7 @@ pub struct PointerError(String);
 
 impl fmt::Display for PointerError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rule = "each of at most 1024 steps starts with '/', and '~' stands only in ~0 and ~1";
+        let rule = "each of at most 1024 steps starts with '/', and '~' appears only in ~0 and ~1";
         write!(f, "{:?} is not a JSON Pointer such as /user/id: {rule}", self.0)
     }
 }
@@ -54,7 +54,7 @@ pub(crate) fn index(step: &str) -> Option<usize> {
 pub struct Paths {
     root: Step,
     len: usize,
-    /// Pointers that were given again: the place of the repeat, and that of the first.
+    /// Pointers that were given again: the index of the repeat, and that of the first.
     repeats: Vec<(usize, usize)>,
 }
 
@@ -111,7 +111,7 @@ impl Paths {
     /// If `found` is shorter than [`Paths::len`].
     #[inline(always)]
     pub fn fetch<'a>(&self, value: Value<'a>, found: &mut [Option<Value<'a>>]) {
-        assert!(found.len() >= self.len, "`found` needs a place for each pointer");
+        assert!(found.len() >= self.len, "`found` needs an entry for each pointer");
         found.fill(None);
         if let Some(path) = self.root.end {
             found[path] = Some(value);
@@ -149,13 +149,13 @@ impl Step {
         if self.child_lengths >> (plain.len() % 64) & 1 == 0 {
             return None;
         }
-        let Some(&[_quote, ref word @ ..]) = key.token.onwards().first_chunk::<9>() else {
+        let Some(&[_quote, ref word @ ..]) = key.token.rest_of_input().first_chunk::<9>() else {
             return self.child_named_slowly(key);
         };
         let word = u64::from_le_bytes(*word);
         self.children.iter().find(|child| {
-            let starts_alike = word & child.prefix.1 == child.prefix.0 && child.key.len() == plain.len();
-            starts_alike && (plain.len() <= 8 || child.key == plain)
+            let has_same_prefix = word & child.prefix.1 == child.prefix.0 && child.key.len() == plain.len();
+            has_same_prefix && (plain.len() <= 8 || child.key == plain)
         })
     }
 
@@ -165,7 +165,7 @@ impl Step {
     }
 
     #[inline(always)]
-    fn arrive<'a>(&self, value: Value<'a>, found: &mut [Option<Value<'a>>]) {
+    fn visit<'a>(&self, value: Value<'a>, found: &mut [Option<Value<'a>>]) {
         if let Some(path) = self.end {
             found[path] = Some(value);
         }
@@ -188,14 +188,14 @@ impl Step {
         if value.token.first_byte() == b'[' {
             for child in &self.children {
                 if let Some(element) = child.index.and_then(|index| value.at(index)) {
-                    child.arrive(element, found);
+                    child.visit(element, found);
                 }
             }
             return;
         }
         for (key, member) in value.members() {
             if let Some(child) = self.child_named(key) {
-                child.arrive(member, found);
+                child.visit(member, found);
             }
         }
     }

@@ -1,4 +1,4 @@
-//! A parser for bytes that arrive in pieces.
+//! A parser for bytes that visit in pieces.
 
 use crate::{BadLine, ParseOptions, Parser, Record};
 use alloc::vec::Vec;
@@ -75,7 +75,7 @@ impl PushParser {
         }
     }
 
-    /// Takes the next piece, and returns the lines that it completes. They are not offered again.
+    /// Takes the next piece, and returns the lines that it completes. They are not returned again.
     pub fn feed<'a>(
         &'a mut self,
         piece: &'a [u8],
@@ -93,7 +93,8 @@ impl PushParser {
         mut piece: &'a [u8],
         is_end: bool,
     ) -> impl Iterator<Item = Result<Record<'a>, BadLine<'a>>> + 'a {
-        let (mut too_long, mut joined) = (None, None);
+        let mut too_long = None;
+        let mut joined = None;
         if self.unfinished.len > 0 {
             let newline = memchr::memchr(b'\n', piece);
             self.unfinished.append(&piece[..newline.unwrap_or(piece.len())], self.max_record_size);

@@ -1,24 +1,26 @@
-//! A value taken apart, for the C ABI. None of this is public API.
+//! Access to the tokens of a value, for bindings to other languages.
 #![allow(unsafe_code)]
 
 use crate::Value;
 use core::sync::atomic::AtomicPtr;
 
-/// A token, told apart from how the tape stores it.
-#[doc(hidden)]
-#[derive(Clone, Copy)]
+/// A bracket, key or scalar, from [`Value::raw_tokens`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct RawToken {
-    /// The offset in the outermost value's text.
+    /// The byte offset in the text of the value that was listed.
     pub start: u32,
-    /// The bytes of the token; for an opener, the tokens up to its closer.
+    /// The length in bytes; for an opening bracket, the distance in tokens to its closing bracket.
     pub len: u32,
+    /// Whether the token is `[` or `{`.
     pub is_opener: bool,
+    /// Whether the token is a string that holds an escape.
     pub is_escaped: bool,
 }
 
-#[doc(hidden)]
+/// Low-level access, for bindings to other languages. Tokens are numbered in the order of the text.
 impl<'a> Value<'a> {
-    /// A pointer that all values of a tape share, and that this crate never follows.
+    /// A slot for user data that all values of a tape share. It starts as null, and this crate never reads it.
     #[inline]
     pub fn companion(self) -> &'a AtomicPtr<()> {
         &self.token.tape.companion
@@ -48,7 +50,8 @@ impl<'a> Value<'a> {
     /// The value's brackets, keys and scalars, in order.
     #[inline]
     pub fn raw_tokens(self) -> impl ExactSizeIterator<Item = RawToken> + 'a {
-        let (mut next, origin) = (self.token, self.token.start());
+        let mut next = self.token;
+        let origin = self.token.start();
         (self.token.index()..self.last_index() + 1).map(move |index| {
             let token = next;
             next = next.next();

@@ -1,6 +1,6 @@
 //! Records, and the iterator over a parsed buffer.
 
-use crate::parser::{Part, Refused};
+use crate::parser::{BadLineEntry, Part};
 use crate::{BadLine, LineCount, Value};
 use core::fmt;
 use core::ops::Deref;
@@ -56,13 +56,12 @@ impl fmt::Debug for Record<'_> {
     }
 }
 
-/// How far a [`Records`] has come, without its borrow.
-#[doc(hidden)]
+/// The position of a [`Records`], without its borrow. [`Parser::resume`](crate::Parser::resume) takes it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Bookmark {
     part: usize,
     token: usize,
-    refused: usize,
+    bad_lines: usize,
     /// The start of the next line within the part.
     position: usize,
     part_offset: u64,
@@ -93,7 +92,8 @@ impl<'a> Records<'a> {
     /// byte `offset`. Call it before the first `next`.
     #[must_use]
     pub fn starting_at(mut self, line: u64, offset: u64) -> Self {
-        (self.at.lines_before, self.at.part_offset) = (line.saturating_sub(1), offset);
+        self.at.lines_before = line.saturating_sub(1);
+        self.at.part_offset = offset;
         self
     }
 
@@ -102,24 +102,19 @@ impl<'a> Records<'a> {
         self.count
     }
 
-    #[doc(hidden)]
+    /// The position of the next line, from which [`Parser::resume`](crate::Parser::resume) continues.
     #[inline]
     pub fn bookmark(&self) -> Bookmark {
         self.at
     }
 
-    fn bad_line(&mut self, input: &'a [u8], refused: &Refused) -> BadLine<'a> {
+    fn bad_line(&mut self, input: &'a [u8], entry: &BadLineEntry) -> BadLine<'a> {
         let at = &mut self.at;
-        at.refused += 1;
+        at.bad_lines += 1;
         at.lines_before += 1;
-        at.position = refused.range.end + 1;
-        let line_offset = at.part_offset + refused.range.start as u64;
-        BadLine {
-            flaw: refused.flaw,
-            bytes: &input[refused.range.clone()],
-            line: at.lines_before,
-            line_offset,
-        }
+        at.position = entry.range.end + 1;
+        let line_offset = at.part_offset + entry.range.start as u64;
+        BadLine { fault: entry.fault, bytes: &input[entry.range.clone()], line: at.lines_before, line_offset }
     }
 }
 
@@ -129,12 +124,11 @@ impl<'a> Iterator for Records<'a> {
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let Part { tape, refused } = self.parts.get(self.at.part)?;
+            let Part { tape, bad_lines } = self.parts.get(self.at.part)?;
             let input = tape.input();
-            if let Some(refused) =
-                refused.get(self.at.refused).filter(|refused| refused.token == self.at.token)
+            if let Some(entry) = bad_lines.get(self.at.bad_lines).filter(|entry| entry.token == self.at.token)
             {
-                return Some(Err(self.bad_line(input, refused)));
+                return Some(Err(self.bad_line(input, entry)));
             }
             let at = &mut self.at;
             if at.token >= tape.len() {
@@ -151,7 +145,8 @@ impl<'a> Iterator for Records<'a> {
             let is_blank = input.get(first.start()).is_none_or(|&byte| byte == b'\n');
             let newline = if is_blank { first } else { first.last_without_branch().next() };
             let (start, end) = (at.position, newline.start());
-            (at.token, at.position) = (newline.index() + 1, end + 1);
+            at.token = newline.index() + 1;
+            at.position = end + 1;
             at.lines_before += 1;
             if !is_blank {
                 let (line, offset) = (at.lines_before, at.part_offset + start as u64);

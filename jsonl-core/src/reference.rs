@@ -1,6 +1,6 @@
 //! The scalar parser: the definition of a good line, and the source of every exact error.
 
-use crate::cause::{Cause, Flaw, Wanted, diagnose};
+use crate::cause::{Cause, Expected, Fault, diagnose};
 use crate::nesting::Nesting;
 use crate::{BadLine, ParseOptions};
 
@@ -17,9 +17,9 @@ pub(crate) struct Accepted {
 /// A blank line passes unless the options are strict. For many lines, [`Validator`](crate::Validator)
 /// is far faster.
 pub fn check_line<'a>(line: &'a [u8], options: &ParseOptions) -> Result<(), BadLine<'a>> {
-    match judge(line, options) {
+    match parse_line(line, options) {
         Ok(_) => Ok(()),
-        Err(flaw) => Err(BadLine { flaw, bytes: line, line: 1, line_offset: 0 }),
+        Err(fault) => Err(BadLine { fault, bytes: line, line: 1, line_offset: 0 }),
     }
 }
 
@@ -28,7 +28,7 @@ pub(crate) fn bom_len(line: &[u8]) -> usize {
     line.chunks_exact(BOM.len()).take_while(|&bytes| bytes == BOM).count() * BOM.len()
 }
 
-pub(crate) fn judge(line: &[u8], options: &ParseOptions) -> Result<Accepted, Flaw> {
+pub(crate) fn parse_line(line: &[u8], options: &ParseOptions) -> Result<Accepted, Fault> {
     if line.len() > options.max_record_size {
         return Err(Cause::TooLong.at(0));
     }
@@ -75,8 +75,8 @@ impl Cursor<'_> {
         found
     }
 
-    fn unexpected<T>(&self, wanted: Wanted) -> Result<T, Flaw> {
-        Err(diagnose(self.line, self.at, wanted))
+    fn unexpected<T>(&self, expected: Expected) -> Result<T, Fault> {
+        Err(diagnose(self.line, self.at, expected))
     }
 
     /// Whether the line ends here, but for the CR of a CRLF.
@@ -84,7 +84,7 @@ impl Cursor<'_> {
         matches!(self.line[self.at..], [] | [b'\r'])
     }
 
-    fn record(&mut self, max_depth: usize) -> Result<(), Flaw> {
+    fn record(&mut self, max_depth: usize) -> Result<(), Fault> {
         let mut open = Nesting::new();
         loop {
             if let Some(opener @ (b'[' | b'{')) = self.next_token() {
@@ -109,12 +109,12 @@ impl Cursor<'_> {
         }
     }
 
-    /// Goes on after a value. False means that the record is complete.
-    fn close_up_to_next_value(&mut self, open: &mut Nesting) -> Result<bool, Flaw> {
+    /// Continues after a value. False means that the record is complete.
+    fn close_up_to_next_value(&mut self, open: &mut Nesting) -> Result<bool, Fault> {
         loop {
             let token = self.next_token();
             let Some(in_object) = open.innermost() else {
-                return if token.is_none() { Ok(false) } else { self.unexpected(Wanted::End) };
+                return if token.is_none() { Ok(false) } else { self.unexpected(Expected::End) };
             };
             if self.eat(b',') {
                 if in_object {
@@ -123,34 +123,34 @@ impl Cursor<'_> {
                 return Ok(true);
             }
             if !self.eat(if in_object { b'}' } else { b']' }) {
-                return self.unexpected(if in_object { Wanted::ObjectComma } else { Wanted::ArrayComma });
+                return self.unexpected(if in_object { Expected::ObjectComma } else { Expected::ArrayComma });
             }
             open.pop();
         }
     }
 
-    fn key(&mut self) -> Result<(), Flaw> {
+    fn key(&mut self) -> Result<(), Fault> {
         if self.next_token() != Some(b'"') {
-            return self.unexpected(Wanted::Key);
+            return self.unexpected(Expected::Key);
         }
         self.string()?;
         self.next_token();
-        if self.eat(b':') { Ok(()) } else { self.unexpected(Wanted::Colon) }
+        if self.eat(b':') { Ok(()) } else { self.unexpected(Expected::Colon) }
     }
 
-    fn scalar(&mut self) -> Result<(), Flaw> {
+    fn scalar(&mut self) -> Result<(), Fault> {
         match self.line[self.at..] {
             [b'"', ..] => self.string(),
             [b't', ..] => self.literal(b"true"),
             [b'f', ..] => self.literal(b"false"),
             [b'n', ..] => self.literal(b"null"),
-            [b'-', b'a'..=b'z' | b'A'..=b'Z', ..] => self.unexpected(Wanted::Value),
+            [b'-', b'a'..=b'z' | b'A'..=b'Z', ..] => self.unexpected(Expected::Value),
             [b'-' | b'0'..=b'9', ..] => self.number(),
-            _ => self.unexpected(Wanted::Value),
+            _ => self.unexpected(Expected::Value),
         }
     }
 
-    fn literal(&mut self, word: &[u8]) -> Result<(), Flaw> {
+    fn literal(&mut self, word: &[u8]) -> Result<(), Fault> {
         let start = self.at;
         if word.iter().all(|&letter| self.eat(letter)) {
             return Ok(());
@@ -158,11 +158,11 @@ impl Cursor<'_> {
         Err(if self.is_at_end() {
             Cause::CutValue.at(self.at)
         } else {
-            diagnose(self.line, start, Wanted::Value)
+            diagnose(self.line, start, Expected::Value)
         })
     }
 
-    fn number(&mut self) -> Result<(), Flaw> {
+    fn number(&mut self) -> Result<(), Fault> {
         self.eat(b'-');
         let first = self.at;
         self.digits()?;
@@ -182,7 +182,7 @@ impl Cursor<'_> {
         }
     }
 
-    fn digits(&mut self) -> Result<(), Flaw> {
+    fn digits(&mut self) -> Result<(), Fault> {
         let count = self.line[self.at..].iter().take_while(|byte| byte.is_ascii_digit()).count();
         self.at += count;
         match count {
@@ -192,15 +192,15 @@ impl Cursor<'_> {
         }
     }
 
-    fn string(&mut self) -> Result<(), Flaw> {
+    fn string(&mut self) -> Result<(), Fault> {
         self.at += 1;
         loop {
             let rest = &self.line[self.at..];
             let run = &rest[..plain_len(rest)];
             if let Err(error) = core::str::from_utf8(run) {
-                // One byte alone at the end is more likely a legacy letter, but the line is cut either way.
-                let is_cut = error.error_len().is_none() && run.len() == rest.len();
-                return Err(match is_cut {
+                // One byte alone at the end is more likely a legacy letter, but the line is truncated either way.
+                let is_truncated = error.error_len().is_none() && run.len() == rest.len();
+                return Err(match is_truncated {
                     true => Cause::CutString.at(self.line.len()),
                     false => Cause::InvalidUtf8.at(self.at + error.valid_up_to()),
                 });
@@ -219,7 +219,7 @@ impl Cursor<'_> {
         }
     }
 
-    fn escape(&mut self) -> Result<(), Flaw> {
+    fn escape(&mut self) -> Result<(), Fault> {
         let start = self.at;
         self.at += 1;
         let cause = if self.eat(b'u') {

@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::fmt::{self, Write};
 
-/// A string or key as it stands in the input. It compares by its decoded characters.
+/// A string or key as it is written in the input. It compares by its decoded characters.
 #[derive(Clone, Copy)]
 pub struct Text<'a> {
     pub(crate) token: Token<'a>,
@@ -62,7 +62,7 @@ impl<'a> Text<'a> {
     #[allow(unsafe_code)]
     pub fn append_to(self, out: &mut String) {
         // SAFETY: when `unescape` returns, it has appended all of a valid text, with `char`s for its escapes.
-        unescape(&self.token.onwards()[1..], self.raw().len(), unsafe { out.as_mut_vec() });
+        unescape(&self.token.rest_of_input()[1..], self.raw().len(), unsafe { out.as_mut_vec() });
     }
 
     /// The decoded characters.
@@ -101,7 +101,8 @@ fn unescape(input: &[u8], len: usize, out: &mut Vec<u8>) {
             found &= found - 1;
             if at >= decoded_to {
                 append_start::<64>(&input[decoded_to..], at - decoded_to, out);
-                let ((character, escape_len), mut bytes) = (escape(&input[at..]), [0; 4]);
+                let (character, escape_len) = escape(&input[at..]);
+                let mut bytes = [0; 4];
                 let character_len = character.encode_utf8(&mut bytes).len();
                 append_start::<4>(&bytes, character_len, out);
                 decoded_to = at + escape_len;
@@ -112,7 +113,7 @@ fn unescape(input: &[u8], len: usize, out: &mut Vec<u8>) {
     }
 }
 
-/// Appends `len` bytes, at most `MOST`. Copying a fixed amount and taking some back needs no branch.
+/// Appends `len` bytes, at most `MOST`. Copying a fixed amount and truncating needs no branch.
 #[inline(always)]
 fn append_start<const MOST: usize>(bytes: &[u8], len: usize, out: &mut Vec<u8>) {
     let kept = out.len() + len;

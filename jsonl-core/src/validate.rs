@@ -1,12 +1,12 @@
 //! Validation without a tape or an allocator.
 
 use crate::cause::Cause;
-use crate::reference::judge;
+use crate::cursor::LineCursor;
+use crate::reference::parse_line;
 use crate::scan::Window;
-use crate::walk::Walk;
 use crate::{BadLine, LineCount, ParseOptions, is_blank};
 
-/// A line that [`Validator`] has something to say about.
+/// A line that [`Validator`] reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Finding<'a> {
     /// The line is bad.
@@ -15,9 +15,9 @@ pub enum Finding<'a> {
     Warning(BadLine<'a>),
 }
 
-/// Checks every line, and yields those that are bad or doubtful.
+/// Checks every line, and yields those that are bad or deserve a warning.
 ///
-/// It allocates nothing up to the default depth, and holds about 34 KiB of working memory.
+/// It allocates nothing up to the default depth, and holds about 36 KiB of working memory.
 ///
 /// ```
 /// use jsonl_core::{ErrorKind, Finding, ParseOptions, Validator};
@@ -33,7 +33,7 @@ pub struct Validator<'a> {
     options: ParseOptions,
     offset: u64,
     yields_blank_lines: bool,
-    walk: Walk,
+    cursor: LineCursor,
     window: Window,
 }
 
@@ -46,7 +46,7 @@ impl<'a> Validator<'a> {
             options: *options,
             offset: 0,
             yields_blank_lines: true,
-            walk: Walk::default(),
+            cursor: LineCursor::default(),
             window: Window::new(),
         }
     }
@@ -66,7 +66,7 @@ impl<'a> Validator<'a> {
 
     /// The lines passed so far, bad ones included.
     pub fn line_count(&self) -> LineCount {
-        LineCount { lines: self.walk.lines, non_blank: self.walk.lines - self.walk.blank_lines }
+        LineCount { lines: self.cursor.lines, non_blank: self.cursor.lines - self.cursor.blank_lines }
     }
 }
 
@@ -74,17 +74,18 @@ impl<'a> Iterator for Validator<'a> {
     type Item = Finding<'a>;
 
     fn next(&mut self) -> Option<Finding<'a>> {
-        let Validator { input, options, offset, yields_blank_lines, walk, window } = self;
-        let range = walk.next_suspect(input, options, *yields_blank_lines, window, &mut ())?;
-        let (line_offset, bytes) = (*offset + range.start as u64, &input[range]);
-        walk.blank_lines += u64::from(bytes.len() <= options.max_record_size && is_blank(bytes));
-        let placed = |flaw| BadLine { flaw, bytes, line: walk.lines, line_offset };
-        Some(match judge(bytes, options) {
-            Err(flaw) => Finding::Error(placed(flaw)),
-            Ok(line) if line.has_bom => Finding::Warning(placed(Cause::Bom.at(0))),
+        let Validator { input, options, offset, yields_blank_lines, cursor, window } = self;
+        let range = cursor.next_suspect(input, options, *yields_blank_lines, window, &mut ())?;
+        let line_offset = *offset + range.start as u64;
+        let bytes = &input[range];
+        cursor.blank_lines += u64::from(bytes.len() <= options.max_record_size && is_blank(bytes));
+        let bad_line = |fault| BadLine { fault, bytes, line: cursor.lines, line_offset };
+        Some(match parse_line(bytes, options) {
+            Err(fault) => Finding::Error(bad_line(fault)),
+            Ok(line) if line.has_bom => Finding::Warning(bad_line(Cause::Bom.at(0))),
             Ok(line) => {
-                debug_assert!(line.is_blank, "the scanner suspects only what the reference parser refuses");
-                Finding::Warning(placed(Cause::BlankLine.at(0)))
+                debug_assert!(line.is_blank, "the scanner suspects only what the reference parser rejects");
+                Finding::Warning(bad_line(Cause::BlankLine.at(0)))
             }
         })
     }

@@ -268,7 +268,7 @@ impl<'a> Iterator for Elements<'a> {
     #[inline]
     fn nth(&mut self, mut skipped: usize) -> Option<Value<'a>> {
         while skipped >= 8
-            && let Some(later) = self.next.eight_scalars_on(self.end)
+            && let Some(later) = self.next.skip_eight_scalars(self.end)
         {
             (self.next, skipped) = (later, skipped - 8);
         }

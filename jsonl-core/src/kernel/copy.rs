@@ -1,4 +1,4 @@
-//! Copies string contents up to the first byte that needs care.
+//! Copies string contents up to the first byte that needs escaping.
 //!
 //! Strings are mostly short, so this uses only the vectors that every CPU of the target has, which
 //! inline where a chosen kernel would cost a call.
@@ -8,25 +8,25 @@ use alloc::vec::Vec;
 /// Which bytes end a run.
 pub(crate) trait Stops {
     /// Quotes and control characters, besides the backslash.
-    const UNWRITABLE: bool;
+    const MUST_ESCAPE: bool;
     const NON_ASCII: bool;
 }
 
 struct Backslash;
 impl Stops for Backslash {
-    const UNWRITABLE: bool = false;
+    const MUST_ESCAPE: bool = false;
     const NON_ASCII: bool = false;
 }
 
 pub(crate) struct NeedsEscape<const ASCII: bool>;
 impl<const ASCII: bool> Stops for NeedsEscape<ASCII> {
-    const UNWRITABLE: bool = true;
+    const MUST_ESCAPE: bool = true;
     const NON_ASCII: bool = ASCII;
 }
 
 #[inline(always)]
 fn is_stop<S: Stops>(byte: u8) -> bool {
-    (byte == b'\\') | (S::UNWRITABLE & ((byte == b'"') | (byte < 0x20))) | (S::NON_ASCII & (byte >= 0x80))
+    (byte == b'\\') | (S::MUST_ESCAPE & ((byte == b'"') | (byte < 0x20))) | (S::NON_ASCII & (byte >= 0x80))
 }
 
 /// One bit for each byte that is a stop.
@@ -38,7 +38,7 @@ fn stops<S: Stops>(bytes: [u8; 16]) -> u32 {
     unsafe {
         let bytes = _mm_loadu_si128(bytes.as_ptr().cast());
         let mut found = _mm_cmpeq_epi8(bytes, _mm_set1_epi8(b'\\' as i8));
-        if S::UNWRITABLE {
+        if S::MUST_ESCAPE {
             let control = _mm_cmpeq_epi8(_mm_min_epu8(bytes, _mm_set1_epi8(0x1f)), bytes);
             found =
                 _mm_or_si128(found, _mm_or_si128(control, _mm_cmpeq_epi8(bytes, _mm_set1_epi8(b'"' as i8))));
@@ -59,7 +59,7 @@ fn stops<S: Stops>(bytes: [u8; 16]) -> u32 {
     unsafe {
         let bytes = vld1q_u8(bytes.as_ptr());
         let mut found = vceqq_u8(bytes, vdupq_n_u8(b'\\'));
-        if S::UNWRITABLE {
+        if S::MUST_ESCAPE {
             found = vorrq_u8(
                 found,
                 vorrq_u8(vcltq_u8(bytes, vdupq_n_u8(0x20)), vceqq_u8(bytes, vdupq_n_u8(b'"'))),

@@ -2,7 +2,7 @@
 
 use core::ops::{BitAnd, BitOr, BitXor, Not};
 
-/// A run of 64-bit lanes, read as one little-endian number. Bit `i` speaks of input byte `i`.
+/// A run of 64-bit lanes, read as one little-endian number. Bit `i` stands for input byte `i`.
 pub(crate) trait Word:
     Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
 {
@@ -34,7 +34,7 @@ pub(crate) trait Word:
     /// The bytes of a block that are not printable ASCII above space, DEL aside.
     fn unprintable(block: &[u8; 64]) -> u64;
 
-    /// As [`Word::planes`] for fewer than `SPAN` bytes, filled up with LFs.
+    /// As [`Word::planes`] for fewer than `SPAN` bytes, padded with LFs.
     #[inline(always)]
     fn planes_of_tail(tail: &[u8]) -> [Self; 8] {
         let mut padded = [b'\n'; 256];
@@ -107,7 +107,7 @@ pub(super) fn exchange<W: Word>(rows: &mut [W; 8], distance: usize, bits: u32, l
     }
 }
 
-/// The bit planes of bytes that are dealt into rows: byte `m` of row `r` is byte `8 * m + r`.
+/// The bit planes of bytes that are interleaved over eight rows: byte `m` of row `r` is byte `8 * m + r`.
 #[inline(always)]
 pub(crate) fn bit_planes<W: Word>(mut rows: [W; 8]) -> [W; 8] {
     exchange(&mut rows, 4, 4, 0x0f0f_0f0f_0f0f_0f0f);

@@ -1,6 +1,6 @@
 //! Matches brackets, and notes what is open at each byte.
 //!
-//! A container with no other inside it is settled on the masks alone. Only the rest needs a stack: an
+//! A container with no other inside it is matched on the masks alone. Only the rest needs a stack: an
 //! opener right after an opener pushes that earlier one, and a closer right after a closer pops it.
 
 use super::window::{WINDOW, Window, WordSet};
@@ -34,8 +34,8 @@ impl Step {
     #[inline(always)]
     fn at(offset: u32, window: &Window) -> Step {
         let (lane, bit) = (offset as usize / 64, offset % 64);
-        let (is_push, is_object) =
-            (window.openers.lane(lane) >> bit & 1 == 1, window.scratch[1].lane(lane) >> bit & 1 == 1);
+        let is_push = window.openers.lane(lane) >> bit & 1 == 1;
+        let is_object = window.object_steps.lane(lane) >> bit & 1 == 1;
         Step { offset: offset as usize, is_push, is_object }
     }
 
@@ -48,7 +48,7 @@ impl Step {
             register << 2 | code,
             (register ^ code).rotate_right(2),
         );
-        window.contexts[self.offset % 8].0[self.offset % WINDOW / 8] = register as u8;
+        window.stack_tops[self.offset % 8].0[self.offset % WINDOW / 8] = register as u8;
         register
     }
 }
@@ -76,7 +76,8 @@ impl Brackets {
         }
         let count = window.stack_steps.list::<W>(words * W::LANES, &mut window.offsets);
         if self.spilled.depth() == 0 {
-            let (mut register, mut ever_set) = (self.register, 0);
+            let mut register = self.register;
+            let mut ever_set = 0;
             for index in 0..count.min(WINDOW) {
                 register = Step::at(window.offsets[index], window).apply(register, window);
                 ever_set |= register;
@@ -86,15 +87,16 @@ impl Brackets {
                 return true;
             }
         }
-        self.step_with_care(window, count);
+        self.step_checked(window, count);
         true
     }
 
-    /// Returns the brackets that need the stack, and leaves those about an object in the second scratch mask.
+    /// Marks and returns the brackets that need the stack.
     #[inline(always)]
     fn find_steps<W: Word>(&mut self, window: &mut Window, index: usize) -> W {
         let (brackets, openers): (W, W) = (window.brackets.word(index), window.openers.word(index));
-        let (closers, curly) = (brackets & !openers, window.planes[5].word::<W>(index));
+        let closers = brackets & !openers;
+        let curly: W = window.curly(index);
         let in_new_array = (openers & !curly).reach(!brackets, &mut self.in_new_array);
         let in_new_object = (openers & curly).reach(!brackets, &mut self.in_new_object);
         let in_new = in_new_array | in_new_object;
@@ -103,19 +105,19 @@ impl Brackets {
         window.in_new_container.set_word(index, in_new);
         window.in_new_object.set_word(index, in_new_object);
         window.stack_steps.set_word(index, steps);
-        window.scratch[1].set_word(index, (openers & in_new_object) | (closers & curly));
+        window.object_steps.set_word(index, (openers & in_new_object) | (closers & curly));
         steps
     }
 
     /// The steps of a window that has a wrong bracket or nests deeper than the register.
     #[inline(never)]
-    fn step_with_care(&mut self, window: &mut Window, count: usize) {
+    fn step_checked(&mut self, window: &mut Window, count: usize) {
         const BOTTOM: usize = 2 * (REGISTER_LEVELS - 1);
         let mut register = self.register;
         let mut depth = self.spilled.depth() + (65 - register.leading_zeros() as usize) / 2;
         for index in 0..count {
             let step = Step::at(window.offsets[index], window);
-            let is_right = if step.is_push {
+            let is_valid = if step.is_push {
                 if depth >= REGISTER_LEVELS {
                     self.spilled.push(register >> BOTTOM == OBJECT);
                     register &= (1 << BOTTOM) - 1;
@@ -132,7 +134,7 @@ impl Brackets {
                 depth = depth.saturating_sub(1);
                 register >> 62 == 0
             };
-            if !is_right {
+            if !is_valid {
                 window.note_error(step.offset);
                 break;
             }

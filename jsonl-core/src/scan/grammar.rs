@@ -57,24 +57,25 @@ impl Grammar {
         blanks.any()
     }
 
-    /// Leaves in the scratch masks where an object is on top of the stack, and where anything is.
+    /// Marks where an object is on top of the stack, and where anything is.
     #[inline(always)]
     fn spread_stack<W: Word>(&mut self, window: &mut Window, index: usize) {
         let steps: W = window.stack_steps.word(index);
-        let [array_on_top, object_on_top, ..] = bit_planes(rows::<W>(&window.contexts, index));
-        window.scratch[0].set_word(index, (steps & object_on_top).reach(!steps, &mut self.in_object));
-        window.scratch[1]
+        let [array_on_top, object_on_top, ..] = bit_planes(rows::<W>(&window.stack_tops, index));
+        window.in_stacked_object.set_word(index, (steps & object_on_top).reach(!steps, &mut self.in_object));
+        window
+            .in_stacked_container
             .set_word(index, (steps & (array_on_top | object_on_top)).reach(!steps, &mut self.nested));
     }
 
-    /// Checks commas and LFs against the nesting. Leaves in the scratch masks the places of keys, and all tokens.
+    /// Checks commas and LFs against the nesting. Marks all tokens, and those that must be keys.
     #[inline(always)]
     fn find_keys<W: Word>(&mut self, window: &mut Window, index: usize, has_stack: bool) {
         let (mut in_object, mut nested): (W, W) =
             (window.in_new_object.word(index), window.in_new_container.word(index));
         if has_stack {
-            in_object = in_object | (window.scratch[0].word::<W>(index) & !nested);
-            nested = nested | window.scratch[1].word(index);
+            in_object = in_object | (window.in_stacked_object.word::<W>(index) & !nested);
+            nested = nested | window.in_stacked_container.word(index);
         }
         let (commas, newlines): (W, W) = (window.commas.word(index), window.newlines.word(index));
         window.check(index, (commas & !nested) | (newlines & nested));
@@ -84,15 +85,14 @@ impl Grammar {
             | window.brackets.word(index)
             | string_starts(window, index)
             | window.atom_starts.word(index);
-        let before_keys =
-            (window.openers.word::<W>(index) & window.planes[5].word(index)) | (commas & in_object);
-        window.scratch[0].set_word(index, before_keys.next_of(tokens, &mut self.key_places));
-        window.scratch[1].set_word(index, tokens);
+        let before_keys = (window.openers.word::<W>(index) & window.curly(index)) | (commas & in_object);
+        window.key_places.set_word(index, before_keys.next_of(tokens, &mut self.key_places));
+        window.tokens.set_word(index, tokens);
     }
 
     #[inline(always)]
     fn check_values<W: Word>(&mut self, window: &mut Window, index: usize) {
-        let (key_places, tokens): (W, W) = (window.scratch[0].word(index), window.scratch[1].word(index));
+        let (key_places, tokens): (W, W) = (window.key_places.word(index), window.tokens.word(index));
         let (openers, newlines): (W, W) = (window.openers.word(index), window.newlines.word(index));
         let closers = window.brackets.word::<W>(index) & !openers;
         let strings: W = string_starts(window, index);
@@ -113,8 +113,8 @@ impl Grammar {
     #[inline(always)]
     fn check_roots<W: Word>(&mut self, window: &mut Window, index: usize) {
         let newlines: W = window.newlines.word(index);
-        let object_openers = window.openers.word::<W>(index) & window.planes[5].word(index);
-        let roots = newlines.next_of(window.scratch[1].word(index), &mut self.roots);
+        let object_openers = window.openers.word::<W>(index) & window.curly(index);
+        let roots = newlines.next_of(window.tokens.word(index), &mut self.roots);
         window.check(index, roots & !(object_openers | newlines));
     }
 }

@@ -4,9 +4,9 @@ use super::classes::Bytes;
 use super::window::{Window, WordSet};
 use crate::kernel::Word;
 
-/// Without its `f`, `false` has four letters like the others, so two masks tell all three apart.
+/// Without its `f`, `false` has four letters like the others, so two masks distinguish all three.
 pub(super) struct Literals<W> {
-    owed: bool,
+    carries_over: bool,
     false_starts: W,
     true_or_alse: W,
     null_or_alse: W,
@@ -16,16 +16,16 @@ impl<W: Word> Literals<W> {
     #[inline(always)]
     pub fn new() -> Self {
         let zero = W::splat(0);
-        Literals { owed: false, false_starts: zero, true_or_alse: zero, null_or_alse: zero }
+        Literals { carries_over: false, false_starts: zero, true_or_alse: zero, null_or_alse: zero }
     }
 
     /// Takes the literals out of the window's atoms and their ends, which leaves the numbers.
     #[inline(always)]
     pub fn check(&mut self, window: &mut Window, with_literals: WordSet, words: usize) {
-        for index in with_literals.and_next(words, &mut self.owed) {
+        for index in with_literals.and_next(words, &mut self.carries_over) {
             let [b0, b1, b2, b3, b4, b5, b6, b7] = Bytes::<W>::of(window, index).0;
 
-            // Letters are told apart by their low five bits: f is 00110, n 01110 and t 10100.
+            // Letters are distinguished by their low five bits: f is 00110, n 01110 and t 10100.
             let starts = window.atom_starts.word::<W>(index) & b6;
             let bad_starts = starts & (b0 | (b4 & b3) | !(b2 & (b1 ^ b4)));
             let alse = (starts & !b4 & !b3).advance(&mut self.false_starts);
@@ -45,7 +45,8 @@ impl<W: Word> Literals<W> {
                 (b0 ^ a_e_s_or_u) | (b1 ^ r_or_s) | !(b2 ^ (alse | r_or_s)) | (b3 ^ l) | (b4 ^ r_s_or_u);
             let later = alse | t1 | n1 | t2 | n2 | t3 | n3;
 
-            let (letters, atoms) = (starts | later, window.atoms.word::<W>(index));
+            let letters = starts | later;
+            let atoms: W = window.atoms.word(index);
             window
                 .check(index, bad_starts | (later & differs) | (letters & !(b5 & b6 & !b7)) | (ends & atoms));
             window.atoms.set_word(index, atoms & !letters);

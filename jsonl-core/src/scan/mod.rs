@@ -1,6 +1,36 @@
 //! The SIMD scanner: checks the whole JSON Lines grammar on bit masks.
 //!
-//! It only says how far the input is clean. The first suspect line goes to the reference parser.
+//! A mask has one bit for each byte of input, the first byte in the lowest bit. So a left shift moves a
+//! mark to the next byte, and the carry of an addition moves it across a run of bytes:
+//!
+//! ```text
+//! next(marks) = ((marks | !tokens) + marks) & tokens       the token after each mark
+//! ```
+//!
+//! With that, each rule of the grammar is an equation, and a bit where it fails is an error:
+//!
+//! ```text
+//! for each window of 4 KiB:
+//!     planes    = transpose(bytes)                         a character class is now a few ANDs
+//!     errors    = bad UTF-8 | bad escapes                  utf8.rs, strings.rs
+//!     in_string = prefix_xor(quotes & !escaped)
+//!     atoms     = !(strings | punctuation | spaces)        tokens.rs
+//!     errors   |= atoms that are no literal or number      literals.rs, numbers.rs
+//!
+//!     for each bracket of a container that holds another:  brackets.rs, the only scalar loop
+//!         push or pop, and note what is on top
+//!
+//!     keys      = next('{' | (',' & in_object)) & strings  grammar.rs
+//!     values    = (strings & !keys) | atoms | closers
+//!     errors   |= next(keys) ^ ':'
+//!     errors   |= (next(values) | ends of empty containers and lines) ^ (',' | closers | LF)
+//!
+//!     give the tokens before the first error to the sink
+//!     if there is an error: return the start of its line
+//! ```
+//!
+//! So the scanner only says how far the input is clean. The first suspect line goes to the reference
+//! parser, which names the error. `docs/scanner.md` traces a record through the masks.
 //!
 //! Each window of input goes through many short passes. One long pass would be bound by the latency of
 //! its carries; in a short one, the CPU overlaps the words, and the vectors fit in registers.
@@ -12,6 +42,8 @@ mod literals;
 mod numbers;
 mod strings;
 mod tokens;
+#[cfg(test)]
+mod trace;
 mod utf8;
 mod window;
 
@@ -37,8 +69,8 @@ pub(crate) struct Rules {
 }
 
 /// Takes the tokens that the scanner has checked.
-pub(crate) trait Tokens {
-    const WANTED: bool;
+pub(crate) trait TokenSink {
+    const NEEDS_TOKENS: bool;
 
     /// Takes the first `lanes` lanes of a window, which is `input` from `offset` on.
     fn take<W: Word>(
@@ -53,8 +85,8 @@ pub(crate) trait Tokens {
     fn finish(&mut self, offset: usize, has_spaces: bool);
 }
 
-impl Tokens for () {
-    const WANTED: bool = false;
+impl TokenSink for () {
+    const NEEDS_TOKENS: bool = false;
 
     #[inline(always)]
     fn take<W: Word>(&mut self, _: &mut Window, _: usize, _: bool, _: &[u8], _: usize) {}
@@ -79,13 +111,13 @@ pub(crate) struct Scan<'a, T> {
     pub tokens: &'a mut T,
 }
 
-impl<T: Tokens> Task for Scan<'_, T> {
+impl<T: TokenSink> Task for Scan<'_, T> {
     type Output = Clean;
 
     #[inline(always)]
     fn run<W: Word>(self) -> Clean {
         // Knowing that there is one word lets the compiler turn the passes into straight code.
-        if T::WANTED && self.input.len() - self.start < W::SPAN {
+        if T::NEEDS_TOKENS && self.input.len() - self.start < W::SPAN {
             self.scan::<W, true>()
         } else {
             self.scan::<W, false>()
@@ -93,40 +125,47 @@ impl<T: Tokens> Task for Scan<'_, T> {
     }
 }
 
-impl<T: Tokens> Scan<'_, T> {
+impl<T: TokenSink> Scan<'_, T> {
     #[inline(always)]
     fn scan<W: Word, const ONE_WORD: bool>(self) -> Clean {
         let Scan { input, start, rules, window, tokens } = self;
-        let (mut utf8, mut strings, mut tokenizer) =
-            (Utf8::<W>::new(), Strings::<W>::new(), Tokenizer::<W>::new());
-        let (mut literals, mut numbers) = (Literals::<W>::new(), Numbers::<W>::new());
-        let (mut brackets, mut grammar) = (Brackets::new(rules.max_depth), Grammar::new());
+        let mut utf8 = Utf8::<W>::new();
+        let mut strings = Strings::<W>::new();
+        let mut tokenizer = Tokenizer::<W>::new();
+        let mut literals = Literals::<W>::new();
+        let mut numbers = Numbers::<W>::new();
+        let mut brackets = Brackets::new(rules.max_depth);
+        let mut grammar = Grammar::new();
         let end = input.len() + usize::from(input.last() != Some(&b'\n'));
         let mut clean = Clean { end: input.len(), ..Clean::default() };
         // Bad lines come in groups, so after one, little is scanned ahead at first.
-        let mut reach = if start == 0 { WINDOW } else { WIDEST };
+        let mut window_len = if start == 0 { WINDOW } else { WIDEST };
         let mut offset = start;
 
         while offset < end {
-            let (rest, len) = (&input[offset..], (end - offset).min(reach));
+            let rest = &input[offset..];
+            let len = (end - offset).min(window_len);
             let len = if ONE_WORD { len.min(W::SPAN) } else { len };
             let words = if ONE_WORD { 1 } else { len.div_ceil(W::SPAN) };
             window.clean_len = len;
             let (non_ascii, with_backslashes) = transpose::<W>(rest, window, words);
             utf8.check(window, non_ascii, words);
             strings.find(window, with_backslashes, words);
-            let found = tokenizer.find(window, words, T::WANTED);
+            let found = tokenizer.find(window, words, T::NEEDS_TOKENS);
 
             literals.check(window, found.literals, words);
             numbers.check(window, found.atoms);
             let has_stack = brackets.pair::<W>(window, words);
-            let escaped =
-                if T::WANTED { strings.find_escaped(window, with_backslashes, words) } else { WordSet(0) };
+            let escaped = if T::NEEDS_TOKENS {
+                strings.find_escaped(window, with_backslashes, words)
+            } else {
+                WordSet(0)
+            };
             let has_blanks = grammar.check::<W>(window, found.tokens, has_stack, rules);
 
             let clean_len = window.clean_len;
             if clean_len < words * W::SPAN {
-                cut(window, clean_len);
+                truncate(window, clean_len);
             }
             let lanes = clean_len.div_ceil(64);
             clean.lines += window.newlines.count(lanes);
@@ -144,7 +183,7 @@ impl<T: Tokens> Scan<'_, T> {
                 break;
             }
             offset += len;
-            reach = (reach * 2).min(WINDOW);
+            window_len = (window_len * 2).min(WINDOW);
         }
         tokens.finish(end, tokenizer.spaces.any());
         clean
@@ -173,13 +212,13 @@ fn transpose<W: Word>(input: &[u8], window: &mut Window, words: usize) -> (WordS
     (non_ascii, with_backslashes)
 }
 
-/// Takes all from byte `len` on out of the window's results.
+/// Clears the window's results from byte `len` on.
 #[inline(always)]
-fn cut(window: &mut Window, len: usize) {
-    window.newlines.cut(len);
-    window.blanks.cut(len);
-    window.token_starts.cut(len);
-    window.token_ends.cut(len);
-    window.escaped_string_ends.cut(len);
-    window.brackets.cut(len);
+fn truncate(window: &mut Window, len: usize) {
+    window.newlines.truncate(len);
+    window.blanks.truncate(len);
+    window.token_starts.truncate(len);
+    window.token_ends.truncate(len);
+    window.escaped_string_ends.truncate(len);
+    window.brackets.truncate(len);
 }

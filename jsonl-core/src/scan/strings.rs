@@ -5,10 +5,10 @@ use super::window::{Window, WordSet};
 use crate::kernel::Word;
 
 pub(super) struct Strings<W> {
-    owed: bool,
+    carries_over: bool,
     backslashes: W,
     even_run: u32,
-    unicode_owed: bool,
+    unicode_carries_over: bool,
     unicode_escapes: W,
     inside: u32,
     escaped_string: u32,
@@ -19,10 +19,10 @@ impl<W: Word> Strings<W> {
     pub fn new() -> Self {
         let zero = W::splat(0);
         Strings {
-            owed: false,
+            carries_over: false,
             backslashes: zero,
             even_run: 0,
-            unicode_owed: false,
+            unicode_carries_over: false,
             unicode_escapes: zero,
             inside: 0,
             escaped_string: 0,
@@ -32,25 +32,29 @@ impl<W: Word> Strings<W> {
     /// Checks escapes, takes escaped quotes out of the window's quotes, and marks what is in a string.
     #[inline(always)]
     pub fn find(&mut self, window: &mut Window, with_backslashes: WordSet, words: usize) {
-        let escaping = with_backslashes.and_next(words, &mut self.owed);
+        let escaping = with_backslashes.and_next(words, &mut self.carries_over);
         for index in escaping {
             let escaped = self.escaped(window.backslashes.word(index));
             window.quotes.set_word(index, window.quotes.word::<W>(index) & !escaped);
-            window.scratch[0].set_word(index, escaped);
+            window.escaped.set_word(index, escaped);
         }
         let mut with_unicode = WordSet::default();
         for index in escaping {
-            let (bytes, escaped) = (Bytes::<W>::of(window, index), window.scratch[0].word::<W>(index));
+            let bytes = Bytes::<W>::of(window, index);
+            let escaped: W = window.escaped.word(index);
             let letters = bytes.is(b'b') | bytes.is(b'f') | bytes.is(b'n') | bytes.is(b'r') | bytes.is(b't');
             let allowed =
                 letters | bytes.is(b'u') | bytes.is(b'"') | bytes.is(b'/') | window.backslashes.word(index);
             window.check(index, escaped & !allowed);
-            window.scratch[0].set_word(index, escaped & bytes.is(b'u'));
+            window.unicode_escapes.set_word(index, escaped & bytes.is(b'u'));
             with_unicode.insert_if_any(index, escaped & bytes.is(b'u'));
         }
-        for index in with_unicode.and_next(words, &mut self.unicode_owed) {
-            let unicode =
-                if with_unicode.0 >> index & 1 == 1 { window.scratch[0].word(index) } else { W::splat(0) };
+        for index in with_unicode.and_next(words, &mut self.unicode_carries_over) {
+            let unicode = if with_unicode.0 >> index & 1 == 1 {
+                window.unicode_escapes.word(index)
+            } else {
+                W::splat(0)
+            };
             let before = core::mem::replace(&mut self.unicode_escapes, unicode);
             let first_digits = unicode.shifted(before, 1) | unicode.shifted(before, 2);
             let digits = first_digits | unicode.shifted(before, 3) | unicode.shifted(before, 4);

@@ -5,7 +5,7 @@ use super::window::{Window, WordSet};
 use crate::kernel::Word;
 
 pub(super) struct Utf8<W> {
-    owed: bool,
+    carries_over: bool,
     leads: [W; 3],
     needs_upper_range: W,
     needs_lower_range: W,
@@ -15,12 +15,12 @@ impl<W: Word> Utf8<W> {
     #[inline(always)]
     pub fn new() -> Self {
         let zero = W::splat(0);
-        Utf8 { owed: false, leads: [zero; 3], needs_upper_range: zero, needs_lower_range: zero }
+        Utf8 { carries_over: false, leads: [zero; 3], needs_upper_range: zero, needs_lower_range: zero }
     }
 
     #[inline(always)]
     pub fn check(&mut self, window: &mut Window, non_ascii: WordSet, words: usize) {
-        for index in non_ascii.and_next(words, &mut self.owed) {
+        for index in non_ascii.and_next(words, &mut self.carries_over) {
             let errors = self.errors(Bytes::of(window, index));
             window.check(index, errors);
         }

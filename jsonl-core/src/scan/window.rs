@@ -1,4 +1,4 @@
-//! The scanner's working memory: the masks of a stretch of input small enough to stay in L1.
+//! The scanner's working memory: the masks of a window of input small enough to stay in L1.
 
 use crate::kernel::Word;
 
@@ -28,7 +28,7 @@ impl Mask {
 
     /// Clears the marks from byte `end` to the end of its lane.
     #[inline(always)]
-    pub fn cut(&mut self, end: usize) {
+    pub fn truncate(&mut self, end: usize) {
         self.set_word(end / 64, self.lane(end / 64) & !(!0 << (end % 64)));
     }
 
@@ -77,7 +77,7 @@ pub(super) fn rows<W: Word>(masks: &[Mask; 8], index: usize) -> [W; 8] {
     words
 }
 
-/// Some of a window's words. A pass goes through only those that have bytes of its concern.
+/// Some of a window's words. A pass goes through only those that have work for it.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct WordSet(pub u64);
 
@@ -87,11 +87,11 @@ impl WordSet {
         self.0 |= u64::from(marks.any()) << index;
     }
 
-    /// Adds the word after each, in which a pass drains what it carries over. `owed` says that the last
-    /// window left that to this one, which has `words` words.
+    /// Adds the word after each, which receives its carries. `carries_over` says that the first word receives
+    /// those of the last window, and is updated for the next. This window has `words` words.
     #[inline(always)]
-    pub fn and_next(self, words: usize, owed: &mut bool) -> Self {
-        let first = core::mem::replace(owed, self.0 >> (words - 1) != 0);
+    pub fn and_next(self, words: usize, carries_over: &mut bool) -> Self {
+        let first = core::mem::replace(carries_over, self.0 >> (words - 1) != 0);
         WordSet((self.0 | self.0 << 1 | u64::from(first)) & (!0 >> (64 - words)))
     }
 }
@@ -113,6 +113,10 @@ pub(crate) struct Window {
     /// At first all quotes, and then those that are not escaped.
     pub quotes: Mask,
     pub backslashes: Mask,
+    /// The byte after each backslash that starts an escape.
+    pub escaped: Mask,
+    /// The `u` of each `\u` escape.
+    pub unicode_escapes: Mask,
     /// From each opening quote up to, and without, its closing quote.
     pub in_string: Mask,
     pub brackets: Mask,
@@ -132,15 +136,22 @@ pub(crate) struct Window {
     pub token_ends: Mask,
     /// The closing quotes of strings that hold an escape.
     pub escaped_string_ends: Mask,
-    /// What one pass hands to the next.
-    pub scratch: [Mask; 2],
     /// From after each opener up to the next bracket, and those of them that are an object's.
     pub in_new_container: Mask,
     pub in_new_object: Mask,
     /// The brackets that push or pop.
     pub stack_steps: Mask,
-    /// A byte for each of those that says what is then on top of the stack, dealt into rows for `bit_planes`.
-    pub contexts: [Mask; 8],
+    /// Among those, the ones that push or pop an object.
+    pub object_steps: Mask,
+    /// For each step, a byte with the top four levels of the stack after it, interleaved for `bit_planes`.
+    pub stack_tops: [Mask; 8],
+    /// Where the stack is not empty, and where an object is on top of it.
+    pub in_stacked_container: Mask,
+    pub in_stacked_object: Mask,
+    /// The first byte of each token of the grammar, which has commas and colons too.
+    pub tokens: Mask,
+    /// The token after each `{`, and after each comma of an object.
+    pub key_places: Mask,
     /// Room for `Mask::list`.
     pub offsets: [u32; WINDOW + 64],
     /// The offset of the first error, or the window's length.
@@ -154,6 +165,8 @@ impl Window {
             planes: [EMPTY; 8],
             quotes: EMPTY,
             backslashes: EMPTY,
+            escaped: EMPTY,
+            unicode_escapes: EMPTY,
             in_string: EMPTY,
             brackets: EMPTY,
             openers: EMPTY,
@@ -167,21 +180,32 @@ impl Window {
             token_starts: EMPTY,
             token_ends: EMPTY,
             escaped_string_ends: EMPTY,
-            scratch: [EMPTY; 2],
-            contexts: [EMPTY; 8],
             in_new_container: EMPTY,
             in_new_object: EMPTY,
             stack_steps: EMPTY,
+            object_steps: EMPTY,
+            stack_tops: [EMPTY; 8],
+            in_stacked_container: EMPTY,
+            in_stacked_object: EMPTY,
+            tokens: EMPTY,
+            key_places: EMPTY,
             offsets: [0; WINDOW + 64],
             clean_len: 0,
         }
+    }
+
+    /// Among brackets, the curly ones: `{` and `}` differ from `[` and `]` in bit 5.
+    #[inline(always)]
+    pub fn curly<W: Word>(&self, index: usize) -> W {
+        self.planes[5].word(index)
     }
 
     /// Notes the errors of word `index`.
     #[inline(always)]
     pub fn check<W: Word>(&mut self, index: usize, errors: W) {
         if errors.any() {
-            let (mut bytes, lane) = (Aligned([0; 64]), errors.marked_lanes().trailing_zeros() as usize % 8);
+            let mut bytes = Aligned([0; 64]);
+            let lane = errors.marked_lanes().trailing_zeros() as usize % 8;
             errors.store(&mut bytes.0);
             let within = u64::load(&bytes.0[lane * 8..]).trailing_zeros() as usize;
             self.note_error(index * W::SPAN + lane * 64 + within);

@@ -91,7 +91,8 @@ impl<'a, const LAST_KEYS: bool> Source<'a, LAST_KEYS> {
 
     #[inline]
     fn object<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value> {
-        let (members, inner) = (self.value.members(), self.inner()?);
+        let members = self.value.members();
+        let inner = self.inner()?;
         if !LAST_KEYS {
             return visitor.visit_map(Map { members, inner });
         }

@@ -5,12 +5,12 @@ use alloc::boxed::Box;
 use alloc::string::{String, ToString};
 use core::fmt;
 
-/// A valid record that does not fit the type asked for, with the place of the misfit.
+/// A valid record that does not fit the type asked for, with the position of the mismatch.
 #[derive(Clone, Debug)]
-pub struct DeserializeError(Box<Misfit>);
+pub struct DeserializeError(Box<Mismatch>);
 
 #[derive(Clone, Debug)]
-struct Misfit {
+struct Mismatch {
     message: String,
     /// The start of the innermost value at fault, in the parsed buffer.
     start: Option<usize>,
@@ -59,7 +59,7 @@ impl DeserializeError {
 impl serde::de::Error for DeserializeError {
     #[cold]
     fn custom<T: fmt::Display>(message: T) -> Self {
-        Self(Box::new(Misfit { message: message.to_string(), start: None, line: 0, column: 0, offset: 0 }))
+        Self(Box::new(Mismatch { message: message.to_string(), start: None, line: 0, column: 0, offset: 0 }))
     }
 }
 

@@ -33,9 +33,10 @@ impl Writer {
 
 #[inline]
 fn write<const ASCII: bool, T: Serialize + ?Sized>(writer: &mut Writer, value: &T) -> Result<(), WriteError> {
-    let (depth_left, buffer) = (writer.depth_left(), core::mem::take(&mut writer.buffer));
+    let depth_left = writer.depth_left();
+    let buffer = core::mem::take(&mut writer.buffer);
     let mut out =
-        Out::<ASCII> { keep: buffer.len(), buffer, depth_left, error: None, home: &mut writer.buffer };
+        Out::<ASCII> { keep: buffer.len(), buffer, depth_left, error: None, owner: &mut writer.buffer };
     let result = value.serialize(&mut out);
     out.keep = usize::MAX;
     match (out.error.take(), result) {
@@ -71,8 +72,8 @@ pub(super) struct Out<'w, const ASCII: bool> {
     depth_left: usize,
     /// The first error, kept here too so that a `Serialize` that ignores it cannot leave a hole.
     error: Option<WriteError>,
-    home: &'w mut Vec<u8>,
-    /// How much of the buffer goes home: after a panic, only what was there before.
+    owner: &'w mut Vec<u8>,
+    /// How much of the buffer is returned to its owner: after a panic, only what was there before.
     keep: usize,
 }
 
@@ -80,7 +81,7 @@ impl<const ASCII: bool> Drop for Out<'_, ASCII> {
     #[inline]
     fn drop(&mut self) {
         self.buffer.truncate(self.keep);
-        core::mem::swap(self.home, &mut self.buffer);
+        core::mem::swap(self.owner, &mut self.buffer);
     }
 }
 

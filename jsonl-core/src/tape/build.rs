@@ -2,7 +2,7 @@
 
 use super::{ESCAPED, LINK, Tape};
 use crate::kernel::Word;
-use crate::scan::{Tokens, WINDOW, Window, WordSet};
+use crate::scan::{TokenSink, WINDOW, Window, WordSet};
 use alloc::vec::Vec;
 
 const WINDOW_LANES: usize = WINDOW / 64;
@@ -22,7 +22,9 @@ impl<'a> Builder<'a> {
     /// Empties the tape for `input`.
     #[inline]
     pub fn new(tape: &'a mut Tape, input: &[u8], open: &'a mut Vec<u32>) -> Self {
-        (tape.input, tape.len, tape.has_spaces) = (input, 0, false);
+        tape.input = input;
+        tape.len = 0;
+        tape.has_spaces = false;
         Builder { tape, ends_len: 0, open, depth: 0, is_dense: false }
     }
 
@@ -53,8 +55,8 @@ impl Ranks<'_> {
     }
 }
 
-impl Tokens for Builder<'_> {
-    const WANTED: bool = true;
+impl TokenSink for Builder<'_> {
+    const NEEDS_TOKENS: bool = true;
 
     #[inline(always)]
     fn take<W: Word>(
@@ -66,11 +68,13 @@ impl Tokens for Builder<'_> {
         offset: usize,
     ) {
         let brackets = window.brackets.list::<W>(lanes, &mut window.offsets);
-        let (tape, window) = (&mut *self.tape, &*window);
+        let tape = &mut *self.tape;
+        let window = &*window;
         grow(&mut tape.starts, tape.len + lanes * 64 + 1);
         grow(&mut tape.ends, tape.len + lanes * 64 + 1);
         grow(self.open, self.depth + brackets + 2);
-        let (starts, ends, open) = (tape.starts.as_mut_ptr(), tape.ends.as_mut_ptr(), self.open.as_mut_ptr());
+        let (starts, ends) = (tape.starts.as_mut_ptr(), tape.ends.as_mut_ptr());
+        let open = self.open.as_mut_ptr();
 
         let mut ranks = Ranks { window, lane_firsts: [0; WINDOW_LANES] };
         let mut marked =
@@ -109,7 +113,7 @@ impl Tokens for Builder<'_> {
         let mut depth = self.depth;
         for &at in &window.offsets[..brackets] {
             let index = ranks.before(at);
-            // SAFETY: the scanner hands over only brackets that lie in `input` and nest rightly, so
+            // SAFETY: the scanner hands over only brackets that lie in `input` and nest correctly, so
             // `depth` stays within what `open` was grown for, and `opener` is a token on the tape.
             unsafe {
                 let is_opener = usize::from(*input.get_unchecked(at as usize) >> 1 & 1);
@@ -139,6 +143,7 @@ impl Tokens for Builder<'_> {
             tape.len -= 1;
         }
         tape.has_spaces |= has_spaces;
-        (self.ends_len, self.depth) = (tape.len, 0);
+        self.ends_len = tape.len;
+        self.depth = 0;
     }
 }

@@ -1,7 +1,7 @@
 //! The tape: where each token of some valid lines starts and ends.
 //!
 //! Tokens are brackets, strings, numbers, literals and LFs; commas and colons are implied. Nothing
-//! is decoded. In place of its end, an opening bracket holds the distance to its closing one.
+//! is decoded. Instead of its end, an opening bracket holds the distance to its closing one.
 #![allow(unsafe_code)]
 
 mod build;
@@ -23,9 +23,9 @@ pub(crate) struct Tape {
     starts: Vec<u32>,
     ends: Vec<u32>,
     len: usize,
-    /// Whether white space may stand between tokens.
+    /// Whether white space may occur between tokens.
     has_spaces: bool,
-    /// Where the C ABI keeps what it decodes from this tape.
+    /// See `Value::companion`.
     pub companion: AtomicPtr<()>,
 }
 
@@ -51,7 +51,7 @@ impl Tape {
         self.len
     }
 
-    /// The bytes that the lists hold on to.
+    /// The bytes allocated for the lists.
     pub fn capacity(&self) -> usize {
         (self.starts.capacity() + self.ends.capacity()) * size_of::<u32>()
     }
@@ -71,7 +71,7 @@ impl Tape {
     }
 }
 
-/// A place on a tape.
+/// A position on a tape.
 ///
 /// The tape holds only whole valid lines, each ended by an LF token. So every token but an LF has a
 /// successor, lies within the input, and is UTF-8. The methods below are not called on an LF, except
@@ -155,9 +155,9 @@ impl<'a> Token<'a> {
         if self.is_opener() { self.closer() } else { self }
     }
 
-    /// The token eight on, if that is not past `end` and no container opens on the way.
+    /// The eighth token after this one, if that is not past `end` and no container opens on the way.
     #[inline(always)]
-    pub fn eight_scalars_on(self, end: usize) -> Option<Self> {
+    pub fn skip_eight_scalars(self, end: usize) -> Option<Self> {
         let ends = self.tape.ends.get(self.index..end)?.first_chunk::<8>()?;
         (ends.iter().fold(0, |tags, end| tags | end) & LINK == 0)
             .then_some(Token { index: self.index + 8, ..self })
@@ -197,7 +197,7 @@ impl<'a> Token<'a> {
 
     /// The input from this token to its end, for reading whole words past a short token.
     #[inline(always)]
-    pub fn onwards(self) -> &'a [u8] {
+    pub fn rest_of_input(self) -> &'a [u8] {
         // SAFETY: the token lies within the input.
         unsafe { self.tape.input().get_unchecked(self.start()..) }
     }

@@ -1,4 +1,4 @@
-//! Values that outlive their parser, for the jq language, whose values cannot borrow.
+//! Values that outlive their parser, for callers that cannot hold a borrow.
 
 use super::{LINK, Tape};
 use crate::Value;
@@ -8,7 +8,14 @@ use alloc::vec::Vec;
 /// Follows the text, so that keys and numbers near its end can be read by whole words too.
 const PADDING: [u8; 48] = [b'\n'; 48];
 
-/// A copy of one value: its text, and its stretch of the tape.
+/// A copy of one [`Value`] that owns its text and its part of the tape.
+///
+/// ```
+/// use jsonl_core::{OwnedValue, Parser};
+///
+/// let owned = OwnedValue::new(Parser::new().parse_one(b"[1, 2]").unwrap());
+/// assert_eq!(owned.get().at(1).unwrap().raw(), "2");
+/// ```
 pub struct OwnedValue {
     /// What the tape's input points to. Only `fill` changes either.
     text: Vec<u8>,
@@ -24,9 +31,10 @@ impl OwnedValue {
     }
 
     fn fill(&mut self, value: Value<'_>) {
-        let (from, json) = (value.token.tape, value.raw());
-        let (tokens, origin) =
-            (value.token.index()..value.token.last().index() + 1, value.token.start() as u32);
+        let from = value.token.tape;
+        let json = value.raw();
+        let tokens = value.token.index()..value.token.last().index() + 1;
+        let origin = value.token.start() as u32;
         let Self { text, tape } = self;
         text.clear();
         text.reserve(json.len() + PADDING.len());
@@ -39,7 +47,9 @@ impl OwnedValue {
         let moved = |&end: &u32| if end & LINK == 0 { end - origin } else { end };
         tape.ends.clear();
         tape.ends.extend(from.ends[tokens].iter().map(moved).chain([newline + 1]));
-        (tape.input, tape.len, tape.has_spaces) = (&raw const text[..], tape.starts.len(), from.has_spaces);
+        tape.input = &raw const text[..];
+        tape.len = tape.starts.len();
+        tape.has_spaces = from.has_spaces;
     }
 
     /// The value.
@@ -49,7 +59,7 @@ impl OwnedValue {
     }
 }
 
-/// A counted handle to an [`OwnedValue`], or to a value inside it.
+/// A reference-counted handle to an [`OwnedValue`], or to a value inside it. Cloning it copies no text.
 #[derive(Clone)]
 pub struct SharedValue {
     whole: Rc<OwnedValue>,
@@ -88,9 +98,8 @@ impl SharedValue {
     }
 }
 
-#[doc(hidden)]
 impl<'a> Value<'a> {
-    /// The brackets, keys and scalars in the value.
+    /// The number of brackets, keys and scalars in the value. It takes constant time.
     #[inline]
     pub fn token_count(self) -> usize {
         self.token.last().index() - self.token.index() + 1

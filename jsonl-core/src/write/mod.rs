@@ -60,7 +60,7 @@ impl Writer {
         self.buffer
     }
 
-    /// Forgets the complete records, once they are sent on. An unfinished one stays.
+    /// Removes the complete records, once they are written out. An unfinished one stays.
     pub fn clear(&mut self) {
         self.buffer.drain(..self.complete_len);
         self.complete_len = 0;
@@ -75,7 +75,8 @@ impl Writer {
     /// Drops the unfinished record, if there is one.
     pub fn abandon_record(&mut self) {
         self.buffer.truncate(self.complete_len);
-        (self.open, self.wants_key) = (Nesting::new(), false);
+        self.open = Nesting::new();
+        self.wants_key = false;
     }
 
     #[cold]
@@ -90,7 +91,7 @@ impl Writer {
         INLINE_DEPTH - self.open.depth()
     }
 
-    /// Writes one whole value with `write`, where a value may stand.
+    /// Writes one whole value with `write`, if a value is allowed here.
     #[inline(always)]
     pub(crate) fn put(&mut self, write: impl FnOnce(&mut Self) -> Result<(), WriteError>) -> Chain<'_> {
         if self.wants_key {
@@ -241,7 +242,7 @@ impl Writer {
     }
 }
 
-/// Appends a closer in place of the comma after the last value.
+/// Appends a closer, which replaces the comma after the last value.
 #[inline(always)]
 pub(crate) fn close(buffer: &mut Vec<u8>, closer: u8) {
     match buffer.last_mut() {
@@ -251,7 +252,9 @@ pub(crate) fn close(buffer: &mut Vec<u8>, closer: u8) {
 }
 
 fn check_depth(value: Value<'_>, limit: usize) -> Result<(), WriteError> {
-    let (mut token, last, mut depth) = (value.token, value.token.last().index(), 0);
+    let mut token = value.token;
+    let last = token.last().index();
+    let mut depth = 0;
     if last - token.index() < 2 * limit {
         return Ok(());
     }

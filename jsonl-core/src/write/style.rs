@@ -21,7 +21,7 @@ pub struct Style {
     sort_keys: bool,
 }
 
-/// What remains to be written, last first. A list takes the place of recursion, so any depth works.
+/// What remains to be written, last first. An explicit stack replaces recursion, so any depth works.
 enum Pending<'a> {
     Item { key: Option<Text<'a>>, value: Value<'a> },
     Elements(crate::Elements<'a>),
@@ -79,8 +79,11 @@ impl Style {
 
     /// Copies the value in runs, leaving out the white space in the gaps between its tokens.
     fn minify(self, opener: Token<'_>, out: &mut Vec<u8>) {
-        let (json, origin, last) = (opener.value_text(), opener.start(), opener.closer().index());
-        let (mut token, mut copied) = (opener, 0);
+        let json = opener.value_text();
+        let origin = opener.start();
+        let last = opener.closer().index();
+        let mut token = opener;
+        let mut copied = 0;
         while token.index() < last {
             let end = token.start() - origin + if token.is_opener() { 1 } else { token.scalar_text().len() };
             token = token.next();
@@ -99,7 +102,8 @@ impl Style {
 
     fn rearrange(self, value: Value<'_>, out: &mut Vec<u8>) {
         let mut pending = Vec::with_capacity(32);
-        let (mut depth, mut is_first) = (0, true);
+        let mut depth = 0;
+        let mut is_first = true;
         pending.push(Pending::Item { key: None, value });
         while let Some(top) = pending.last_mut() {
             let next = match top {

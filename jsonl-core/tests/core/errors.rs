@@ -1,4 +1,4 @@
-//! Each kind of bad line is named, placed, and told how to mend.
+//! Each kind of bad line gets its name, its position and a remedy.
 
 use jsonl_core::{ErrorKind::*, *};
 
@@ -41,7 +41,7 @@ fn causes_are_named() {
 }
 
 #[test]
-fn blank_lines_and_marks_warn_unless_strict() {
+fn blank_lines_and_byte_order_marks_warn_unless_strict() {
     let input = b"1\n \r\n\xef\xbb\xbf2\n";
     let findings = |strict| -> Vec<_> {
         let describe = |finding| match finding {
@@ -55,7 +55,7 @@ fn blank_lines_and_marks_warn_unless_strict() {
 }
 
 #[test]
-fn places_past_32_bits_are_exact() {
+fn positions_past_32_bits_are_exact() {
     let mut parser = Parser::new();
     let bad = parser.parse(b"1\n[x]").starting_at(1 << 33, 1 << 40).find_map(Result::err).unwrap();
     assert_eq!((bad.line(), bad.offset(), bad.bytes()), ((1 << 33) + 1, (1 << 40) + 3, &b"[x]"[..]));

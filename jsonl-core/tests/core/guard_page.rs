@@ -6,8 +6,8 @@ use jsonl_core::{ParseOptions, Parser, Paths};
 
 const PAGE: usize = 1 << 16;
 
-fn fenced_page() -> &'static mut [u8] {
-    // SAFETY: a fresh private mapping that is never unmapped; only its middle third is opened and lent.
+fn guarded_page() -> &'static mut [u8] {
+    // SAFETY: a fresh private mapping that is never unmapped; only its middle third is made accessible.
     unsafe {
         let start = libc::mmap(
             std::ptr::null_mut(),
@@ -25,7 +25,7 @@ fn fenced_page() -> &'static mut [u8] {
 
 #[test]
 fn nothing_is_read_outside_the_input() {
-    let page = fenced_page();
+    let page = guarded_page();
     let text = format!("{RICH}\n1.25\n\"a\\nb\"\n{{\"k\":7}}\n").repeat(8);
     let (paths, mut parser) = (Paths::new(["/k"]).unwrap(), Parser::new());
     for len in 0..text.len() {

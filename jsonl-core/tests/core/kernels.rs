@@ -1,6 +1,6 @@
 //! Every kernel against the reference parser, and that against serde_json and simd-json.
 
-use crate::generate::{self, TROUBLE, config};
+use crate::generate::{self, SPECIAL_BYTES, config};
 use jsonl_core::*;
 use proptest::prelude::*;
 
@@ -167,13 +167,13 @@ fn every_alignment_of_good_and_bad_lines() {
 }
 
 #[test]
-fn every_cut_of_a_record_is_truncated() {
+fn every_prefix_of_a_record_is_truncated() {
     for len in 1..RICH.len() {
-        let cut = &RICH.as_bytes()[..len];
-        let bad = check_line(cut, &ParseOptions::new()).unwrap_err();
+        let prefix = &RICH.as_bytes()[..len];
+        let bad = check_line(prefix, &ParseOptions::new()).unwrap_err();
         assert_eq!((bad.kind(), bad.offset()), (ErrorKind::Truncated, len as u64));
-        assert_kernels_agree(cut, ParseOptions::new());
-        assert_kernels_agree(&[cut, b"\n", RICH.as_bytes()].concat(), ParseOptions::new());
+        assert_kernels_agree(prefix, ParseOptions::new());
+        assert_kernels_agree(&[prefix, b"\n", RICH.as_bytes()].concat(), ParseOptions::new());
     }
 }
 
@@ -193,8 +193,8 @@ fn every_short_number_structure_escape_and_encoding() {
     for input in [
         all_words(b"01-+.e ", 5, b"", b"\n"),
         all_words(b"[]{},:1\"", 5, b"", b"\n"),
-        all_words(&TROUBLE[TROUBLE.len() - 16..], 3, b"\"", b"\x80\"\n"),
-        all_words(&TROUBLE[TROUBLE.len() - 16..], 3, b"\"", b"\"\n"),
+        all_words(&SPECIAL_BYTES[SPECIAL_BYTES.len() - 16..], 3, b"\"", b"\x80\"\n"),
+        all_words(&SPECIAL_BYTES[SPECIAL_BYTES.len() - 16..], 3, b"\"", b"\"\n"),
         all_words(&all_bytes, 1, b"\"\\", b"\"\n"),
         all_words(&all_bytes, 1, b"\"\\u00a", b"\"\n"),
         all_words(&all_bytes, 1, b"[1", b"1]\n"),
@@ -208,7 +208,7 @@ fn every_short_number_structure_escape_and_encoding() {
 fn every_byte_replaced_in_a_record() {
     let mut input = Vec::new();
     for at in 0..RICH.len() {
-        for &byte in TROUBLE {
+        for &byte in SPECIAL_BYTES {
             input.extend([&RICH.as_bytes()[..at], &[byte], &RICH.as_bytes()[at + 1..], b"\n"].concat());
         }
     }

@@ -50,7 +50,7 @@ fn the_last_duplicate_fills_the_field() {
 }
 
 #[test]
-fn a_misfit_has_its_place() {
+fn a_mismatch_has_its_position() {
     let mut parser = Parser::new();
     let record = parser.parse("\n[\"é\", 70000]".as_bytes()).next().unwrap().unwrap();
     let error = record.deserialize::<(String, u16)>().unwrap_err();

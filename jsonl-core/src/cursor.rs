@@ -1,23 +1,23 @@
-//! Goes through an input line by line, leaving the clean stretches to the scanner.
+//! Goes through an input line by line, leaving the runs of clean lines to the scanner.
 
 use crate::ParseOptions;
-use crate::scan::{Rules, Scan, Tokens, Window};
+use crate::scan::{Rules, Scan, TokenSink, Window};
 use core::ops::Range;
 
 #[derive(Default)]
-pub(crate) struct Walk {
+pub(crate) struct LineCursor {
     /// The start of the next line.
     position: usize,
     /// No line between `position` and this one's start is too long.
-    fitting_end: usize,
+    within_limit_end: usize,
     pub lines: u64,
     pub blank_lines: u64,
 }
 
-impl Walk {
+impl LineCursor {
     /// Scans up to the next suspect line, steps over it, and returns it without its LF.
     #[inline]
-    pub fn next_suspect<T: Tokens>(
+    pub fn next_suspect<T: TokenSink>(
         &mut self,
         input: &[u8],
         options: &ParseOptions,
@@ -25,13 +25,13 @@ impl Walk {
         window: &mut Window,
         tokens: &mut T,
     ) -> Option<Range<usize>> {
-        if self.fitting_end < self.position || self.position == 0 {
-            self.fitting_end = first_too_long(input, self.position, options.max_record_size);
+        if self.within_limit_end < self.position || self.position == 0 {
+            self.within_limit_end = first_too_long(input, self.position, options.max_record_size);
         }
-        if self.position < self.fitting_end {
+        if self.position < self.within_limit_end {
             let rules =
                 Rules { max_depth: options.max_depth, stop_at_blank, objects_only: options.objects_only };
-            let input = &input[..self.fitting_end];
+            let input = &input[..self.within_limit_end];
             let clean = options.kernel.run(Scan { input, start: self.position, rules, window, tokens });
             self.position = clean.end;
             self.lines += clean.lines;
