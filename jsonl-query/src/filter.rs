@@ -1,7 +1,7 @@
 //! A compiled filter.
 
 use crate::compile::{Program, compile};
-use crate::{Runner, Variables, fast};
+use crate::{Runner, Variables, tape};
 use jsonl_pipeline::Result;
 use std::sync::Arc;
 
@@ -41,7 +41,7 @@ impl Filter {
         Filter { may_use_tape: false, ..self }
     }
 
-    pub(crate) fn tape_plan(&self) -> Option<&fast::Plan> {
-        self.program.fast.as_deref().filter(|_| self.may_use_tape)
+    pub(crate) fn tape_plan(&self) -> Option<&tape::Plan> {
+        self.program.tape.as_deref().filter(|_| self.may_use_tape)
     }
 }

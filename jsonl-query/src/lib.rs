@@ -22,12 +22,12 @@
 
 mod builtins;
 mod compile;
-mod fast;
 mod filter;
 mod print;
 mod runner;
 mod session;
 mod stream;
+mod tape;
 mod value;
 mod variables;
 

@@ -10,10 +10,10 @@ use jsonl_core::SharedValue;
 use jsonl_pipeline::{Cancel, Error, ErrorKind, Record, Result};
 
 /// The most that `Runner::run` holds of one record's results.
-const LARGEST_OUTPUT: usize = 1 << 30;
+const MAX_OUTPUT_LEN: usize = 1 << 30;
 /// The loop iterations that `Runner::try_run` spends on one record.
 const ITERATION_BUDGET: u64 = 1 << 22;
-const LONGEST_MESSAGE: usize = 2000;
+const MAX_MESSAGE_LEN: usize = 2000;
 
 /// Runs one [`Filter`] on one thread.
 pub struct Runner {
@@ -22,10 +22,10 @@ pub struct Runner {
     state: State,
     spare: Option<SharedValue>,
     printer: Printer,
-    fast_records: u64,
+    tape_records: u64,
 }
 
-/// Sees the output after each result of the general path, to take it away or to stop the run.
+/// Sees the output after each result of the general evaluator, to take it away or to stop the run.
 pub(crate) type Drain<'d> = &'d mut dyn FnMut(&mut Vec<u8>) -> Result<(), Stop>;
 
 impl Runner {
@@ -37,11 +37,11 @@ impl Runner {
         let state = State {
             key_lists: filter.program.key_lists.iter().map(|keys| keys.iter().map(key).collect()).collect(),
             stack_floor: filter.program.needs.stack_floor(),
-            turns_left: u64::MAX.into(),
+            iterations_left: u64::MAX.into(),
             ..State::default()
         };
         let variables = Vars::new(filter.variables.values());
-        Runner { filter, variables, state, spare: None, printer: Printer::default(), fast_records: 0 }
+        Runner { filter, variables, state, spare: None, printer: Printer::default(), tape_records: 0 }
     }
 
     /// Lets `cancel` end a filter that runs for long.
@@ -70,7 +70,7 @@ impl Runner {
     /// If the filter fails, the results before that stay, and the error is an [`Error::Data`] of kind
     /// `Filter` with no place yet. `input`, `inputs` and `halt` are usage errors here.
     pub fn run(&mut self, record: &Record<'_>, out: &mut Vec<u8>) -> Result<()> {
-        let limit = out.len() + LARGEST_OUTPUT;
+        let limit = out.len() + MAX_OUTPUT_LEN;
         let too_large = || Stop::Failed("the results for one record are larger than 1 GiB".into());
         Ok(self
             .run_record(record, out, &mut |out| if out.len() > limit { Err(too_large()) } else { Ok(()) })?)
@@ -85,9 +85,9 @@ impl Runner {
         let start = out.len();
         let tally = self.printer.tally;
         let mut check = |out: &mut Vec<u8>| if out.len() > max_len { Err(Stop::Deferred) } else { Ok(()) };
-        self.state.turns_left.set(ITERATION_BUDGET);
+        self.state.iterations_left.set(ITERATION_BUDGET);
         let result = check(out).and_then(|()| self.run_record(record, out, &mut check));
-        self.state.turns_left.set(u64::MAX);
+        self.state.iterations_left.set(u64::MAX);
         match result {
             Ok(()) => Ok(true),
             Err(Stop::Deferred) => {
@@ -114,7 +114,7 @@ impl Runner {
 
     /// The records so far that the tape evaluator ran to their end.
     pub fn tape_records(&self) -> u64 {
-        self.fast_records
+        self.tape_records
     }
 
     #[inline]
@@ -122,11 +122,11 @@ impl Runner {
         if let Some(plan) = self.filter.tape_plan()
             && plan.run(record, &self.state, &mut self.printer, out)
         {
-            self.fast_records += 1;
+            self.tape_records += 1;
             return Ok(());
         }
         let input = Val::copy_with(record.value(), &mut self.spare);
-        self.run_value(input, &Alone { line: record.line() }, out, drain)
+        self.run_value(input, &SingleRecord { line: record.line() }, out, drain)
     }
 
     pub(crate) fn run_value(
@@ -136,7 +136,8 @@ impl Runner {
         out: &mut Vec<u8>,
         drain: Drain<'_>,
     ) -> Result<(), Stop> {
-        let (program, state) = (&self.filter.program, &self.state);
+        let program = &self.filter.program;
+        let state = &self.state;
         let session = Session { lut: &program.general.lut, state, inputs };
         let stack = program.needs.stack();
         stacker::maybe_grow(stack, stack + (1 << 20), || {
@@ -170,7 +171,7 @@ fn reason(exception: Exn<'_, Val>, state: &State) -> Stop {
     state.stop.take().unwrap_or_else(|| {
         let error = exception.get_err().map(|error| error.into_val()).unwrap_or_default();
         let mut message = error.to_text();
-        if let Some((end, _)) = message.char_indices().nth(LONGEST_MESSAGE) {
+        if let Some((end, _)) = message.char_indices().nth(MAX_MESSAGE_LEN) {
             message = ecow::eco_format!("{}...", &message[..end]);
         }
         Stop::Failed(if error.as_str().is_some() {
@@ -193,11 +194,11 @@ impl From<Stop> for Error {
 }
 
 /// A record that has no others around it.
-struct Alone {
+struct SingleRecord {
     line: u64,
 }
 
-impl Inputs for Alone {
+impl Inputs for SingleRecord {
     fn next(&self) -> Result<Option<Val>> {
         Err(Error::Usage("`input` and `inputs` cannot be used in a filter for single records".into()))
     }

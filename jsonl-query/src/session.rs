@@ -42,7 +42,7 @@ pub enum Stop {
     Failed(String),
     /// `halt` or `halt_error`, with the exit code.
     Halted(u8),
-    /// The run is too long, or its output too large, to be done ahead of its turn.
+    /// The run is too long, or its output too large, for `Runner::try_run`.
     Deferred,
     /// Reading or writing failed, or the job was cancelled.
     Ended(Error),
@@ -62,15 +62,15 @@ pub struct State {
     /// The constant paths and lists of keys in the filter, as arrays.
     pub key_lists: Vec<Val>,
     pub regexes: Regexes,
-    /// The fast path's buffers: for a string that had escapes, and for one that it puts together.
+    /// The tape evaluator's buffers: for a string that had escapes, and for one that it puts together.
     pub decoded: RefCell<String>,
     pub joined: RefCell<String>,
     pub environment: OnceCell<Val>,
     pub parser: RefCell<Option<Parser>>,
     pub cancel: Cancel,
     pub on_message: Option<MessageHook>,
-    /// The turns of loops left before the run is deferred.
-    pub turns_left: Cell<u64>,
+    /// The loop iterations left before the run is deferred.
+    pub iterations_left: Cell<u64>,
     /// A recursion that leaves less stack than this is too deep.
     pub stack_floor: usize,
     pub stop: Cell<Option<Stop>>,
@@ -90,11 +90,11 @@ impl State {
         }
     }
 
-    /// Every loop and recursion calls this on each turn.
+    /// Every loop and recursion calls this on each iteration.
     #[inline]
-    pub fn turn<'a>(&self) -> Result<(), Exn<'a, Val>> {
-        let left = self.turns_left.get().checked_sub(1).ok_or_else(|| self.stop(Stop::Deferred))?;
-        self.turns_left.set(left);
+    pub fn count_iteration<'a>(&self) -> Result<(), Exn<'a, Val>> {
+        let left = self.iterations_left.get().checked_sub(1).ok_or_else(|| self.stop(Stop::Deferred))?;
+        self.iterations_left.set(left);
         self.cancel.check().map_err(|cancelled| self.stop(cancelled.into()))
     }
 
@@ -102,6 +102,6 @@ impl State {
         if stacker::remaining_stack().is_some_and(|left| left < self.stack_floor) {
             return Err(self.stop(Stop::Failed("the filter recurses too deeply".into())));
         }
-        self.turn()
+        self.count_iteration()
     }
 }

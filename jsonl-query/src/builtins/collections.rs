@@ -2,7 +2,7 @@
 
 use super::sorting::sorted;
 use super::{Builtin, FILTER};
-use crate::value::{Fallible, Object, Val, deep, fault};
+use crate::value::{Fallible, Object, Val, deep, fail};
 use jaq_core::box_iter::box_once;
 use jsonl_core::Kind;
 
@@ -30,18 +30,18 @@ pub fn all() -> Vec<Builtin> {
         function!("reverse", |input| match input.into_vec() {
             Ok(elements) => Ok(elements.into_iter().rev().collect()),
             Err(Val::Null) => Ok(Vec::new().into()),
-            Err(other) => other.refuse("cannot be reversed, as it is not an array"),
+            Err(other) => other.type_error("cannot be reversed, as it is not an array"),
         }),
         function!("flatten", |input, depth| {
             let Some(depth @ 0.0..) = depth.as_float() else {
-                return fault("flatten depth must not be negative");
+                return fail("flatten depth must not be negative");
             };
             let mut flat = Vec::new();
             flatten(input, depth, &mut flat).map(|()| flat.into())
         }),
         function!("contains", |input, part| {
             if input.kind() != part.kind() {
-                return input.refuse_with(&part, "cannot have their containment checked");
+                return input.operands_error(&part, "cannot have their containment checked");
             }
             Ok(contains(&input, &part).into())
         }),
@@ -51,14 +51,18 @@ pub fn all() -> Vec<Builtin> {
             _ => input.at(&part),
         }),
         function!("bsearch", |input, wanted| {
-            let Some(array) = input.to_array() else { return input.refuse("cannot be searched from") };
+            let Some(array) = input.to_array() else { return input.type_error("cannot be searched from") };
             Ok(array.binary_search(&wanted).map_or_else(|gap| -1 - gap as i64, |index| index as i64).into())
         }),
     ]
 }
 
 fn keyed(input: Val) -> Fallible {
-    if matches!(input.kind(), Kind::Array | Kind::Object) { Ok(input) } else { input.refuse("has no keys") }
+    if matches!(input.kind(), Kind::Array | Kind::Object) {
+        Ok(input)
+    } else {
+        input.type_error("has no keys")
+    }
 }
 
 fn keys(input: Val) -> Fallible<Vec<Val>> {

@@ -1,7 +1,7 @@
 //! The formats: `@csv`, `@base64` and the like.
 
 use super::Builtin;
-use crate::value::{Fallible, Val, fault};
+use crate::value::{Fallible, Val, fail};
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use jsonl_core::Kind;
@@ -70,14 +70,14 @@ fn format(name: &str, input: Val) -> Fallible {
         "uri" => percent_encode(&input.to_text(), &mut out),
         "urid" => match percent_decode(&input.to_text()) {
             Some(decoded) => out = decoded,
-            None => return input.refuse("is not a valid uri encoding"),
+            None => return input.type_error("is not a valid uri encoding"),
         },
         "base64" => BASE64.encode_string(input.to_text().as_bytes(), &mut out),
         "base64d" => match BASE64.decode(input.to_text().as_bytes()) {
             Ok(bytes) => out.push_str(&String::from_utf8_lossy(&bytes)),
-            Err(_) => return input.refuse("is not valid base64 data"),
+            Err(_) => return input.type_error("is not valid base64 data"),
         },
-        _ => return fault(format_args!("{name} is not a valid format")),
+        _ => return fail(format_args!("{name} is not a valid format")),
     }
     Ok(out.into())
 }
@@ -97,13 +97,13 @@ fn row(name: &str, row: Row, input: Val, out: &mut String) -> Fallible<()> {
     let cells = match input.into_vec() {
         Ok(cells) => cells,
         Err(word) if is_shell => vec![word],
-        Err(other) => return other.refuse(&format!("cannot be {name}-formatted, only array")),
+        Err(other) => return other.type_error(&format!("cannot be {name}-formatted, only array")),
     };
     for (index, cell) in cells.iter().enumerate() {
         out.extend((index > 0).then_some(row.separator));
         match cell.kind() {
-            Kind::Array | Kind::Object if is_shell => return cell.refuse("can not be escaped for shell"),
-            Kind::Array | Kind::Object => return cell.refuse("is not valid in a csv row"),
+            Kind::Array | Kind::Object if is_shell => return cell.type_error("can not be escaped for shell"),
+            Kind::Array | Kind::Object => return cell.type_error("is not valid in a csv row"),
             Kind::String => row.push_text(&cell.to_text(), out),
             _ if !is_shell && (cell.is_null() || cell.as_float().is_some_and(f64::is_nan)) => {}
             _ => out.push_str(&cell.to_json()),
@@ -123,7 +123,8 @@ fn percent_encode(text: &str, out: &mut String) {
 }
 
 fn percent_decode(text: &str) -> Option<String> {
-    let (mut rest, mut decoded) = (text.bytes(), Vec::new());
+    let mut rest = text.bytes();
+    let mut decoded = Vec::new();
     while let Some(byte) = rest.next() {
         let mut digit = || char::from(rest.next()?).to_digit(16);
         decoded.push(if byte == b'%' { (digit()? << 4 | digit()?) as u8 } else { byte });

@@ -79,7 +79,7 @@ impl Builtin {
         Builtin { is_single: true, ..self }
     }
 
-    /// Lets it stand in a path expression.
+    /// Allows it in a path expression.
     fn with_paths(self, paths: PathsPtr<Jq>) -> Self {
         Builtin { native: self.native.with_paths(paths), ..self }
     }

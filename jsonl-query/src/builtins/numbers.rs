@@ -18,11 +18,11 @@ pub fn all() -> Vec<Builtin> {
         function!("tonumber", |input| match input.as_str() {
             Some(text) => Val::from_num(text),
             None if input.as_float().is_some() => Ok(input),
-            None => input.refuse("cannot be parsed as a number"),
+            None => input.type_error("cannot be parsed as a number"),
         }),
     ]
 }
 
 fn whole(input: &Val, round: fn(f64) -> f64) -> Fallible {
-    input.as_float().map_or_else(|| input.refuse("number required"), |float| Ok(round(float).into()))
+    input.as_float().map_or_else(|| input.type_error("number required"), |float| Ok(round(float).into()))
 }

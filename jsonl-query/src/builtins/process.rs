@@ -2,7 +2,7 @@
 
 use super::{Builtin, VALUE};
 use crate::session::{Session, Stop};
-use crate::value::{Fault, Object, Val};
+use crate::value::{FilterError, Object, Val};
 use jaq_core::ValX;
 use jaq_core::box_iter::box_once;
 use jaq_core::native::bome;
@@ -14,7 +14,9 @@ pub fn all() -> Vec<Builtin> {
             Box::new(std::iter::from_fn(move || next_input(session)))
         }),
         Builtin::new("input", &[], |(context, _)| {
-            box_once(next_input(context.data()).unwrap_or_else(|| Err(Fault::str("No more inputs").into())))
+            box_once(
+                next_input(context.data()).unwrap_or_else(|| Err(FilterError::str("No more inputs").into())),
+            )
         }),
         function!("input_line_number", session, |_| Ok((session.inputs.line() as i64).into())),
         function!("input_filename", session, |_| Ok(session.inputs.file())),
@@ -30,7 +32,7 @@ pub fn all() -> Vec<Builtin> {
         Builtin::new("halt", &[], |(context, _)| box_once(Err(context.data().state.stop(Stop::Halted(0))))),
         Builtin::new("halt_error", &[VALUE], |(mut context, input)| {
             let Some(code) = context.pop_var().as_float() else {
-                return bome(input.refuse("halt_error/1: number required"));
+                return bome(input.type_error("halt_error/1: number required"));
             };
             context.data().state.message(|| match input.as_str() {
                 Some(text) => text.into(),

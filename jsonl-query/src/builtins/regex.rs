@@ -2,7 +2,7 @@
 
 use super::{Builtin, FILTER, VALUE};
 use crate::session::Jq;
-use crate::value::{Fallible, Fault, Object, Val, fault};
+use crate::value::{Fallible, FilterError, Object, Val, fail};
 use ecow::EcoString;
 use fancy_regex::{Captures, Match, Regex, RegexBuilder};
 use jaq_core::box_iter::then;
@@ -10,7 +10,7 @@ use jaq_core::{Cv, ValX};
 use std::cell::RefCell;
 use std::rc::Rc;
 
-const MOST_CACHED: usize = 64;
+const MAX_CACHED: usize = 64;
 
 pub fn all() -> Vec<Builtin> {
     vec![
@@ -49,11 +49,12 @@ struct Cached {
 
 impl Regexes {
     pub fn test(&self, text: &str, pattern: &str, flags: &str) -> Fallible<bool> {
-        self.compiled(pattern, flags, text)?.is_match(text).map_err(Fault::str)
+        self.compiled(pattern, flags, text)?.is_match(text).map_err(FilterError::str)
     }
 
     fn compiled(&self, pattern: &str, flags: &str, text: &str) -> Fallible<Rc<Regex>> {
-        let (mut cache, before_newline) = (self.0.borrow_mut(), text.ends_with('\n'));
+        let mut cache = self.0.borrow_mut();
+        let before_newline = text.ends_with('\n');
         let is_wanted = |cached: &&Cached| {
             cached.pattern == pattern && cached.flags == flags && cached.before_newline == before_newline
         };
@@ -61,7 +62,7 @@ impl Regexes {
             return Ok(cached.regex.clone());
         }
         if !flags.chars().all(|flag| "gimnpslx".contains(flag)) {
-            return fault(format_args!("{flags} is not a valid modifier string"));
+            return fail(format_args!("{flags} is not a valid modifier string"));
         }
         let mut builder =
             RegexBuilder::new(&if before_newline { dollar_before_newline(pattern) } else { pattern.into() });
@@ -70,8 +71,8 @@ impl Regexes {
             .case_insensitive(flags.contains('i'))
             .ignore_whitespace(flags.contains('x'));
         builder.dot_matches_new_line(flags.contains(['m', 'p'])).find_not_empty(flags.contains('n'));
-        let regex = Rc::new(builder.build().or_else(|error| fault(format_args!("Regex failure: {error}")))?);
-        if cache.len() == MOST_CACHED {
+        let regex = Rc::new(builder.build().or_else(|error| fail(format_args!("Regex failure: {error}")))?);
+        if cache.len() == MAX_CACHED {
             cache.clear();
         }
         cache.push(Cached {
@@ -94,7 +95,7 @@ impl Regexes {
         let mut search = Search { text, regex: self.compiled(&pattern, &flags, text)?, found: Vec::new() };
         let mut from = 0;
         while from <= text.len()
-            && let Some(captures) = search.regex.captures_from_pos(text, from).map_err(Fault::str)?
+            && let Some(captures) = search.regex.captures_from_pos(text, from).map_err(FilterError::str)?
         {
             let range = whole(&captures).range();
             let step =
@@ -111,7 +112,9 @@ impl Regexes {
 
 /// In jq, `$` also matches before a final LF. That is slower, so it is used only on text that has one.
 fn dollar_before_newline(pattern: &str) -> String {
-    let (mut changed, mut is_escaped, mut open_classes) = (String::new(), false, 0_usize);
+    let mut changed = String::new();
+    let mut is_escaped = false;
+    let mut open_classes = 0_usize;
     for character in pattern.chars() {
         match character {
             _ if is_escaped => {}
@@ -131,8 +134,11 @@ fn dollar_before_newline(pattern: &str) -> String {
 
 /// The text, the pattern and the flags. The last two may also come as one array.
 fn operands<'t>(input: &'t Val, regex: &Val, flags: &Val) -> Fallible<(&'t str, EcoString, EcoString)> {
-    let Some(text) = input.as_str() else { return input.refuse("cannot be matched, as it is not a string") };
-    let string = |value: &Val| value.as_str().cloned().map_or_else(|| value.refuse("is not a string"), Ok);
+    let Some(text) = input.as_str() else {
+        return input.type_error("cannot be matched, as it is not a string");
+    };
+    let string =
+        |value: &Val| value.as_str().cloned().map_or_else(|| value.type_error("is not a string"), Ok);
     let pair = regex.to_array().filter(|pair| flags.is_null() && !pair.is_empty());
     let (regex, flags) =
         pair.as_ref().map_or((regex, flags), |pair| (&pair[0], pair.get(1).unwrap_or(flags)));
@@ -165,7 +171,7 @@ impl<'t> Search<'t> {
 
     /// A result of `match`. `counted` is the last offset that was asked for, in bytes and in characters.
     fn describe(&self, captures: &Captures<'t, str>, counted: &mut (usize, usize)) -> Val {
-        let mut place = |group: Option<Match<'_>>| {
+        let mut span = |group: Option<Match<'_>>| {
             let Some(group) = group else {
                 return Object::from_iter([
                     ("offset", Val::from(-1_i64)),
@@ -186,9 +192,9 @@ impl<'t> Search<'t> {
                 ("string", Val::from(group.as_str())),
             ])
         };
-        let mut description = place(captures.get(0));
+        let mut description = span(captures.get(0));
         let groups = self.regex.capture_names().zip(captures.iter()).skip(1).map(|(name, group)| {
-            let mut group = place(group);
+            let mut group = span(group);
             group.insert("name".into(), name.map_or(Val::Null, Val::from));
             group.into()
         });
@@ -202,7 +208,8 @@ fn substitute<'a>((mut context, input): Cv<'a, Jq>) -> ValX<'a, Vec<Val>, Val> {
     let (flags, (replacement, replacement_context), regex) =
         (context.pop_var(), context.pop_fun(), context.pop_var());
     let search = context.data().state.regexes.search(&input, &regex, &flags, false)?;
-    let (mut results, mut gaps) = (Vec::new(), search.gaps());
+    let mut results = Vec::new();
+    let mut gaps = search.gaps();
     for (captures, gap) in search.found.iter().zip(&mut gaps) {
         let inserts = replacement.run((replacement_context.clone(), search.named_groups(captures)));
         for (index, insert) in inserts.enumerate() {

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 
 /// An element with all results of the filter that it is ordered by.
 struct Keyed {
-    /// Nearly always there is just one, which is worth keeping in place.
+    /// Nearly always there is just one, which is worth keeping inline.
     first: Option<Val>,
     more: Vec<Val>,
     element: Val,
@@ -49,7 +49,7 @@ pub fn all() -> Vec<Builtin> {
 }
 
 fn elements(input: Val) -> Fallible<Vec<Val>> {
-    input.into_vec().or_else(|other| other.refuse("cannot be sorted, as it is not an array"))
+    input.into_vec().or_else(|other| other.type_error("cannot be sorted, as it is not an array"))
 }
 
 pub fn sorted(input: Val) -> Fallible<Vec<Val>> {

@@ -1,15 +1,15 @@
-//! Builtins that steer a run or give many results, and the steps that the compiler puts in.
+//! Builtins that control a run or give many results, and the steps that the compiler puts in.
 
 use super::{Builtin, FILTER, VALUE, values};
 use crate::session::{Jq, Session};
-use crate::value::{Fallible, Fault, Object, Val, fault};
+use crate::value::{Fallible, FilterError, Object, Val, fail};
 use jaq_core::box_iter::{BoxIter, box_once};
 use jaq_core::native::bome;
 use jaq_core::{Cv, Exn, ValX, ValXs};
 use std::iter;
 
 /// jaq frees a path by recursion, and listing all paths takes time by the square of the depth.
-const LONGEST_PATH: usize = 10_000;
+const MAX_PATH_LEN: usize = 10_000;
 
 pub fn all() -> Vec<Builtin> {
     let nothing =
@@ -17,7 +17,7 @@ pub fn all() -> Vec<Builtin> {
     let descent = |name| {
         Builtin::new(name, &[], |(_, input)| descend(input, usize::MAX, |value| value.clone().children()))
             .with_paths(|(_, input)| {
-                descend(input, LONGEST_PATH, |(value, path)| {
+                descend(input, MAX_PATH_LEN, |(value, path)| {
                     let path = path.clone();
                     Ok(Box::new(
                         value.clone().entries()?.map(move |(key, child)| (child, path.clone().cons(key))),
@@ -30,8 +30,8 @@ pub fn all() -> Vec<Builtin> {
         nothing("!none"),
         descent("recurse"),
         descent("!descend"),
-        function!("error", |input| Err(Fault::new(input)))
-            .with_paths(|(_, (input, _))| box_once(Err(Fault::new(input).into()))),
+        function!("error", |input| Err(FilterError::new(input)))
+            .with_paths(|(_, (input, _))| box_once(Err(FilterError::new(input).into()))),
         function!("null", |_| Ok(Val::Null)),
         function!("!null", |_| Ok(Val::Null)),
         function!("true", |_| Ok(true.into())),
@@ -42,7 +42,7 @@ pub fn all() -> Vec<Builtin> {
         Builtin::new("!guard", &[], |arguments| guard(arguments))
             .with_paths(|arguments| guard(arguments))
             .single(),
-        Builtin::new("!settle", &[FILTER], |(mut context, input)| {
+        Builtin::new("!lookahead", &[FILTER], |(mut context, input)| {
             let (filter, context) = context.pop_fun();
             let mut results = filter.run((context, input));
             match results.next() {
@@ -93,11 +93,11 @@ fn guard<'a, T: 'a>((context, input): Cv<'a, Jq, T>) -> ValXs<'a, T, Val> {
 fn range<'a>((mut context, _): Cv<'a, Jq>) -> ValXs<'a, Val> {
     let state = context.data().state;
     let [Some(start), Some(end), Some(step)] = values(&mut context).map(|bound| bound.as_float()) else {
-        return bome(fault("Range bounds must be numeric"));
+        return bome(fail("Range bounds must be numeric"));
     };
     let numbers = iter::successors(Some(start), move |number| Some(number + step));
     let numbers = numbers.take_while(move |&number| step > 0.0 && number < end || step < 0.0 && number > end);
-    Box::new(numbers.map(move |number| state.turn().map(|()| number.into())))
+    Box::new(numbers.map(move |number| state.count_iteration().map(|()| number.into())))
 }
 
 trait HasValue {
@@ -116,7 +116,7 @@ impl<P> HasValue for (Val, P) {
     }
 }
 
-/// `..`, with a list in place of recursion, so that any depth works.
+/// `..`, with a list instead of recursion, so that any depth works.
 fn descend<'a, T: HasValue + 'a>(
     root: T,
     deepest: usize,
@@ -131,7 +131,7 @@ fn descend<'a, T: HasValue + 'a>(
             };
             if open.len() - 1 > deepest {
                 open.clear();
-                return Some(Err(Fault::str("Path too deep").into()));
+                return Some(Err(FilterError::str("Path too deep").into()));
             }
             if matches!(item.value(), Val::Array(_) | Val::Object(_) | Val::Parsed(_)) {
                 open.extend(children(&item));

@@ -1,7 +1,7 @@
 //! Builtins on strings.
 
 use super::Builtin;
-use crate::value::{Fallible, Val, fault, unlimited_parser};
+use crate::value::{Fallible, Val, fail, unlimited_parser};
 use ecow::EcoString;
 use jaq_core::ValT;
 use jsonl_core::Kind;
@@ -11,19 +11,19 @@ pub fn all() -> Vec<Builtin> {
         function!("tostring", |input| Ok(input.into_string())),
         function!("tojson", |input| Ok(input.to_json().into())),
         function!("fromjson", session, |input| {
-            let Some(json) = input.as_str() else { return input.refuse("only strings can be parsed") };
+            let Some(json) = input.as_str() else { return input.type_error("only strings can be parsed") };
             let mut parser = session.state.parser.borrow_mut();
             Val::parse(parser.get_or_insert_with(unlimited_parser), json, Val::copy_of)
-                .or_else(|cause| input.refuse(&format!("is not JSON: {cause}")))
+                .or_else(|cause| input.type_error(&format!("is not JSON: {cause}")))
         }),
         function!("toboolean", |input| match input.as_str().map(EcoString::as_str) {
             Some(word @ ("true" | "false")) => Ok((word == "true").into()),
             _ if input.kind() == Kind::Bool => Ok(input),
-            _ => input.refuse("cannot be parsed as a boolean"),
+            _ => input.type_error("cannot be parsed as a boolean"),
         }),
         function!("utf8bytelength", |input| match input.as_str() {
             Some(text) => Ok(text.len().into()),
-            None => input.refuse("only strings have UTF-8 byte length"),
+            None => input.type_error("only strings have UTF-8 byte length"),
         }),
         function!("ascii_downcase", |input| Ok(text(&input, "ascii_downcase")?.to_ascii_lowercase().into())),
         function!("ascii_upcase", |input| Ok(text(&input, "ascii_upcase")?.to_ascii_uppercase().into())),
@@ -35,7 +35,7 @@ pub fn all() -> Vec<Builtin> {
             .map(|code| (code as i64).into())
             .collect())),
         function!("implode", |input| {
-            let Some(codes) = input.to_array() else { return fault("implode input must be an array") };
+            let Some(codes) = input.to_array() else { return fail("implode input must be an array") };
             codes.iter().map(character).collect::<Fallible<EcoString>>().map(Val::from)
         }),
         function!("startswith", |input, start| Ok(rest(&input, &start, Side::Start)?.is_some().into())),
@@ -51,7 +51,7 @@ pub fn all() -> Vec<Builtin> {
 }
 
 fn text<'v>(input: &'v Val, builtin: &str) -> Fallible<&'v EcoString> {
-    input.as_str().map_or_else(|| fault(format_args!("{builtin} input must be a string")), Ok)
+    input.as_str().map_or_else(|| fail(format_args!("{builtin} input must be a string")), Ok)
 }
 
 fn character(code: &Val) -> Fallible<char> {
@@ -60,7 +60,7 @@ fn character(code: &Val) -> Fallible<char> {
             .ok()
             .and_then(char::from_u32)
             .unwrap_or(char::REPLACEMENT_CHARACTER)),
-        None => code.refuse("can't be imploded, unicode codepoint needs to be numeric"),
+        None => code.type_error("can't be imploded, unicode codepoint needs to be numeric"),
     }
 }
 
@@ -74,8 +74,8 @@ fn rest<'v>(input: &'v Val, affix: &Val, side: Side) -> Fallible<Option<&'v str>
     match (input.as_str().zip(affix.as_str()), side) {
         (Some((text, affix)), Side::Start) => Ok(text.strip_prefix(affix.as_str())),
         (Some((text, affix)), Side::End) => Ok(text.strip_suffix(affix.as_str())),
-        (None, Side::Start) => fault("startswith() requires string inputs"),
-        (None, Side::End) => fault("endswith() requires string inputs"),
+        (None, Side::Start) => fail("startswith() requires string inputs"),
+        (None, Side::End) => fail("endswith() requires string inputs"),
     }
 }
 

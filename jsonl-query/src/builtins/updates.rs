@@ -2,7 +2,7 @@
 
 use super::{Builtin, FILTER, VALUE};
 use crate::session::Jq;
-use crate::value::{Array, Fallible, Val, fault};
+use crate::value::{Array, Fallible, Val, fail};
 use jaq_core::box_iter::box_once;
 use jaq_core::{Ctx, Cv, Exn, ValX};
 use std::rc::Rc;
@@ -27,11 +27,11 @@ pub fn all() -> Vec<Builtin> {
 }
 
 fn keys(path: &Val) -> Fallible<Rc<Array>> {
-    path.to_array().map_or_else(|| fault("Path must be specified as an array"), Ok)
+    path.to_array().map_or_else(|| fail("Path must be specified as an array"), Ok)
 }
 
 fn delete_listed(input: Val, paths: &Val) -> Fallible {
-    let Some(paths) = paths.to_array() else { return fault("Paths must be specified as an array") };
+    let Some(paths) = paths.to_array() else { return fail("Paths must be specified as an array") };
     delete(input, &paths.iter().map(keys).collect::<Fallible<Vec<_>>>()?)
 }
 
@@ -55,7 +55,8 @@ fn assign<'a>((mut context, mut input): Cv<'a, Jq>) -> ValX<'a, Val> {
 
 fn modify<'a>((mut context, mut input): Cv<'a, Jq>) -> ValX<'a, Val> {
     let (update, update_context) = context.pop_fun();
-    let (paths, mut emptied) = (find_paths(&mut context, &input)?, Vec::new());
+    let paths = find_paths(&mut context, &input)?;
+    let mut emptied = Vec::new();
     let is_only_path = paths.len() == 1;
     for path in paths {
         // Taking the value out lets the update change it in place, but a later path might look for it.

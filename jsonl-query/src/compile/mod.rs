@@ -2,7 +2,7 @@
 //! is changed wherever jaq would read or run it otherwise than jq.
 
 mod build;
-mod complaint;
+mod error;
 mod patterns;
 mod rewrite;
 mod scope;
@@ -12,11 +12,11 @@ pub use build::{Key, Syntax, constant_text};
 pub use tokens::REMAINDER;
 
 use super::builtins;
-use super::fast::Plan;
 use super::session::Jq;
+use super::tape::Plan;
 use super::variables::Variables;
 use build::call;
-use complaint::complain;
+use error::compile_error;
 use jaq_core::compile::Undefined;
 use jaq_core::load::lex::Token;
 use jaq_core::load::parse::{Def, Expect};
@@ -26,13 +26,13 @@ use rewrite::Rewriter;
 use std::sync::Arc;
 
 /// Parsing and compiling recurse, at worst once for each byte, so they get a stack to match.
-const LONGEST_FILTER: usize = 256 << 10;
+const MAX_FILTER_LEN: usize = 256 << 10;
 const STACK_PER_BYTE: usize = if cfg!(debug_assertions) { 12 << 10 } else { 4 << 10 };
 const STACK_FOR_BUILTINS: usize = 4 << 20;
 
 pub struct Program {
     pub general: jaq_core::Filter<Jq>,
-    pub fast: Option<Arc<Plan>>,
+    pub tape: Option<Arc<Plan>>,
     pub key_lists: Vec<Vec<Key>>,
     pub needs: Needs,
 }
@@ -50,7 +50,7 @@ pub struct Needs {
 }
 
 pub fn compile(text: &str, variables: &Variables) -> Result<Program> {
-    if text.len() > LONGEST_FILTER {
+    if text.len() > MAX_FILTER_LEN {
         return Err(Error::Usage("the filter is longer than 256 KiB; pass large values as variables".into()));
     }
     let text = tokens::join_surrogates(text);
@@ -58,13 +58,15 @@ pub fn compile(text: &str, variables: &Variables) -> Result<Program> {
 }
 
 fn translate(text: &str, variables: &Variables) -> Result<Program> {
-    let (arena, syntax) = (Arena::default(), parse(text)?);
-    let fast = Plan::of(&syntax, variables);
+    let arena = Arena::default();
+    let syntax = parse(text)?;
+    let tape = Plan::of(&syntax, variables);
     let natives = builtins::natives();
     let mut rewriter = Rewriter::new(text, &arena, &natives, builtins::definitions());
     let body = rewriter.term(syntax);
     let Rewriter { scope, key_lists, .. } = rewriter;
-    let (needs, mut prelude) = (scope.needs, scope.prelude);
+    let needs = scope.needs;
+    let mut prelude = scope.prelude;
 
     // The loader takes only definitions as syntax. The filter becomes one, with a name that it cannot call.
     prelude.push(Def { name: "!main", args: Vec::new(), body });
@@ -77,9 +79,9 @@ fn translate(text: &str, variables: &Variables) -> Result<Program> {
         let arity =
             if let Undefined::Filter(arity) = undefined { format!("/{arity}") } else { String::new() };
         let label = if let Undefined::Label = undefined { "the label " } else { "" };
-        complain(text, name, &format!("{label}{name}{arity} is not defined"))
+        compile_error(text, name, &format!("{label}{name}{arity} is not defined"))
     })?;
-    Ok(Program { general, fast, key_lists, needs })
+    Ok(Program { general, tape, key_lists, needs })
 }
 
 fn parse(text: &str) -> Result<Syntax<'_>> {
@@ -87,15 +89,15 @@ fn parse(text: &str) -> Result<Syntax<'_>> {
         let (expected, rest) = &errors[0];
         let first = rest.split_inclusive(|_| true).next().unwrap_or(rest);
         let cause = match expected.as_str() {
-            "token" => format!("`{first}` cannot stand here"),
+            "token" => format!("unexpected `{first}`"),
             expected => format!("expected {expected}"),
         };
-        complain(text, first, &cause)
+        compile_error(text, first, &cause)
     })?;
     match tokens.first() {
         None => return Ok(Syntax::Id),
         Some(Token(word @ ("import" | "include" | "module"), _)) => {
-            return Err(complain(text, word, "modules are not supported"));
+            return Err(compile_error(text, word, "modules are not supported"));
         }
         Some(_) => {}
     }
@@ -107,6 +109,6 @@ fn parse(text: &str) -> Result<Syntax<'_>> {
             Expect::Just(literal) => format!("`{literal}`"),
             other => other.as_str().to_owned(),
         };
-        complain(text, Token::opt_as_str(*found, text), &format!("expected {expected}"))
+        compile_error(text, Token::opt_as_str(*found, text), &format!("expected {expected}"))
     })
 }

@@ -8,7 +8,7 @@ use jaq_core::load::parse::{BinaryOp, Def, Term};
 use jaq_core::path::{Opt, Part};
 
 /// `is_single` gives up below this depth, which keeps compiling linear.
-const DEEPEST_LOOK: usize = 24;
+const MAX_ANALYSIS_DEPTH: usize = 24;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Meaning<'s> {
@@ -48,7 +48,7 @@ impl<'s> Scope<'s, '_> {
 
     /// True only if the rewritten term always gives exactly one result, or fails.
     pub fn is_single(&self, term: &Syntax<'s>) -> bool {
-        self.is_single_within(term, DEEPEST_LOOK)
+        self.is_single_within(term, MAX_ANALYSIS_DEPTH)
     }
 
     fn is_single_within(&self, term: &Syntax<'s>, depth: usize) -> bool {

@@ -1,8 +1,8 @@
-//! Respells what jaq's parser would refuse, or group otherwise than jq does.
+//! Rewrites what jaq's parser would refuse, or group otherwise than jq does.
 //!
 //! The markers put in here come out of the parser as calls or keys, which the rewriter then removes.
 
-use super::complaint::offset_in;
+use super::error::offset_in;
 use jaq_core::load::lex::{StrPart, Tok, Token};
 use std::iter::Peekable;
 
@@ -18,7 +18,8 @@ type Rest<'s> = Peekable<std::vec::IntoIter<Token<&'s str>>>;
 
 /// jaq takes no `\ud83d\ude00`, so such a pair is replaced by its character.
 pub fn join_surrogates(text: &str) -> String {
-    let (mut joined, mut rest) = (String::new(), text);
+    let mut joined = String::new();
+    let mut rest = text;
     while let Some(at) = rest.find('\\') {
         let unit =
             |start: usize| u16::from_str_radix(rest.get(start..start + 6)?.strip_prefix("\\u")?, 16).ok();
@@ -43,9 +44,11 @@ fn ends_operand(token: &Token<&str>) -> bool {
 }
 
 pub fn adapt<'s>(tokens: Tokens<'s>, text: &'s str) -> Tokens<'s> {
-    let (mut tokens, mut adapted) = (tokens.into_iter().peekable(), Vec::new());
+    let mut tokens = tokens.into_iter().peekable();
+    let mut adapted = Vec::new();
     // Whether this operand is the right side of an assignment, and the same outside each open `if`.
-    let (mut is_assigned, mut outside) = (false, Vec::new());
+    let mut is_assigned = false;
+    let mut outside = Vec::new();
     while let Some(token) = tokens.next() {
         let is_key = tokens.peek().is_some_and(|next| next.0 == ":");
         match token.0 {
@@ -121,7 +124,8 @@ fn pattern<'s>(token: Token<&'s str>, text: &'s str) -> Token<&'s str> {
     };
     let mut adapted = Vec::new();
     while let Some(token) = inner.next() {
-        let (name, is_variable) = (token.0, matches!(token.1, Tok::Var));
+        let name = token.0;
+        let is_variable = matches!(token.1, Tok::Var);
         adapted.push(pattern(token, text));
         if is_variable && inner.peek().is_some_and(|next| next.0 == ":") {
             adapted.extend([symbol(","), Token(&name[1..], Tok::Word)]);

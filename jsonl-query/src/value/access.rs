@@ -1,6 +1,6 @@
 //! Reading the parts of a value.
 
-use super::{Fallible, Val, fault};
+use super::{Fallible, Val, fail};
 use ecow::EcoString;
 use jaq_core::box_iter::BoxIter;
 use jsonl_core::Kind;
@@ -39,12 +39,13 @@ impl Val {
     }
 
     pub(super) fn cannot_index<T>(&self, key: &Val) -> Fallible<T> {
-        fault(format_args!("Cannot index {} with {}", self.kind().name(), key.described()))
+        fail(format_args!("Cannot index {} with {}", self.kind().name(), key.described()))
     }
 
-    /// Where the elements of `part` stand in a row in this array.
+    /// Where the elements of `part` occur consecutively in this array.
     fn occurrences(&self, part: &Val) -> Val {
-        let (array, part) = (self.to_array().unwrap_or_default(), part.to_array().unwrap_or_default());
+        let array = self.to_array().unwrap_or_default();
+        let part = part.to_array().unwrap_or_default();
         let starts = (0..array.len()).filter(|&start| !part.is_empty() && array[start..].starts_with(&part));
         starts.map(Val::from).collect()
     }
@@ -93,17 +94,17 @@ impl Val {
                 (0..object.len())
                     .filter_map(move |index| object.member(index).map(|(key, value)| item(Ok(key), value))),
             )),
-            other => fault(format_args!("Cannot iterate over {}", other.described())),
+            other => fail(format_args!("Cannot iterate over {}", other.described())),
         }
     }
 
     pub fn length(&self) -> Fallible {
         Ok(match self {
             Val::Null => 0.0.into(),
-            Val::Bool(_) => return self.refuse("has no length"),
+            Val::Bool(_) => return self.type_error("has no length"),
             Val::Number(number) if number.float() < 0.0 => Val::Number(number.negated()),
             Val::Number(_) => self.clone(),
-            Val::Str(_) | Val::Torn(_) => self.as_str().map_or(0, |text| text.chars().count()).into(),
+            Val::Str(_) | Val::IllFormed(_) => self.as_str().map_or(0, |text| text.chars().count()).into(),
             Val::Array(array) => array.len().into(),
             Val::Object(object) => object.len().into(),
             Val::Parsed(handle) if self.kind() == Kind::Array => handle.get().len().into(),
@@ -121,7 +122,7 @@ impl Val {
             (_, _, Some(index)) if self.kind() == Kind::Array => {
                 Ok(index > -1.0 && Some(index) < self.length()?.as_float())
             }
-            _ => fault(format_args!(
+            _ => fail(format_args!(
                 "Cannot check whether {} has a {} key",
                 self.kind().name(),
                 key.kind().name()
@@ -130,7 +131,7 @@ impl Val {
     }
 }
 
-/// The place that an index means; a negative one counts from the end.
+/// The position that an index means; a negative one counts from the end.
 pub(super) fn position(index: f64, len: impl FnOnce() -> usize) -> Option<usize> {
     match index as isize {
         _ if index.is_nan() => None,
@@ -151,5 +152,5 @@ pub(super) fn slice_range(start: &Val, end: &Val, len: usize) -> Fallible<Range<
 }
 
 fn bad_slice<T>() -> Fallible<T> {
-    fault("Array/string slice indices must be integers")
+    fail("Array/string slice indices must be integers")
 }

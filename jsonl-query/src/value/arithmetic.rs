@@ -1,13 +1,13 @@
 //! The operators `+ - * / %`, on every type that has them.
 
-use super::{Fallible, Number, Object, Val, deep, fault};
+use super::{Fallible, Number, Object, Val, deep, fail};
 use jaq_core::ops::Math;
 use jsonl_core::Kind;
 use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
 use std::rc::Rc;
 
 /// jq's limit, which also keeps a wrong count from exhausting memory.
-const LONGEST_REPETITION: usize = i32::MAX as usize;
+const MAX_REPEATED_LEN: usize = i32::MAX as usize;
 
 fn apply(left: Val, operator: Math, right: Val) -> Fallible {
     let by_zero = match (left.as_float(), right.as_float()) {
@@ -23,7 +23,8 @@ fn apply(left: Val, operator: Math, right: Val) -> Fallible {
         (Kind::Number, Math::Mul, Kind::String) => return apply(right, operator, left),
         _ => {}
     }
-    let left = if let Val::Torn(torn) = &left { Val::Str(torn.decoded.clone()) } else { left.opened() };
+    let left =
+        if let Val::IllFormed(string) = &left { Val::Str(string.decoded.clone()) } else { left.opened() };
     let right = right.opened();
     match (left, operator, &right, right.as_str()) {
         (Val::Str(mut text), Math::Add, _, Some(more)) => {
@@ -51,7 +52,7 @@ fn apply(left: Val, operator: Math, right: Val) -> Fallible {
                 Math::Div => "divided",
                 Math::Rem => "divided (remainder)",
             };
-            left.refuse_with(&right, &format!("cannot be {done}{by_zero}"))
+            left.operands_error(&right, &format!("cannot be {done}{by_zero}"))
         }
     }
 }
@@ -77,7 +78,8 @@ fn split(text: &str, separator: &str) -> Val {
         (None, _) => text.split_inclusive(|_| true).map(Val::from).collect(),
         (Some(only), None) if only.is_ascii() => {
             let ends = || memchr::memchr_iter(only as u8, text.as_bytes());
-            let (mut parts, mut start) = (Vec::with_capacity(ends().count() + 1), 0);
+            let mut parts = Vec::with_capacity(ends().count() + 1);
+            let mut start = 0;
             for end in ends().chain([text.len()]) {
                 parts.push(text[start..end].into());
                 start = end + 1;
@@ -92,8 +94,8 @@ fn repeat(text: &str, times: f64) -> Fallible {
     if times < 0.0 || times.is_nan() {
         return Ok(Val::Null);
     }
-    if text.len().saturating_mul(times as usize) >= LONGEST_REPETITION {
-        return fault("Repeat string result too long");
+    if text.len().saturating_mul(times as usize) >= MAX_REPEATED_LEN {
+        return fail("Repeat string result too long");
     }
     Ok(text.repeat(times as usize).into())
 }
@@ -118,7 +120,7 @@ impl Neg for Val {
     fn neg(self) -> Fallible {
         match &self {
             Val::Number(number) => Ok(Val::Number(number.negated())),
-            other => other.refuse("cannot be negated"),
+            other => other.type_error("cannot be negated"),
         }
     }
 }

@@ -28,7 +28,7 @@ impl Decimal {
         self.digits.is_empty()
     }
 
-    /// The place of the decimal point, counted from the first digit.
+    /// The position of the decimal point, counted from the first digit.
     fn point(&self) -> i64 {
         self.digits.len() as i64 + self.exponent
     }
@@ -57,7 +57,8 @@ impl Decimal {
 
     /// As jq writes a computed number other than zero: `1.1`, `1e+17`, `1e-05`.
     pub fn as_computed(&self) -> String {
-        let (digits, point) = (self.significant(), self.point());
+        let digits = self.significant();
+        let point = self.point();
         let exponent =
             (point < -3 || point > digits.len() as i64 + 15).then(|| format!("e{:+03}", point - 1));
         self.lay_out(digits, point, exponent)

@@ -1,12 +1,12 @@
 //! Changing a value by paths, in place where nothing else refers to it.
 
 use super::access::{position, slice_range};
-use super::{Fallible, Object, Val, deep, fault};
+use super::{Fallible, Object, Val, deep, fail};
 use jsonl_core::Kind;
 use std::rc::Rc;
 
 /// An assignment pads an array with nulls, so a wrong index could otherwise exhaust memory.
-const MOST_PADDING: usize = 1 << 24;
+const MAX_PADDING: usize = 1 << 24;
 
 impl Val {
     /// The child at `key`, if there is one.
@@ -49,9 +49,9 @@ impl Val {
             (Val::Array(array), _, Some(index)) => {
                 let array = Rc::make_mut(array);
                 match position(index, || array.len()) {
-                    None if index.is_nan() => fault("Cannot set array element at NaN index"),
-                    None => fault("Out of bounds negative array index"),
-                    Some(index) if index > array.len() + MOST_PADDING => fault("Array index too large"),
+                    None if index.is_nan() => fail("Cannot set array element at NaN index"),
+                    None => fail("Out of bounds negative array index"),
+                    Some(index) if index > array.len() + MAX_PADDING => fail("Array index too large"),
                     Some(index) => {
                         let len = array.len().max(index + 1);
                         array.resize(len, Val::Null);
@@ -65,12 +65,12 @@ impl Val {
                 let mut slice = array[range.clone()].to_vec().into();
                 edit(&mut slice)?;
                 let Ok(elements) = slice.into_vec() else {
-                    return fault("A slice of an array can only be assigned another array");
+                    return fail("A slice of an array can only be assigned another array");
                 };
                 Rc::make_mut(array).splice(range, elements);
                 Ok(())
             }
-            (Val::Str(_), ..) if key.kind() == Kind::Object => fault("Cannot update string slices"),
+            (Val::Str(_), ..) if key.kind() == Kind::Object => fail("Cannot update string slices"),
             (other, ..) => other.cannot_index(key),
         }
     }
@@ -82,17 +82,17 @@ impl Val {
             *self = Val::Null;
             return Ok(());
         }
-        let mut doomed = Vec::new();
+        let mut deleted = Vec::new();
         for group in paths.chunk_by(|one, other| one[0].cmp(&other[0]).is_eq()) {
             let key = &group[0][0];
             if group[0].len() == 1 {
-                doomed.push(key);
+                deleted.push(key);
             } else if !self.at(key)?.is_null() {
                 let below = group.iter().map(|path| &path[1..]).collect();
                 deep(|| self.edit_child(key, |child| child.delete_paths(below)))?;
             }
         }
-        self.delete_children(&doomed)
+        self.delete_children(&deleted)
     }
 
     /// `keys` are sorted.

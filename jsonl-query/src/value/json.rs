@@ -42,24 +42,25 @@ fn is_as_jq_writes(value: Value<'_>) -> bool {
     }
 }
 
-/// True only if the object's members can be taken as they stand: no key is escaped or repeated.
+/// True only if the object's members can be used as they are: no key is escaped or repeated.
 pub fn has_plain_keys(object: Value<'_>) -> bool {
     object.members().all(|(key, _)| key.as_plain().is_some()) && has_distinct_keys(object)
 }
 
 /// The keys have only the usual escapes, so equal keys have equal text.
 fn has_distinct_keys(container: Value<'_>) -> bool {
-    const MOST_SEARCHES: usize = 16;
+    const MAX_SEARCHES: usize = 16;
     let (mut seen, mut searches) = ([0_u64; 16], 0);
     for (index, (key, _)) in container.members().enumerate() {
         let name = key.raw().as_bytes();
         let byte = |at: usize| u32::from(name.get(at).copied().unwrap_or(0));
         let sample = byte(0) | byte(name.len() / 2) << 8 | byte(name.len().wrapping_sub(1)) << 16;
         let hash = (sample | (name.len() as u32) << 24).wrapping_mul(0x9e37_79b1) >> 22;
-        let (word, bit) = (&mut seen[hash as usize / 64], 1 << (hash % 64));
+        let word = &mut seen[hash as usize / 64];
+        let bit = 1 << (hash % 64);
         if *word & bit != 0 {
             searches += 1;
-            if searches > MOST_SEARCHES {
+            if searches > MAX_SEARCHES {
                 let mut names = std::collections::HashSet::new();
                 return container.members().all(|(key, _)| names.insert(key.raw()));
             }
@@ -81,7 +82,7 @@ impl Val {
     ) -> Result<T, &'static str> {
         // CR, like LF, is white space between tokens and an error inside a string.
         let line = json.replace('\n', "\r");
-        // What follows a semicolon is advice on mending a file.
+        // What follows a semicolon is advice on repairing a file.
         let cause = |message: &'static str| message.split(';').next().unwrap_or(message);
         parser.parse_one(line.as_bytes()).map(take).map_err(|bad| cause(bad.message()))
     }
@@ -93,7 +94,9 @@ impl Val {
             Val::Bool(flag) => out.extend_from_slice(if *flag { b"true" } else { b"false" }),
             Val::Number(number) => number.write(numbers, out),
             Val::Str(text) => Style::new().write_str(text, out),
-            Val::Torn(torn) => out.extend([b"\"", torn.escaped.as_bytes(), b"\""].into_iter().flatten()),
+            Val::IllFormed(string) => {
+                out.extend([b"\"", string.escaped.as_bytes(), b"\""].into_iter().flatten())
+            }
             Val::Parsed(handle) if numbers == Numbers::AsRead && is_as_jq_writes(handle.get()) => {
                 Style::new().write_value(handle.get(), out);
             }
@@ -121,11 +124,11 @@ impl Val {
         self.as_str().cloned().unwrap_or_else(|| self.to_json())
     }
 
-    /// The JSON text, cut short as in jq's messages.
+    /// The JSON text, truncated as in jq's messages.
     pub(super) fn excerpt(&self) -> String {
-        const LONGEST: usize = 29;
+        const MAX_LEN: usize = 29;
         let json = self.to_json();
-        if json.len() <= LONGEST {
+        if json.len() <= MAX_LEN {
             return json.into();
         }
         let closer = match self.kind() {
@@ -134,7 +137,7 @@ impl Val {
             Kind::Object => "}",
             _ => "",
         };
-        let end = (0..=LONGEST - 3 - closer.len()).rfind(|&end| json.is_char_boundary(end)).unwrap_or(0);
+        let end = (0..=MAX_LEN - 3 - closer.len()).rfind(|&end| json.is_char_boundary(end)).unwrap_or(0);
         format!("{}...{closer}", &json[..end])
     }
 }

@@ -1,6 +1,6 @@
 //! What jaq asks of a value type.
 
-use super::{Fallible, Fault, Number, Object, Val, fault};
+use super::{Fallible, FilterError, Number, Object, Val, fail};
 use ecow::EcoString;
 use jaq_core::ValX;
 use jaq_core::box_iter::{BoxIter, box_once};
@@ -21,11 +21,11 @@ impl Val {
     pub fn as_key(&self) -> Fallible<EcoString> {
         self.as_str()
             .cloned()
-            .map_or_else(|| fault(format_args!("Cannot use {} as object key", self.described())), Ok)
+            .map_or_else(|| fail(format_args!("Cannot use {} as object key", self.described())), Ok)
     }
 }
 
-fn spread<T: 'static>(items: Fallible<BoxIter<'static, T>>) -> BoxIter<'static, Fallible<T>> {
+fn items_or_error<T: 'static>(items: Fallible<BoxIter<'static, T>>) -> BoxIter<'static, Fallible<T>> {
     match items {
         Ok(items) => Box::new(items.map(Ok)),
         Err(error) => box_once(Err(error)),
@@ -34,13 +34,15 @@ fn spread<T: 'static>(items: Fallible<BoxIter<'static, T>>) -> BoxIter<'static, 
 
 /// jaq's own updates differ from jq's, so the compiler turns each into one by paths and none gets here.
 fn not_by_paths<'a>(value: Val) -> ValX<'a, Val> {
-    Err(Fault::path_expr(value).into())
+    Err(FilterError::path_expr(value).into())
 }
 
 impl jaq_core::ValT for Val {
     fn from_num(text: &str) -> Fallible {
-        Number::parse(text)
-            .map_or_else(|| Val::from(text).refuse("cannot be parsed as a number"), |n| Ok(Val::Number(n)))
+        Number::parse(text).map_or_else(
+            || Val::from(text).type_error("cannot be parsed as a number"),
+            |n| Ok(Val::Number(n)),
+        )
     }
 
     fn from_map<I: IntoIterator<Item = (Val, Val)>>(members: I) -> Fallible {
@@ -52,11 +54,11 @@ impl jaq_core::ValT for Val {
     }
 
     fn key_values(self) -> BoxIter<'static, Fallible<(Val, Val)>> {
-        spread(self.entries())
+        items_or_error(self.entries())
     }
 
     fn values(self) -> BoxIter<'static, Fallible> {
-        spread(self.children())
+        items_or_error(self.children())
     }
 
     fn index(self, key: &Val) -> Fallible {

@@ -21,11 +21,11 @@ use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
 /// An error that a filter can catch.
-pub type Fault = jaq_core::Error<Val>;
-pub type Fallible<T = Val> = Result<T, Fault>;
+pub type FilterError = jaq_core::Error<Val>;
+pub type Fallible<T = Val> = Result<T, FilterError>;
 
 /// A look-up on the tape is a walk, so a container of more tokens than this is unpacked at once.
-const MOST_TOKENS_ON_TAPE: usize = 512;
+const MAX_TOKENS_ON_TAPE: usize = 512;
 /// In bytes. Keeping an object smaller than this for the sake of one member wastes little.
 const LARGE_OBJECT: usize = 2048;
 
@@ -36,7 +36,7 @@ pub enum Val {
     Bool(bool),
     Number(Number),
     Str(EcoString),
-    Torn(Rc<Torn>),
+    IllFormed(Rc<IllFormed>),
     Array(Rc<Array>),
     Object(Rc<Object>),
     /// An array or object on the tape.
@@ -44,7 +44,7 @@ pub enum Val {
 }
 
 /// A string with a lone surrogate. It reads as U+FFFD, but is written as it came.
-pub struct Torn {
+pub struct IllFormed {
     decoded: EcoString,
     escaped: String,
 }
@@ -58,8 +58,8 @@ pub fn deep<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 << 10, 1 << 20, level)
 }
 
-pub fn fault<T>(message: impl ToString) -> Fallible<T> {
-    Err(Fault::str(message))
+pub fn fail<T>(message: impl ToString) -> Fallible<T> {
+    Err(FilterError::str(message))
 }
 
 impl Val {
@@ -107,17 +107,18 @@ impl Val {
         if let Some(plain) = text.as_plain() {
             return plain.into();
         }
-        let (decoded, escaped) = (EcoString::from(&*text.decode()), text.raw());
+        let decoded = EcoString::from(&*text.decode());
+        let escaped = text.raw();
         if decoded.contains(char::REPLACEMENT_CHARACTER)
             && (escaped.contains("\\ud") || escaped.contains("\\uD"))
         {
-            return Val::Torn(Rc::new(Torn { decoded, escaped: escaped.into() }));
+            return Val::IllFormed(Rc::new(IllFormed { decoded, escaped: escaped.into() }));
         }
         Val::Str(decoded)
     }
 
     fn container(handle: SharedValue) -> Val {
-        if handle.get().token_count() > MOST_TOKENS_ON_TAPE {
+        if handle.get().token_count() > MAX_TOKENS_ON_TAPE {
             deep(|| Val::unpack(&handle))
         } else {
             Val::Parsed(handle)
@@ -130,7 +131,7 @@ impl Val {
         if container.kind() == Kind::Array {
             return container.elements().map(|element| Val::inside(handle, element)).collect();
         }
-        let mut object = Object::with_capacity((container.token_count() / 2).min(Object::FEW));
+        let mut object = Object::with_capacity((container.token_count() / 2).min(Object::SMALL));
         for (key, member) in container.members() {
             object.insert((&*key.decode()).into(), Val::member(handle, member));
         }
@@ -158,7 +159,7 @@ impl Val {
             Val::Null => Kind::Null,
             Val::Bool(_) => Kind::Bool,
             Val::Number(_) => Kind::Number,
-            Val::Str(_) | Val::Torn(_) => Kind::String,
+            Val::Str(_) | Val::IllFormed(_) => Kind::String,
             Val::Array(_) => Kind::Array,
             Val::Object(_) => Kind::Object,
             Val::Parsed(handle) => handle.get().kind(),
@@ -177,7 +178,7 @@ impl Val {
     pub fn as_str(&self) -> Option<&EcoString> {
         match self {
             Val::Str(text) => Some(text),
-            Val::Torn(torn) => Some(&torn.decoded),
+            Val::IllFormed(string) => Some(&string.decoded),
             _ => None,
         }
     }
@@ -208,14 +209,14 @@ impl Val {
         format!("{} ({})", self.kind().name(), self.excerpt())
     }
 
-    /// The error "`described` `complaint`".
-    pub fn refuse<T>(&self, complaint: &str) -> Fallible<T> {
-        fault(format_args!("{} {complaint}", self.described()))
+    /// The error "`described` `cause`".
+    pub fn type_error<T>(&self, cause: &str) -> Fallible<T> {
+        fail(format_args!("{} {cause}", self.described()))
     }
 
-    /// The error "`described` and `other.described` `complaint`".
-    pub fn refuse_with<T>(&self, other: &Val, complaint: &str) -> Fallible<T> {
-        self.refuse(&format!("and {} {complaint}", other.described()))
+    /// The error "`described` and `other.described` `cause`".
+    pub fn operands_error<T>(&self, other: &Val, cause: &str) -> Fallible<T> {
+        self.type_error(&format!("and {} {cause}", other.described()))
     }
 }
 

@@ -7,29 +7,29 @@ use indexmap::IndexMap;
 /// Most objects are small, and searching those is cheaper than hashing their keys.
 #[derive(Clone)]
 pub enum Object {
-    Few(Vec<(EcoString, Val)>),
-    Many(IndexMap<EcoString, Val>),
+    Small(Vec<(EcoString, Val)>),
+    Large(IndexMap<EcoString, Val>),
 }
 
 impl Object {
-    pub const FEW: usize = 24;
+    pub const SMALL: usize = 24;
 
     pub fn with_capacity(capacity: usize) -> Self {
-        Object::Few(Vec::with_capacity(capacity.min(Self::FEW)))
+        Object::Small(Vec::with_capacity(capacity.min(Self::SMALL)))
     }
 
     pub fn len(&self) -> usize {
         match self {
-            Object::Few(members) => members.len(),
-            Object::Many(members) => members.len(),
+            Object::Small(members) => members.len(),
+            Object::Large(members) => members.len(),
         }
     }
 
     #[inline]
     pub fn member(&self, index: usize) -> Option<(&EcoString, &Val)> {
         match self {
-            Object::Few(members) => members.get(index).map(|(key, value)| (key, value)),
-            Object::Many(members) => members.get_index(index),
+            Object::Small(members) => members.get(index).map(|(key, value)| (key, value)),
+            Object::Large(members) => members.get_index(index),
         }
     }
 
@@ -46,15 +46,15 @@ impl Object {
     #[inline]
     fn position(&self, key: &EcoString) -> Option<usize> {
         match self {
-            Object::Few(members) => members.iter().position(|member| member.0 == *key),
-            Object::Many(members) => members.get_index_of(key),
+            Object::Small(members) => members.iter().position(|member| member.0 == *key),
+            Object::Large(members) => members.get_index_of(key),
         }
     }
 
     fn value_mut(&mut self, index: usize) -> &mut Val {
         match self {
-            Object::Few(members) => &mut members[index].1,
-            Object::Many(members) => &mut members[index],
+            Object::Small(members) => &mut members[index].1,
+            Object::Large(members) => &mut members[index],
         }
     }
 
@@ -75,7 +75,7 @@ impl Object {
         self.value_mut(index)
     }
 
-    /// A key that is there already keeps its place.
+    /// A key that is there already keeps its position.
     #[inline]
     pub fn insert(&mut self, key: EcoString, value: Val) {
         match self.position(&key) {
@@ -87,16 +87,18 @@ impl Object {
     #[inline]
     fn push(&mut self, key: EcoString, value: Val) {
         match self {
-            Object::Few(members) if members.len() < Self::FEW => members.push((key, value)),
-            Object::Few(members) => *self = Object::Many(members.drain(..).chain([(key, value)]).collect()),
-            Object::Many(members) => drop(members.insert(key, value)),
+            Object::Small(members) if members.len() < Self::SMALL => members.push((key, value)),
+            Object::Small(members) => {
+                *self = Object::Large(members.drain(..).chain([(key, value)]).collect())
+            }
+            Object::Large(members) => drop(members.insert(key, value)),
         }
     }
 
     pub fn retain(&mut self, mut keeps: impl FnMut(&EcoString) -> bool) {
         match self {
-            Object::Few(members) => members.retain(|member| keeps(&member.0)),
-            Object::Many(members) => members.retain(|key, _| keeps(key)),
+            Object::Small(members) => members.retain(|member| keeps(&member.0)),
+            Object::Large(members) => members.retain(|key, _| keeps(key)),
         }
     }
 }
@@ -113,8 +115,8 @@ impl<K: Into<EcoString>> FromIterator<(K, Val)> for Object {
 impl Drop for Object {
     fn drop(&mut self) {
         deep(|| match self {
-            Object::Few(members) => members.clear(),
-            Object::Many(members) => members.clear(),
+            Object::Small(members) => members.clear(),
+            Object::Large(members) => members.clear(),
         });
     }
 }

@@ -33,19 +33,19 @@ fn compare<const SORTING: bool>(left: &Val, right: &Val) -> Ordering {
 }
 
 fn containers<const SORTING: bool>(left: &Val, right: &Val) -> Ordering {
-    fn in_turn<'v, const SORTING: bool>(pairs: impl Iterator<Item = (&'v Val, &'v Val)>) -> Ordering {
+    fn lexicographic<'v, const SORTING: bool>(pairs: impl Iterator<Item = (&'v Val, &'v Val)>) -> Ordering {
         let mut orders = pairs.map(|(left, right)| compare::<SORTING>(left, right));
         orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
     }
     match (left.clone().opened(), right.clone().opened()) {
         (Val::Array(left), Val::Array(right)) => {
-            in_turn::<SORTING>(left.iter().zip(right.iter())).then(left.len().cmp(&right.len()))
+            lexicographic::<SORTING>(left.iter().zip(right.iter())).then(left.len().cmp(&right.len()))
         }
         (Val::Object(left), Val::Object(right)) => {
             let (left, right) = (left.sorted(), right.sorted());
             let keys = left.iter().map(|member| member.0).cmp(right.iter().map(|member| member.0));
             keys.then_with(|| {
-                in_turn::<SORTING>(left.iter().zip(&right).map(|(left, right)| (left.1, right.1)))
+                lexicographic::<SORTING>(left.iter().zip(&right).map(|(left, right)| (left.1, right.1)))
             })
         }
         (left, right) => rank(left.kind()).cmp(&rank(right.kind())),

@@ -1,4 +1,4 @@
-//! The fast path and the general path give the same bytes.
+//! The tape evaluator and the general evaluator give the same bytes.
 
 use super::compile;
 use jsonl_core::{Parser, Style};
@@ -63,14 +63,15 @@ fn filter() -> impl Strategy<Value = String> {
 }
 
 #[test]
-fn both_paths_agree() {
+fn both_evaluators_agree() {
     let mut variables = Variables::new();
     variables.set_text("s", "b").unwrap();
     variables.set_json("v", "{\"a\": [1, 2.0],\n\"b\": \"\\u0061\"}").unwrap();
     let cases = std::env::var("PROPTEST_CASES").map_or(1000, |cases| cases.parse().unwrap());
     let config =
         Config { cases, rng_seed: RngSeed::Fixed(18), failure_persistence: None, ..Config::default() };
-    let (all_records, fast_records) = (Cell::new(0), Cell::new(0));
+    let all_records = Cell::new(0);
+    let tape_records = Cell::new(0);
     let inputs = (filter(), vec(record(), 12), any::<[bool; 2]>());
     let agree = |(text, records, [is_raw, is_sorted]): (String, Vec<String>, [bool; 2])| {
         let filter = Filter::compile(&text, &variables).unwrap();
@@ -78,27 +79,27 @@ fn both_paths_agree() {
         let mut runners =
             [filter.clone(), filter.without_tape()].map(|filter| filter.runner().layout(layout));
         for record in Parser::new().parse(records.join("\n").as_bytes()).map(Result::unwrap) {
-            let [fast, general] = runners.each_mut().map(|runner| {
+            let [on_tape, general] = runners.each_mut().map(|runner| {
                 let mut out = b"before,".to_vec();
                 let error = runner.run(&record, &mut out).err().map(|error| error.to_string());
                 (String::from_utf8(out).unwrap(), error)
             });
-            prop_assert_eq!(fast, general, "{} on {}", text, record.raw());
+            prop_assert_eq!(on_tape, general, "{} on {}", text, record.raw());
         }
         prop_assert_eq!(runners[1].tape_records(), 0);
         all_records.set(all_records.get() + records.len() as u64);
-        fast_records.set(fast_records.get() + runners[0].tape_records());
+        tape_records.set(tape_records.get() + runners[0].tape_records());
         Ok(())
     };
     TestRunner::new(config).run(&inputs, agree).unwrap();
     assert!(
-        fast_records.get() > all_records.get() / 4,
-        "{fast_records:?} of {all_records:?} took the fast path"
+        tape_records.get() > all_records.get() / 4,
+        "{tape_records:?} of {all_records:?} ran on the tape"
     );
 }
 
 #[test]
-fn common_filters_have_a_fast_path() {
+fn common_filters_run_on_the_tape() {
     for text in [
         r#"select(.level == "ERROR") | {ts, user_id}"#,
         r#".items[] | select(.n > 1 and (.tag | startswith("a") | not) or has("x")) | [.id, .name // "none"]"#,

@@ -94,7 +94,8 @@ fn a_wrong_size_does_not_exhaust_memory() {
 
 #[test]
 fn every_kind_of_loop_can_be_cancelled() {
-    let (cancel, mut parser) = (Cancel::new(), Parser::new());
+    let cancel = Cancel::new();
+    let mut parser = Parser::new();
     let record = parser.parse(b"1").next().unwrap().unwrap();
     cancel.cancel();
     for text in ["last(range(infinite))", "try until(false; .) catch 1", "repeat(empty)", "def f: f; f"] {

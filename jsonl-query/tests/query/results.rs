@@ -74,14 +74,13 @@ fn a_failure_keeps_the_results_before_it() {
 
 #[test]
 fn a_text_that_does_not_compile_gets_a_caret() {
-    let complaint = |text| Filter::compile(text, &Variables::new()).err().unwrap().to_string();
+    let error = |text| Filter::compile(text, &Variables::new()).err().unwrap().to_string();
     assert_eq!(
-        complaint(".é"),
-        "the filter does not compile at line 1, column 2: `é` cannot stand here\n    .é\n     ^"
+        error(".é"),
+        "the filter does not compile at line 1, column 2: unexpected `é`\n    .é\n     ^"
     );
     assert!(
-        complaint(".a |\n nope(1)")
-            .ends_with("line 2, column 2: nope/1 is not defined\n     nope(1)\n     ^")
+        error(".a |\n nope(1)").ends_with("line 2, column 2: nope/1 is not defined\n     nope(1)\n     ^")
     );
     for (text, cause) in [
         (".a |", "column 5: expected a filter"),
@@ -93,6 +92,6 @@ fn a_text_that_does_not_compile_gets_a_caret() {
         ("if . then 1", "expected else or end"),
         ("import \"a\" as a; .", "modules are not supported"),
     ] {
-        assert!(complaint(text).contains(cause), "{}", complaint(text));
+        assert!(error(text).contains(cause), "{}", error(text));
     }
 }

@@ -7,7 +7,8 @@ const ORDERED: [&str; 7] = ["input", "inputs", "input_filename", "debug", "stder
 impl<'s> Rewriter<'s, '_> {
     /// Rewrites a definition, and leaves its name in scope.
     pub(super) fn define(&mut self, Def { name, args, body }: Def<&'s str>) -> Def<&'s str> {
-        let (own, takes_filters) = (self.scope.locals.len(), args.iter().any(|name| !name.starts_with('$')));
+        let own = self.scope.locals.len();
+        let takes_filters = args.iter().any(|name| !name.starts_with('$'));
         self.scope.locals.push(((name, args.len()), Meaning::Open { takes_filters, is_called: false }));
         let callable = args.iter().filter(|_| !name.starts_with('!'));
         self.scope.locals.extend(callable.map(|&parameter| match parameter.strip_prefix('$') {

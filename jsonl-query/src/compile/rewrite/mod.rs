@@ -5,7 +5,7 @@ mod operators;
 
 use super::Needs;
 use super::build::*;
-use super::complaint::{line_at, offset_in};
+use super::error::{line_at, offset_in};
 use super::patterns::{bind_choice, flatten_choice, is_choice};
 use super::scope::{Meaning, Scope};
 use super::tokens::{OTHERWISE, REMAINDER};
@@ -29,7 +29,10 @@ pub struct Rewriter<'s, 'b> {
 
 impl<'s, 'b> Rewriter<'s, 'b> {
     pub fn new(text: &'s str, arena: &'s Arena, natives: &'b [Builtin], library: Vec<Def<&'s str>>) -> Self {
-        let (locals, prelude, singles, needs) = (Vec::new(), Vec::new(), Vec::new(), Needs::default());
+        let locals = Vec::new();
+        let prelude = Vec::new();
+        let singles = Vec::new();
+        let needs = Needs::default();
         let scope = Scope { locals, natives, library, prelude, singles, needs };
         Rewriter {
             text,
@@ -75,7 +78,7 @@ impl<'s, 'b> Rewriter<'s, 'b> {
                 let branches = Vec::from_iter(branches.into_iter().map(|(condition, then)| {
                     let condition = self.term(condition);
                     is_tail &= self.is_in_library || self.scope.is_single(&condition);
-                    (self.settled(condition), self.term_at(then, is_tail))
+                    (self.with_lookahead(condition), self.term_at(then, is_tail))
                 }));
                 Term::IfThenElse(
                     branches,
@@ -122,7 +125,8 @@ impl<'s, 'b> Rewriter<'s, 'b> {
     }
 
     fn string(&mut self, format: Option<&'s str>, parts: Vec<StrPart<&'s str, Syntax<'s>>>) -> Syntax<'s> {
-        let (mut pieces, mut plain) = (Vec::new(), String::new());
+        let mut pieces = Vec::new();
+        let mut plain = String::new();
         for part in parts {
             match part {
                 StrPart::Str(more) => plain.push_str(more),
@@ -208,8 +212,10 @@ impl<'s, 'b> Rewriter<'s, 'b> {
         let (source, pattern) =
             if is_choice(&pattern) { flatten_choice(source, pattern) } else { (source, pattern) };
         let had_effects = self.has_effects;
-        let (source, pattern) = (self.term(source), self.pattern(pattern));
-        let (has_effects, was_in_fold) = (self.has_effects, std::mem::replace(&mut self.is_in_fold, true));
+        let source = self.term(source);
+        let pattern = self.pattern(pattern);
+        let has_effects = self.has_effects;
+        let was_in_fold = std::mem::replace(&mut self.is_in_fold, true);
         self.has_effects = had_effects;
         let mut arguments: Vec<_> = arguments.into_iter().map(|argument| self.term(argument)).collect();
         (self.has_effects, self.is_in_fold) = (self.has_effects || has_effects, was_in_fold);

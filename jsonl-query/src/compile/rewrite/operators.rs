@@ -18,11 +18,12 @@ impl<'s> Rewriter<'s, '_> {
             BinaryOp::Pipe(pattern) => {
                 let (left, pattern) = (self.term(left), pattern.map(|pattern| self.pattern(pattern)));
                 let is_tail = is_tail && (self.is_in_library || self.scope.is_single(&left));
-                let left = if pattern.is_some() { self.settled(left) } else { left };
+                let left = if pattern.is_some() { self.with_lookahead(left) } else { left };
                 binary(left, BinaryOp::Pipe(pattern), self.term_at(right, is_tail))
             }
             BinaryOp::Comma => {
-                let (mut first, mut between) = (left, Vec::new());
+                let mut first = left;
+                let mut between = Vec::new();
                 while let Term::BinOp(before, BinaryOp::Comma, term) = first {
                     between.push(*term);
                     first = *before;
@@ -42,8 +43,9 @@ impl<'s> Rewriter<'s, '_> {
                 self.combine(left, operator, right)
             }
             BinaryOp::Assign => {
-                let (paths, value) = (self.paths(left), self.term(right));
-                call("!assign", [paths, self.settled(value)])
+                let paths = self.paths(left);
+                let value = self.term(right);
+                call("!assign", [paths, self.with_lookahead(value)])
             }
             BinaryOp::Update => call("!modify", [self.paths(left), self.term(right)]),
             BinaryOp::UpdateMath(math) => self.update_with(left, BinaryOp::Math(math), right),
@@ -54,7 +56,7 @@ impl<'s> Rewriter<'s, '_> {
     /// jq's outer loop is over the right operand, and jaq's over the left.
     pub(super) fn combine(&self, left: Syntax<'s>, operator: Operator<'s>, right: Syntax<'s>) -> Syntax<'s> {
         if matches!(right, Term::Num(_) | Term::Var(_)) || self.scope.is_single(&left) {
-            return binary(left, operator, self.settled(right));
+            return binary(left, operator, self.with_lookahead(right));
         }
         bind(right, "$!operand", binary(left, operator, Term::Var("$!operand")))
     }
@@ -63,15 +65,15 @@ impl<'s> Rewriter<'s, '_> {
         let update =
             call("!modify", [self.paths(target), binary(Term::Id, operator, Term::Var("$!operand"))]);
         let operand = self.term(operand);
-        bind(self.settled(operand), "$!operand", update)
+        bind(self.with_lookahead(operand), "$!operand", update)
     }
 
     /// While an operand may have more results, jaq holds on to its input, and the state of a `reduce` is
     /// then copied at every change. Looking one result ahead avoids that, where nobody can notice it.
-    pub(super) fn settled(&self, operand: Syntax<'s>) -> Syntax<'s> {
+    pub(super) fn with_lookahead(&self, operand: Syntax<'s>) -> Syntax<'s> {
         let is_worthwhile =
             self.is_in_fold && !self.is_in_library && !self.has_effects && !self.scope.is_single(&operand);
-        if is_worthwhile { call("!settle", [operand]) } else { operand }
+        if is_worthwhile { call("!lookahead", [operand]) } else { operand }
     }
 
     /// `path(target)`, for an update.
@@ -90,7 +92,7 @@ impl<'s> Rewriter<'s, '_> {
     }
 }
 
-/// Undoes the respelling of `%` and `//`.
+/// Undoes the rewriting of `%` and `//`.
 fn remove_markers<'s>(
     left: Syntax<'s>,
     operator: Operator<'s>,

@@ -2,8 +2,8 @@
 
 use jsonl_pipeline::Error;
 
-/// The characters shown on each side of the fault.
-const REACH: usize = 60;
+/// The characters shown on each side of the error.
+const CONTEXT: usize = 60;
 
 /// Where `part` starts in `text`, if it is a slice of it.
 pub fn offset_in(text: &str, part: &str) -> Option<usize> {
@@ -14,13 +14,13 @@ pub fn line_at(text: &str, offset: usize) -> usize {
     text[..offset].matches('\n').count() + 1
 }
 
-/// `culprit` is the slice of `text` to point at.
-pub fn complain(text: &str, culprit: &str, cause: &str) -> Error {
+/// `token` is the slice of `text` to point at.
+pub fn compile_error(text: &str, token: &str, cause: &str) -> Error {
     let end = text.trim_end().len();
-    let at = offset_in(text, culprit).map_or(end, |at| at.min(end));
+    let at = offset_in(text, token).map_or(end, |at| at.min(end));
     let before: Vec<char> = text[..at].rsplit('\n').next().unwrap_or_default().chars().collect();
-    let after = text[at..].lines().next().unwrap_or_default().chars().take(REACH);
-    let shown = &before[before.len().saturating_sub(REACH)..];
+    let after = text[at..].lines().next().unwrap_or_default().chars().take(CONTEXT);
+    let shown = &before[before.len().saturating_sub(CONTEXT)..];
     let blanked = |character: char| if character.is_control() { ' ' } else { character };
     let excerpt: String = shown.iter().copied().chain(after).map(blanked).collect();
     Error::Usage(format!(

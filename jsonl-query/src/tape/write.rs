@@ -8,7 +8,7 @@ use crate::session::State;
 use crate::value::{Number, Numbers, has_plain_keys, is_canonical, write_parsed};
 use jsonl_core::{Kind, Record, Style};
 
-/// Past this much output, and so many times the record, the general path takes over: it can stream.
+/// Past this much output, and so many times the record, the general evaluator takes over: it can stream.
 const OUTPUT_ALLOWANCE: (usize, usize) = (1 << 20, 4);
 
 struct Run<'r> {
@@ -24,7 +24,8 @@ impl Plan {
     /// Appends the results for `record`. If it returns false, it has changed nothing.
     #[inline]
     pub fn run(&self, record: &Record<'_>, state: &State, printer: &mut Printer, out: &mut Vec<u8>) -> bool {
-        let (start, tally) = (out.len(), printer.tally);
+        let start = out.len();
+        let tally = printer.tally;
         let limit = start + OUTPUT_ALLOWANCE.0 + OUTPUT_ALLOWANCE.1 * record.bytes().len();
         let mut run = Run { state, printer, out, limit, inner_values: None };
         let is_done = run.follow(self, Item::Parsed(record.value())).is_ok();

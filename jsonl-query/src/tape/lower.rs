@@ -1,4 +1,4 @@
-//! Makes a plan of a filter's syntax, if it has only what the fast path knows.
+//! Makes a plan of a filter's syntax, if it has only what the tape evaluator knows.
 
 use super::{Expression, Plan};
 use crate::Variables;
@@ -14,11 +14,11 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 /// Bounds the recursion of a plan, so that it needs no stack of its own.
-const MOST_STEPS: usize = 250;
+const MAX_STEPS: usize = 250;
 
 impl Plan {
     pub fn of(syntax: &Syntax<'_>, variables: &Variables) -> Option<Arc<Plan>> {
-        Lowering { variables, steps_left: MOST_STEPS.into() }.plan(syntax, Arc::new(Plan::Write))
+        Lowering { variables, steps_left: MAX_STEPS.into() }.plan(syntax, Arc::new(Plan::Write))
     }
 }
 

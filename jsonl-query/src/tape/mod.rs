@@ -1,6 +1,6 @@
 //! The common filters, run straight on the tape with no allocation.
 //!
-//! Whatever is unusual in a record, an error included, makes this path give up on it. The general path
+//! Whatever is unusual in a record, an error included, makes this evaluator give up on it. The general evaluator
 //! then runs that record from the start, so only results have to agree here, and never messages.
 
 mod evaluate;
@@ -63,5 +63,5 @@ pub enum Expression {
     },
 }
 
-/// The record needs the general path.
+/// The record needs the general evaluator.
 struct Unusual;
