@@ -1,13 +1,16 @@
 //! Runs a filter on one input at a time.
 
-use crate::compile::{Key, Needs};
+use crate::compile::Key;
 use crate::print::Printer;
+use crate::recursion::Guarded;
 use crate::session::{Inputs, Jq, Session, State, Stop};
+use crate::stack;
 use crate::value::Val;
 use crate::{Filter, Layout, Tally};
 use jaq_core::{Ctx, Exn, Vars};
 use jsonl_core::SharedValue;
 use jsonl_pipeline::{Cancel, Error, ErrorKind, Record, Result};
+use std::cell::OnceCell;
 
 /// The most that `Runner::run` holds of one record's results.
 const MAX_OUTPUT_LEN: usize = 1 << 30;
@@ -18,7 +21,8 @@ const MAX_MESSAGE_LEN: usize = 2000;
 /// Runs one [`Filter`] on one thread.
 pub struct Runner {
     filter: Filter,
-    variables: Vars<Val>,
+    /// Made at the first run, where a failure can be reported.
+    variables: OnceCell<Vars<Val>>,
     state: State,
     spare: Option<SharedValue>,
     printer: Printer,
@@ -36,11 +40,11 @@ impl Runner {
         };
         let state = State {
             key_lists: filter.program.key_lists.iter().map(|keys| keys.iter().map(key).collect()).collect(),
-            stack_floor: filter.program.needs.stack_floor(),
+            stack_room: filter.program.needs.stack_room(),
             iterations_left: u64::MAX.into(),
             ..State::default()
         };
-        let variables = Vars::new(filter.variables.values());
+        let variables = OnceCell::new();
         Runner { filter, variables, state, spare: None, printer: Printer::default(), tape_records: 0 }
     }
 
@@ -120,12 +124,12 @@ impl Runner {
     #[inline]
     fn run_record(&mut self, record: &Record<'_>, out: &mut Vec<u8>, drain: Drain<'_>) -> Result<(), Stop> {
         if let Some(plan) = self.filter.tape_plan()
-            && plan.run(record, &self.state, &mut self.printer, out)
+            && stack::catch(|| plan.run(record, &self.state, &mut self.printer, out))?
         {
             self.tape_records += 1;
             return Ok(());
         }
-        let input = Val::copy_with(record.value(), &mut self.spare);
+        let input = stack::catch(|| Val::copy_with(record.value(), &mut self.spare))?;
         self.run_value(input, &SingleRecord { line: record.line() }, out, drain)
     }
 
@@ -138,32 +142,29 @@ impl Runner {
     ) -> Result<(), Stop> {
         let program = &self.filter.program;
         let state = &self.state;
-        let session = Session { lut: &program.general.lut, state, inputs };
-        let stack = program.needs.stack();
-        stacker::maybe_grow(stack, stack + (1 << 20), || {
-            for result in program.general.id.run((Ctx::<Jq>::new(&session, self.variables.clone()), input)) {
-                self.printer.value(&result.map_err(|exception| reason(exception, state))?, out);
+        let session = Session { lut: &program.general().lut, state, inputs };
+        let ended = stack::catch(|| {
+            let variables = self.variables.get_or_init(|| Vars::new(self.filter.variables.values()));
+            let context = Ctx::<Jq>::new(&session, variables.clone());
+            // `drain` runs on the caller's stack, as callbacks into other languages may insist on it.
+            for result in Guarded::new(state, (), || program.general().id.run((context, input))) {
+                let value = result.map_err(|exception| reason(exception, state))?;
+                let start = out.len();
+                stack::catch(|| self.printer.value(&value, out)).inspect_err(|_| out.truncate(start))?;
                 drain(out)?;
             }
-            // jaq drops an exception here and there, where it only tests whether a filter has results.
-            state.stop.take().map_or(Ok(()), Err)
-        })
+            Ok(())
+        });
+        stack::release(1);
+        // jaq drops an exception here and there, where it only tests whether a filter has results.
+        let dropped = state.stop.take();
+        ended?.and(dropped.map_or(Ok(()), Err))
     }
 }
 
-/// jaq recurses through the filter, so the stack is sized by it. Only what is used takes memory.
-impl Needs {
-    fn stack(self) -> usize {
-        const PER_TERM: usize = if cfg!(debug_assertions) { 16 << 10 } else { 3 << 10 };
-        const FOR_PATHS: usize = 4 << 20;
-        const FOR_RECURSION: usize = 320 << 20;
-        let extra = if self.recursion { FOR_RECURSION } else { usize::from(self.paths) * FOR_PATHS };
-        (512 << 10) + self.terms * PER_TERM + extra
-    }
-
-    /// What must be left at the deepest call, for one more pass through the filter and for unwinding.
-    fn stack_floor(self) -> usize {
-        if self.recursion { self.stack() - (192 << 20) } else { 256 << 10 }
+impl Drop for Runner {
+    fn drop(&mut self) {
+        stack::release(0);
     }
 }
 

@@ -1,6 +1,7 @@
 //! What builtins can reach while a filter runs, and the ways in which a run stops early.
 
 use crate::builtins::Regexes;
+use crate::stack::MapError;
 use crate::value::Val;
 use jaq_core::data::HasLut;
 use jaq_core::{DataT, Exn, Lut};
@@ -54,6 +55,12 @@ impl From<Error> for Stop {
     }
 }
 
+impl From<MapError> for Stop {
+    fn from(error: MapError) -> Stop {
+        Stop::Ended(error.into())
+    }
+}
+
 type MessageHook = Box<dyn Fn(&str)>;
 
 /// What one thread keeps from run to run.
@@ -71,8 +78,8 @@ pub struct State {
     pub on_message: Option<MessageHook>,
     /// The loop iterations left before the run is deferred.
     pub iterations_left: Cell<u64>,
-    /// A recursion that leaves less stack than this is too deep.
-    pub stack_floor: usize,
+    /// The stack that one pass through the filter may take.
+    pub stack_room: usize,
     pub stop: Cell<Option<Stop>>,
 }
 
@@ -96,12 +103,5 @@ impl State {
         let left = self.iterations_left.get().checked_sub(1).ok_or_else(|| self.stop(Stop::Deferred))?;
         self.iterations_left.set(left);
         self.cancel.check().map_err(|cancelled| self.stop(cancelled.into()))
-    }
-
-    pub fn check_stack<'a>(&self) -> Result<(), Exn<'a, Val>> {
-        if stacker::remaining_stack().is_some_and(|left| left < self.stack_floor) {
-            return Err(self.stop(Stop::Failed("the filter recurses too deeply".into())));
-        }
-        self.count_iteration()
     }
 }

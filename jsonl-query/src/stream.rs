@@ -1,8 +1,8 @@
 //! Runs a filter over all records in order, so that it can read further ones and halt.
 
-use crate::Runner;
 use crate::session::{Inputs, Stop};
 use crate::value::Val;
+use crate::{Runner, stack};
 use jsonl_core::{Record, SharedValue};
 use jsonl_pipeline::Result;
 use std::cell::RefCell;
@@ -88,13 +88,13 @@ impl Runner {
 
 impl Reader<'_> {
     fn next_record(&mut self) -> Result<Option<Val>> {
-        let mut value = None;
+        let mut value = Ok(None);
         self.stream.read(&mut |record| {
             self.records += 1;
             self.line = record.line();
-            value = Some(Val::copy_with(record.value(), &mut self.spare));
+            value = stack::catch(|| Some(Val::copy_with(record.value(), &mut self.spare)));
         })?;
-        Ok(value)
+        Ok(value?)
     }
 }
 

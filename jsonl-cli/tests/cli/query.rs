@@ -122,6 +122,36 @@ fn keeping_a_small_part_does_not_keep_its_record() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn the_stack_is_mapped_as_it_is_used() {
+    sh("ulimit -v 300000; echo '[1]' | jsonl query --threads 2 'walk(.)'").gives(0, &["[1]"]).quietly();
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn recursion_is_bounded_whatever_the_stack_limit() {
+    for limit in ["$(ulimit -H -s)", "1024"] {
+        sh(&format!("ulimit -s {limit}; ulimit -v 1500000; jsonl query -n 'def f: 1 + f; f'"))
+            .gives(1, &[])
+            .says("recurses too deeply");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_stack_that_cannot_be_mapped_is_an_error() {
+    for filter in [
+        "'def f: 1 + f; f'",
+        "'reduce range(200000) as $_ (1; [.]) | . == .'",
+        r#""$(printf '(%.0s' {1..30000}).$(printf ')%.0s' {1..30000})""#,
+    ] {
+        let script = format!("filter={filter}; ulimit -d 120000; jsonl query -n \"$filter\" 2>&1");
+        sh(&script)
+            .gives(2, &["jsonl: cannot map a stack for the filter: Cannot allocate memory (os error 12)"]);
+    }
+}
+
+#[test]
 fn results_are_flushed_when_input_is_idle() {
     for arguments in [".a", "'.a | floor'", "-n 'inputs.a'"] {
         sh(&format!(r#"coproc jsonl query {arguments}; echo '{{"a":7}}' >&${{COPROC[1]}}; read -t 20 x <&${{COPROC[0]}}; echo $x"#))

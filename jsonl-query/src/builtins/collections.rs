@@ -2,7 +2,8 @@
 
 use super::sorting::sorted;
 use super::{Builtin, FILTER};
-use crate::value::{Fallible, Object, Val, deep, fail};
+use crate::stack::deep;
+use crate::value::{Fallible, Object, Val, fail};
 use jaq_core::box_iter::box_once;
 use jsonl_core::Kind;
 

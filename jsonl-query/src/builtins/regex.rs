@@ -2,6 +2,7 @@
 
 use super::{Builtin, FILTER, VALUE};
 use crate::session::Jq;
+use crate::stack;
 use crate::value::{Fallible, FilterError, Object, Val, fail};
 use ecow::EcoString;
 use fancy_regex::{Captures, Match, Regex, RegexBuilder};
@@ -11,6 +12,8 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 const MAX_CACHED: usize = 64;
+/// Compiling recurses through the groups, whose depth fancy-regex limits.
+const ROOM_TO_COMPILE: usize = if cfg!(debug_assertions) { 4 << 20 } else { 512 << 10 };
 
 pub fn all() -> Vec<Builtin> {
     vec![
@@ -71,7 +74,8 @@ impl Regexes {
             .case_insensitive(flags.contains('i'))
             .ignore_whitespace(flags.contains('x'));
         builder.dot_matches_new_line(flags.contains(['m', 'p'])).find_not_empty(flags.contains('n'));
-        let regex = Rc::new(builder.build().or_else(|error| fail(format_args!("Regex failure: {error}")))?);
+        let built = stack::deep_with_room(ROOM_TO_COMPILE, || builder.build());
+        let regex = Rc::new(built.or_else(|error| fail(format_args!("Regex failure: {error}")))?);
         if cache.len() == MAX_CACHED {
             cache.clear();
         }

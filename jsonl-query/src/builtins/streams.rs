@@ -1,6 +1,7 @@
 //! Builtins that control a run or give many results, and the steps that the compiler puts in.
 
 use super::{Builtin, FILTER, VALUE, values};
+use crate::recursion::{Guarded, too_deep};
 use crate::session::{Jq, Session};
 use crate::value::{Fallible, FilterError, Object, Val, fail};
 use jaq_core::box_iter::{BoxIter, box_once};
@@ -9,7 +10,7 @@ use jaq_core::{Cv, Exn, ValX, ValXs};
 use std::iter;
 
 /// jaq frees a path by recursion, and listing all paths takes time by the square of the depth.
-const MAX_PATH_LEN: usize = 10_000;
+pub(super) const MAX_PATH_LEN: usize = 10_000;
 
 pub fn all() -> Vec<Builtin> {
     let nothing =
@@ -39,9 +40,28 @@ pub fn all() -> Vec<Builtin> {
         function!("not", |input| Ok((!input.is_true()).into())),
         function!("type", |input| Ok(input.kind().name().into())),
         Builtin::new("range", &[VALUE, VALUE, VALUE], range),
-        Builtin::new("!guard", &[], |arguments| guard(arguments))
-            .with_paths(|arguments| guard(arguments))
-            .single(),
+        Builtin::new("!guard", &[], |(context, input)| {
+            box_once(context.data().state.count_iteration().map(|()| input))
+        })
+        .with_paths(|(context, input)| {
+            let state = context.data().state;
+            let is_too_long = input.1.get(MAX_PATH_LEN).is_some();
+            box_once(if is_too_long {
+                Err(state.stop(too_deep()))
+            } else {
+                state.count_iteration().map(|()| input)
+            })
+        })
+        .single(),
+        Builtin::new("!recurse", &[FILTER], |(mut context, input)| {
+            let (filter, context) = context.pop_fun();
+            Box::new(Guarded::new(context.data().state, context.clone(), || filter.run((context, input))))
+        })
+        .with_paths(|(mut context, input)| {
+            let (filter, context) = context.pop_fun();
+            Box::new(Guarded::new(context.data().state, context.clone(), || filter.paths((context, input))))
+        })
+        .single(),
         Builtin::new("!lookahead", &[FILTER], |(mut context, input)| {
             let (filter, context) = context.pop_fun();
             let mut results = filter.run((context, input));
@@ -84,10 +104,6 @@ fn index(list: &Val) -> usize {
 
 fn key_list<'a>(session: &Session<'a>, list: &Val) -> &'a [Val] {
     if let Val::Array(keys) = &session.state.key_lists[index(list)] { keys } else { &[] }
-}
-
-fn guard<'a, T: 'a>((context, input): Cv<'a, Jq, T>) -> ValXs<'a, T, Val> {
-    box_once(context.data().state.check_stack().map(|()| input))
 }
 
 fn range<'a>((mut context, _): Cv<'a, Jq>) -> ValXs<'a, Val> {

@@ -1,5 +1,6 @@
 //! Assignment and deletion. As in jq, all paths are found first, on the value as it was.
 
+use super::streams::MAX_PATH_LEN;
 use super::{Builtin, FILTER, VALUE};
 use crate::session::Jq;
 use crate::value::{Array, Fallible, Val, fail};
@@ -12,6 +13,9 @@ pub fn all() -> Vec<Builtin> {
         function!("getpath", |input, path| input.at_path(&keys(&path)?)).with_paths(
             |(mut context, input)| {
                 let follow = |keys: Rc<Array>| {
+                    if input.1.iter().count() + keys.len() > MAX_PATH_LEN {
+                        return fail("Path too deep");
+                    }
                     keys.iter()
                         .try_fold(input, |(value, path), key| Ok((value.at(key)?, path.cons(key.clone()))))
                 };

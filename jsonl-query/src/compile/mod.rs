@@ -11,10 +11,10 @@ mod tokens;
 pub use build::{Key, Syntax, constant_text};
 pub use tokens::REMAINDER;
 
-use super::builtins;
 use super::session::Jq;
 use super::tape::Plan;
 use super::variables::Variables;
+use super::{builtins, stack};
 use build::call;
 use error::compile_error;
 use jaq_core::compile::Undefined;
@@ -25,13 +25,14 @@ use jsonl_pipeline::{Error, Result};
 use rewrite::Rewriter;
 use std::sync::Arc;
 
-/// Parsing and compiling recurse, at worst once for each byte, so they get a stack to match.
 const MAX_FILTER_LEN: usize = 256 << 10;
-const STACK_PER_BYTE: usize = if cfg!(debug_assertions) { 12 << 10 } else { 4 << 10 };
-const STACK_FOR_BUILTINS: usize = 4 << 20;
+/// Parsing and compiling recurse, at worst once for each token, so they get a stack to match.
+const STACK_PER_TOKEN: usize = if cfg!(debug_assertions) { 12 << 10 } else { 4 << 10 };
+const STACK_FOR_BUILTINS: usize = if cfg!(debug_assertions) { 4 << 20 } else { 1 << 20 };
 
 pub struct Program {
-    pub general: jaq_core::Filter<Jq>,
+    /// None only while it is dropped.
+    general: Option<jaq_core::Filter<Jq>>,
     pub tape: Option<Arc<Plan>>,
     pub key_lists: Vec<Vec<Key>>,
     pub needs: Needs,
@@ -42,11 +43,34 @@ pub struct Program {
 pub struct Needs {
     /// It reads further inputs, writes to standard error or halts, so records must come in order.
     pub order: bool,
-    /// Its depth of recursion depends on the data.
-    pub recursion: bool,
+    /// It has path expressions.
     pub paths: bool,
     /// The size of its syntax tree, with the builtins that it uses.
     pub terms: usize,
+}
+
+impl Needs {
+    /// The stack for one pass through the filter: jaq recurses through its terms, and along a path to free it.
+    pub fn stack_room(self) -> usize {
+        const FOR_NATIVES: usize = 512 << 10;
+        const PER_TERM: usize = if cfg!(debug_assertions) { 16 << 10 } else { 3 << 10 };
+        const FOR_PATHS: usize = if cfg!(debug_assertions) { 4 << 20 } else { 1 << 20 };
+        FOR_NATIVES + self.terms * PER_TERM + usize::from(self.paths) * FOR_PATHS
+    }
+}
+
+impl Program {
+    pub fn general(&self) -> &jaq_core::Filter<Jq> {
+        self.general.as_ref().expect("the program is not being dropped")
+    }
+}
+
+/// jaq frees nested patterns by recursion.
+impl Drop for Program {
+    fn drop(&mut self) {
+        stack::drop_with_room(self.needs.stack_room(), &mut self.general);
+        stack::release(0);
+    }
 }
 
 pub fn compile(text: &str, variables: &Variables) -> Result<Program> {
@@ -54,7 +78,10 @@ pub fn compile(text: &str, variables: &Variables) -> Result<Program> {
         return Err(Error::Usage("the filter is longer than 256 KiB; pass large values as variables".into()));
     }
     let text = tokens::join_surrogates(text);
-    stacker::grow(STACK_FOR_BUILTINS + text.len() * STACK_PER_BYTE, || translate(&text, variables))
+    let room = STACK_FOR_BUILTINS + tokens::max_count(&text) * STACK_PER_TOKEN;
+    let program = stack::with_room(room, || translate(&text, variables));
+    stack::release(0);
+    program?
 }
 
 fn translate(text: &str, variables: &Variables) -> Result<Program> {
@@ -81,7 +108,7 @@ fn translate(text: &str, variables: &Variables) -> Result<Program> {
         let label = if let Undefined::Label = undefined { "the label " } else { "" };
         compile_error(text, name, &format!("{label}{name}{arity} is not defined"))
     })?;
-    Ok(Program { general, tape, key_lists, needs })
+    Ok(Program { general: Some(general), tape, key_lists, needs })
 }
 
 fn parse(text: &str) -> Result<Syntax<'_>> {

@@ -35,6 +35,15 @@ pub fn join_surrogates(text: &str) -> String {
     joined + rest
 }
 
+/// An upper bound on the tokens in `text`.
+pub fn max_count(text: &str) -> usize {
+    let is_same_run = |one: &u8, other: &u8| {
+        one.is_ascii_alphabetic() && other.is_ascii_alphabetic()
+            || one.is_ascii_digit() && other.is_ascii_digit()
+    };
+    text.as_bytes().chunk_by(is_same_run).filter(|run| !run[0].is_ascii_whitespace()).count()
+}
+
 fn symbol(text: &str) -> Token<&str> {
     Token(text, Tok::Sym)
 }

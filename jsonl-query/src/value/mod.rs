@@ -3,6 +3,7 @@
 mod access;
 mod arithmetic;
 mod decimal;
+mod drop;
 mod edit;
 mod json;
 mod language;
@@ -15,6 +16,7 @@ pub use number::{Number, is_canonical};
 pub use object::Object;
 pub use order::rank;
 
+use crate::stack::deep;
 use ecow::EcoString;
 use jsonl_core::{Kind, SharedValue, Text, Value};
 use std::ops::{Deref, DerefMut};
@@ -51,12 +53,6 @@ pub struct IllFormed {
 
 #[derive(Clone, Default)]
 pub struct Array(Vec<Val>);
-
-/// Runs one level of a recursion through a value, on a new piece of stack if this one is nearly full.
-#[inline]
-pub fn deep<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 1 << 20, level)
-}
 
 pub fn fail<T>(message: impl ToString) -> Fallible<T> {
     Err(FilterError::str(message))
@@ -231,12 +227,6 @@ impl Deref for Array {
 impl DerefMut for Array {
     fn deref_mut(&mut self) -> &mut Vec<Val> {
         &mut self.0
-    }
-}
-
-impl Drop for Array {
-    fn drop(&mut self) {
-        deep(|| self.0.clear());
     }
 }
 

@@ -1,6 +1,6 @@
 //! An object that keeps the order of its members.
 
-use super::{Val, deep};
+use super::Val;
 use ecow::EcoString;
 use indexmap::IndexMap;
 
@@ -109,14 +109,5 @@ impl<K: Into<EcoString>> FromIterator<(K, Val)> for Object {
         let mut object = Object::with_capacity(members.size_hint().0);
         members.for_each(|(key, value)| object.insert(key.into(), value));
         object
-    }
-}
-
-impl Drop for Object {
-    fn drop(&mut self) {
-        deep(|| match self {
-            Object::Small(members) => members.clear(),
-            Object::Large(members) => members.clear(),
-        });
     }
 }

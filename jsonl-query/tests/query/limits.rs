@@ -6,7 +6,7 @@ use jsonl_pipeline::{Cancel, Error};
 use jsonl_query::{Filter, Variables};
 
 fn on_small_stack(test: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(128 << 10).spawn(test).unwrap().join().unwrap();
+    std::thread::Builder::new().stack_size(64 << 10).spawn(test).unwrap().join().unwrap();
 }
 
 fn nested(depth: usize) -> String {
@@ -62,6 +62,41 @@ fn runaway_recursion_is_an_error_that_cannot_be_caught() {
 }
 
 #[test]
+fn a_deep_recursion_gives_its_result() {
+    on_small_stack(|| {
+        for text in [
+            "def f: if . == 0 then 0 else 1 + (. - 1 | f) end; f",
+            "def f(g): if . == 0 then g else . - 1 | f(g | . + 1) end; f(0)",
+            // The calls below the first result are dropped unfinished.
+            "def f: if . == 0 then 2000 else (. - 1 | f), error end; first(f)",
+        ] {
+            assert_eq!(results(&compile(text), "2000"), ["2000"], "{text}");
+        }
+    });
+}
+
+#[test]
+fn a_path_cannot_grow_until_freeing_it_overflows() {
+    on_small_stack(|| {
+        for (text, cause) in [
+            ("path(getpath([range(300000) | 0]))", "Path too deep"),
+            ("path(last(limit(300000; recurse(.[0]))))", "the filter recurses too deeply"),
+            ("path(reduce range(300000) as $i (.; .[$i][0][0][0]))", "the filter recurses too deeply"),
+        ] {
+            assert_eq!(results(&compile(text), "null"), [format!("error[filter]: {cause}")], "{text}");
+        }
+    });
+}
+
+#[test]
+fn a_deep_regular_expression_compiles() {
+    on_small_stack(|| {
+        let text = format!(r#"test("{}a{}")"#, "(b|".repeat(60), ")+".repeat(60));
+        assert_eq!(results(&compile(&text), r#""a""#), ["true"]);
+    });
+}
+
+#[test]
 fn loops_are_not_bounded_by_the_stack() {
     on_small_stack(|| {
         for text in ["def f: if . < 100000 then . + 1 | f end; f", "until(. == 100000; . + 1)"] {
@@ -78,6 +113,10 @@ fn a_huge_filter_compiles_or_is_refused() {
             "(".repeat(depth) + "." + &")".repeat(depth),
             "-".repeat(2 * depth) + ".",
             ".|".repeat(depth) + ".",
+            "def f: .; ".repeat(depth) + "f",
+            "first(".repeat(depth) + "." + &")".repeat(depth),
+            "[7] | ".to_owned() + &"select(all(".repeat(500) + "true" + &"; .))".repeat(500) + "[0]",
+            format!("null as {}$x{} | .", "[".repeat(depth), "]".repeat(depth)),
         ] {
             assert_eq!(results(&compile(&text), "7"), ["7"]);
         }

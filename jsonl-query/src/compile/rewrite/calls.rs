@@ -4,6 +4,9 @@ use super::*;
 
 const ORDERED: [&str; 7] = ["input", "inputs", "input_filename", "debug", "stderr", "halt", "halt_error"];
 
+/// A builtin's definition is counted once, but is on the stack for each call in a nest of them.
+const TERMS_AROUND_AN_ARGUMENT: usize = 4;
+
 impl<'s> Rewriter<'s, '_> {
     /// Rewrites a definition, and leaves its name in scope.
     pub(super) fn define(&mut self, Def { name, args, body }: Def<&'s str>) -> Def<&'s str> {
@@ -43,15 +46,14 @@ impl<'s> Rewriter<'s, '_> {
         match &mut self.scope.locals[index].1 {
             Meaning::ValueParameter(variable) => Term::Var(variable),
             // A recursion can pile up filters that each call the one before.
-            Meaning::FilterParameter if !self.is_in_library => pipe(call("!guard", []), called),
+            Meaning::FilterParameter if !self.is_in_library => call("!recurse", [called]),
             Meaning::Open { takes_filters, is_called } => {
                 *is_called = true;
                 if is_tail && is_innermost && !*takes_filters {
                     return called;
                 }
-                // jaq would run some of these calls on the heap, where nothing bounds their depth.
-                self.scope.needs.recursion = true;
-                pipe(called, Term::Id)
+                // This also keeps jaq from running some of these calls on the heap, where nothing bounds their depth.
+                call("!recurse", [called])
             }
             _ => called,
         }
@@ -72,6 +74,7 @@ impl<'s> Rewriter<'s, '_> {
             ("map", [each]) => return array([pipe(step(Part::Range(None, None)), std::mem::take(each))]),
             _ => {}
         }
+        self.scope.needs.terms += arguments.len() * TERMS_AROUND_AN_ARGUMENT;
         let is_named = |definition: &Def<&str>| (definition.name, definition.args.len()) == signature;
         if self.scope.native(name, signature.1).is_none()
             && let Some(definition) =

@@ -219,6 +219,9 @@ impl<'s, 'b> Rewriter<'s, 'b> {
         self.has_effects = had_effects;
         let mut arguments: Vec<_> = arguments.into_iter().map(|argument| self.term(argument)).collect();
         (self.has_effects, self.is_in_fold) = (self.has_effects || has_effects, was_in_fold);
+        if let Some(update) = arguments.get_mut(1).filter(|update| may_extend_path(update)) {
+            *update = pipe(call("!guard", []), std::mem::take(update));
+        }
         if let [start, update, rest @ ..] = &mut arguments[..]
             && !self.scope.is_single(update)
         {
@@ -237,5 +240,14 @@ impl<'s, 'b> Rewriter<'s, 'b> {
             }
         }
         Term::Fold(keyword, source.into(), pattern, arguments)
+    }
+}
+
+/// False only if the rewritten term is no path expression.
+fn may_extend_path(term: &Syntax<'_>) -> bool {
+    match term {
+        Term::BinOp(_, BinaryOp::Pipe(_), right) if !may_extend_path(right) => false,
+        Term::BinOp(_, BinaryOp::Math(_), _) | Term::Call("!assign" | "!modify", _) => false,
+        _ => true,
     }
 }
