@@ -16,6 +16,8 @@
 //! # Ok::<(), jsonl_core::ValueError>(())
 //! ```
 //!
+//! If you need only a few fields of each record, [`Parser::parse_fields`] is faster.
+//!
 //! [`Lines`], [`count_lines`] and [`Validator`] need no allocator; the rest is behind the default
 //! feature `alloc`. The feature `serde` reads records into your types and writes them back.
 #![no_std]
@@ -43,6 +45,8 @@ pub use reference::check_line;
 pub use validate::{Finding, Validator};
 
 #[cfg(feature = "alloc")]
+mod fields;
+#[cfg(feature = "alloc")]
 mod number;
 #[cfg(feature = "alloc")]
 mod parser;
@@ -69,6 +73,7 @@ mod write;
 pub use self::serde::DeserializeError;
 #[cfg(feature = "alloc")]
 pub use {
+    fields::{Row, RowBatch, Rows},
     number::Number,
     parser::Parser,
     paths::{Paths, PointerError},

@@ -2,18 +2,19 @@
 
 use crate::cause::{Cause, Fault};
 use crate::cursor::LineCursor;
+use crate::fields::{Search, Table, TableBuilder};
 use crate::options::LARGEST_RECORD;
 use crate::reference::{bom_len, parse_line};
-use crate::scan::Window;
+use crate::scan::{TokenSink, Window};
 use crate::tape::{Builder, Tape};
-use crate::{BadLine, Bookmark, LineCount, ParseOptions, Records, Value, is_blank};
+use crate::{BadLine, Bookmark, LineCount, ParseOptions, Paths, Records, Rows, Value, is_blank};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// A bad line, and the number of tokens on the tape before it.
+/// A bad line, and the number of tokens on the tape, or of rows in the table, before it.
 pub(crate) struct BadLineEntry {
-    pub token: usize,
+    pub index: usize,
     pub range: Range<usize>,
     pub fault: Fault,
 }
@@ -21,6 +22,8 @@ pub(crate) struct BadLineEntry {
 /// As many lines as one tape can address. Only inputs of about 2 GiB and more have several parts.
 pub(crate) struct Part {
     pub tape: Tape,
+    /// Filled only by `parse_fields`, whose tape then holds just the values that the table refers to.
+    pub table: Table,
     pub bad_lines: Vec<BadLineEntry>,
 }
 
@@ -32,6 +35,7 @@ pub struct Parser {
     options: ParseOptions,
     window: Box<Window>,
     open_brackets: Vec<u32>,
+    search: Option<Box<Search>>,
     parts: Vec<Part>,
     used_parts: usize,
     /// The address and length of the last input, which `resume` checks.
@@ -57,6 +61,7 @@ impl Parser {
             options: *options,
             window: Box::new(Window::new()),
             open_brackets: Vec::new(),
+            search: None,
             parts: Vec::new(),
             used_parts: 0,
             last_input: (0, 0),
@@ -66,18 +71,34 @@ impl Parser {
 
     /// Validates all lines of `input`, and returns them: records and bad lines, in order.
     pub fn parse<'a>(&'a mut self, input: &'a [u8]) -> Records<'a> {
-        self.used_parts = 0;
-        self.count = LineCount::default();
-        self.last_input = (input.as_ptr().addr(), input.len());
-        let mut rest = input;
-        loop {
-            let (part, after) = rest.split_at(first_part_len(rest));
-            self.parse_part(part);
-            rest = after;
-            if rest.is_empty() {
-                return self.records();
-            }
-        }
+        self.parse_parts(input, None);
+        Records::new(self.parts(), self.count, Bookmark::default())
+    }
+
+    /// Validates all lines of `input` as [`Parser::parse`] does, but returns only the values at `paths`.
+    ///
+    /// For a few paths this is much faster, as the rest of each record never reaches the tape. Any paths
+    /// work, and give what [`Value::pointer`] gives. The result takes four bytes for each pointer and line.
+    ///
+    /// ```
+    /// use jsonl_core::{Parser, Paths};
+    ///
+    /// let paths = Paths::new(["/level", "/http/status"]).unwrap();
+    /// let input = br#"{"level": "WARN", "http": {"status": 503}, "msg": "retrying"}
+    /// {"level": "INFO"}"#;
+    /// let (mut parser, mut record_parser) = (Parser::new(), Parser::new());
+    /// for row in parser.parse_fields(input, &paths) {
+    ///     let row = row.unwrap();
+    ///     if let Some(status) = row.get(1) {
+    ///         assert_eq!((row.line(), status.as_u64()), (1, Ok(503)));
+    ///         let record = row.parse(&mut record_parser).unwrap();
+    ///         assert_eq!(record.get("msg").unwrap().as_str().unwrap(), "retrying");
+    ///     }
+    /// }
+    /// ```
+    pub fn parse_fields<'a>(&'a mut self, input: &'a [u8], paths: &Paths) -> Rows<'a> {
+        self.parse_parts(input, Some(paths));
+        Rows::new(self.parts(), self.count, Bookmark::default())
     }
 
     /// Parses an input that holds exactly one record, with or without a line end.
@@ -108,64 +129,112 @@ impl Parser {
     /// them. It stores their [`Records::bookmark`] instead.
     ///
     /// # Safety
-    /// `input` is the slice last given to [`Parser::parse`], unchanged since, and `bookmark` is from
-    /// the records of that call.
+    /// The parser's last call was [`Parser::parse`], `input` is the slice given to it, unchanged since,
+    /// and `bookmark` is from the records of that call.
     #[allow(unsafe_code)]
     #[inline]
     pub unsafe fn resume<'a>(&'a self, input: &'a [u8], bookmark: Bookmark) -> Records<'a> {
         debug_assert_eq!(self.last_input, (input.as_ptr().addr(), input.len()));
-        self.records().at(bookmark)
+        Records::new(self.parts(), self.count, bookmark)
+    }
+
+    /// As [`Parser::resume`], for rows.
+    ///
+    /// # Safety
+    /// The parser's last call was [`Parser::parse_fields`], `input` is the slice given to it, unchanged
+    /// since, and `bookmark` is from the rows of that call.
+    #[allow(unsafe_code)]
+    #[inline]
+    pub unsafe fn resume_fields<'a>(&'a self, input: &'a [u8], bookmark: Bookmark) -> Rows<'a> {
+        debug_assert_eq!(self.last_input, (input.as_ptr().addr(), input.len()));
+        Rows::new(self.parts(), self.count, bookmark)
     }
 
     /// Frees the tape if a large input has grown it past `bytes`. That invalidates all bookmarks.
     pub fn shrink_to(&mut self, bytes: usize) {
-        if self.parts.iter().map(|part| part.tape.capacity()).sum::<usize>() > bytes {
+        if self.parts.iter().map(|part| part.tape.capacity() + part.table.capacity()).sum::<usize>() > bytes {
             self.parts = Vec::new();
             self.used_parts = 0;
         }
     }
 
     #[inline]
-    fn records(&self) -> Records<'_> {
-        Records::new(&self.parts[..self.used_parts], self.count)
+    fn parts(&self) -> &[Part] {
+        &self.parts[..self.used_parts]
     }
 
-    fn parse_part(&mut self, input: &[u8]) {
-        if self.used_parts == self.parts.len() {
-            self.parts.push(Part { tape: Tape::new(), bad_lines: Vec::new() });
+    #[inline]
+    fn parse_parts(&mut self, input: &[u8], paths: Option<&Paths>) {
+        self.used_parts = 0;
+        self.count = LineCount::default();
+        self.last_input = (input.as_ptr().addr(), input.len());
+        let mut rest = input;
+        loop {
+            let (part, after) = rest.split_at(first_part_len(rest));
+            self.parse_part(part, paths);
+            rest = after;
+            if rest.is_empty() {
+                return;
+            }
         }
-        let Part { tape, bad_lines } = &mut self.parts[self.used_parts];
+    }
+
+    fn parse_part(&mut self, input: &[u8], paths: Option<&Paths>) {
+        if self.used_parts == self.parts.len() {
+            self.parts.push(Part { tape: Tape::new(), table: Table::default(), bad_lines: Vec::new() });
+        }
+        let Part { tape, table, bad_lines } = &mut self.parts[self.used_parts];
         self.used_parts += 1;
         bad_lines.clear();
-        let options = &self.options;
+        let Parser { options, window, .. } = self;
         let mut builder = Builder::new(tape, input, &mut self.open_brackets);
-        let mut cursor = LineCursor::default();
-        let mut rescanned = None;
-        while let Some(mut range) =
-            cursor.next_suspect(input, options, options.strict, &mut self.window, &mut builder)
-        {
-            let line = &input[range.clone()];
-            let boms = bom_len(line);
-            let fits = line.len() <= options.max_record_size;
-            if boms > 0 && fits && !options.strict && range.start + boms < input.len() {
-                cursor.rescan_from(range.start + boms);
-                rescanned = Some((range.start, range.start + boms));
-                continue;
+        let cursor = match paths {
+            None => scan_lines(input, options, window, &mut builder, Builder::len, bad_lines),
+            Some(paths) => {
+                let search = self.search.get_or_insert_with(|| Box::new(Search::new()));
+                let mut builder = TableBuilder::new(table, builder, paths, search);
+                let cursor = scan_lines(input, options, window, &mut builder, TableBuilder::rows, bad_lines);
+                table.finish(paths, tape);
+                cursor
             }
-            if let Some((line_start, _)) = rescanned.take().filter(|&(_, from)| from == range.start) {
-                range.start = line_start;
-            }
-            cursor.blank_lines += u64::from(fits && is_blank(line));
-            match parse_line(&input[range.clone()], options) {
-                Err(fault) => bad_lines.push(BadLineEntry { token: builder.len(), range, fault }),
-                Ok(line) => {
-                    assert!(line.is_blank, "the scanner suspects only what the reference parser rejects")
-                }
-            }
-        }
+        };
         self.count.lines += cursor.lines;
         self.count.non_blank += cursor.lines - cursor.blank_lines;
     }
+}
+
+/// Gives the clean lines to `sink`, and lists each bad one with the sink's `len` before it.
+fn scan_lines<T: TokenSink>(
+    input: &[u8],
+    options: &ParseOptions,
+    window: &mut Window,
+    sink: &mut T,
+    len: fn(&T) -> usize,
+    bad_lines: &mut Vec<BadLineEntry>,
+) -> LineCursor {
+    let mut cursor = LineCursor::default();
+    let mut rescanned = None;
+    while let Some(mut range) = cursor.next_suspect(input, options, options.strict, window, sink) {
+        let line = &input[range.clone()];
+        let boms = bom_len(line);
+        let fits = line.len() <= options.max_record_size;
+        if boms > 0 && fits && !options.strict && range.start + boms < input.len() {
+            cursor.rescan_from(range.start + boms);
+            rescanned = Some((range.start, range.start + boms));
+            continue;
+        }
+        if let Some((line_start, _)) = rescanned.take().filter(|&(_, from)| from == range.start) {
+            range.start = line_start;
+        }
+        cursor.blank_lines += u64::from(fits && is_blank(line));
+        match parse_line(&input[range.clone()], options) {
+            Err(fault) => bad_lines.push(BadLineEntry { index: len(sink), range, fault }),
+            Ok(line) => {
+                assert!(line.is_blank, "the scanner suspects only what the reference parser rejects")
+            }
+        }
+    }
+    cursor
 }
 
 /// The whole lines at the start of `input` that a tape can address, or one line that none can.

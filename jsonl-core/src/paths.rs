@@ -1,5 +1,6 @@
 //! JSON Pointers, and fetching several of them in one pass.
 
+use crate::fields::Plan;
 use crate::{Text, Value};
 use alloc::borrow::Cow;
 use alloc::string::String;
@@ -40,6 +41,8 @@ pub(crate) fn index(step: &str) -> Option<usize> {
 
 /// JSON Pointers, prepared to be fetched together in one pass over a record.
 ///
+/// [`Parser::parse_fields`](crate::Parser::parse_fields) finds them in all records of a buffer, which is faster.
+///
 /// ```
 /// use jsonl_core::{Parser, Paths};
 ///
@@ -56,19 +59,20 @@ pub struct Paths {
     len: usize,
     /// Pointers that were given again: the index of the repeat, and that of the first.
     repeats: Vec<(usize, usize)>,
+    plan: Option<Plan>,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Step {
-    key: String,
+pub(crate) struct Step {
+    pub key: String,
     /// The key's first eight bytes, and the mask of those that it has.
     prefix: (u64, u64),
-    index: Option<usize>,
+    pub index: Option<usize>,
     /// The path that ends here.
-    end: Option<usize>,
+    pub end: Option<usize>,
     /// The paths that end further down.
     below: Vec<usize>,
-    children: Vec<Step>,
+    pub children: Vec<Step>,
     /// For each length of a key, modulo 64, whether a child has it.
     child_lengths: u64,
 }
@@ -76,7 +80,7 @@ struct Step {
 impl Paths {
     /// Prepares RFC 6901 pointers such as `/user/id`. The empty pointer is the record itself.
     pub fn new<I: IntoIterator<Item: AsRef<str>>>(pointers: I) -> Result<Paths, PointerError> {
-        let mut paths = Paths { root: Step::default(), len: 0, repeats: Vec::new() };
+        let mut paths = Paths { root: Step::default(), len: 0, repeats: Vec::new(), plan: None };
         for pointer in pointers {
             let mut step = &mut paths.root;
             for (depth, key) in steps(pointer.as_ref())?.enumerate() {
@@ -92,7 +96,17 @@ impl Paths {
             }
             paths.len += 1;
         }
+        paths.plan = Plan::new(&paths.root, paths.len);
         Ok(paths)
+    }
+
+    /// How to find the paths on the scanner's masks, if they suit that.
+    pub(crate) fn plan(&self) -> Option<&Plan> {
+        self.plan.as_ref()
+    }
+
+    pub(crate) fn repeats(&self) -> &[(usize, usize)] {
+        &self.repeats
     }
 
     /// The number of pointers.

@@ -56,16 +56,50 @@ impl fmt::Debug for Record<'_> {
     }
 }
 
-/// The position of a [`Records`], without its borrow. [`Parser::resume`](crate::Parser::resume) takes it.
+/// The position of a [`Records`] or [`Rows`](crate::Rows), without its borrow.
+/// [`Parser::resume`](crate::Parser::resume) explains its use.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Bookmark {
-    part: usize,
-    token: usize,
-    bad_lines: usize,
+    pub(crate) part: usize,
+    /// The next token of the part's tape, or the next row of its table.
+    pub(crate) index: usize,
+    /// How many of these have been passed in the part.
+    pub(crate) bad_lines: usize,
+    pub(crate) blank_rows: usize,
     /// The start of the next line within the part.
-    position: usize,
-    part_offset: u64,
-    lines_before: u64,
+    pub(crate) position: usize,
+    pub(crate) part_offset: u64,
+    pub(crate) lines_before: u64,
+}
+
+impl Bookmark {
+    #[inline]
+    pub(crate) fn starting_at(self, line: u64, offset: u64) -> Self {
+        Bookmark { lines_before: line.saturating_sub(1), part_offset: offset, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn pass_bad_line<'a>(&mut self, part: &'a Part, entry: &BadLineEntry) -> BadLine<'a> {
+        self.bad_lines += 1;
+        self.lines_before += 1;
+        self.position = entry.range.end + 1;
+        BadLine {
+            fault: entry.fault,
+            bytes: &part.tape.input()[entry.range.clone()],
+            line: self.lines_before,
+            line_offset: self.part_offset + entry.range.start as u64,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn pass_part(&mut self, part: &Part) {
+        *self = Bookmark {
+            part: self.part + 1,
+            part_offset: self.part_offset + part.tape.input().len() as u64,
+            lines_before: self.lines_before,
+            ..Bookmark::default()
+        };
+    }
 }
 
 /// The lines of a parsed buffer: each a record, or a bad line after which iteration goes on.
@@ -79,22 +113,15 @@ pub struct Records<'a> {
 
 impl<'a> Records<'a> {
     #[inline]
-    pub(crate) fn new(parts: &'a [Part], count: LineCount) -> Self {
-        Records { parts, count, at: Bookmark::default() }
-    }
-
-    #[inline]
-    pub(crate) fn at(self, at: Bookmark) -> Self {
-        Records { at, ..self }
+    pub(crate) fn new(parts: &'a [Part], count: LineCount, at: Bookmark) -> Self {
+        Records { parts, count, at }
     }
 
     /// Numbers the lines as part of a larger input, in which the buffer starts with line `line` at
     /// byte `offset`. Call it before the first `next`.
     #[must_use]
-    pub fn starting_at(mut self, line: u64, offset: u64) -> Self {
-        self.at.lines_before = line.saturating_sub(1);
-        self.at.part_offset = offset;
-        self
+    pub fn starting_at(self, line: u64, offset: u64) -> Self {
+        Records { at: self.at.starting_at(line, offset), ..self }
     }
 
     /// The lines of the whole buffer.
@@ -107,15 +134,6 @@ impl<'a> Records<'a> {
     pub fn bookmark(&self) -> Bookmark {
         self.at
     }
-
-    fn bad_line(&mut self, input: &'a [u8], entry: &BadLineEntry) -> BadLine<'a> {
-        let at = &mut self.at;
-        at.bad_lines += 1;
-        at.lines_before += 1;
-        at.position = entry.range.end + 1;
-        let line_offset = at.part_offset + entry.range.start as u64;
-        BadLine { fault: entry.fault, bytes: &input[entry.range.clone()], line: at.lines_before, line_offset }
-    }
 }
 
 impl<'a> Iterator for Records<'a> {
@@ -124,28 +142,22 @@ impl<'a> Iterator for Records<'a> {
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let Part { tape, bad_lines } = self.parts.get(self.at.part)?;
-            let input = tape.input();
-            if let Some(entry) = bad_lines.get(self.at.bad_lines).filter(|entry| entry.token == self.at.token)
-            {
-                return Some(Err(self.bad_line(input, entry)));
-            }
             let at = &mut self.at;
-            if at.token >= tape.len() {
-                let part_offset = at.part_offset + input.len() as u64;
-                *at = Bookmark {
-                    part: at.part + 1,
-                    part_offset,
-                    lines_before: at.lines_before,
-                    ..Bookmark::default()
-                };
+            let part = self.parts.get(at.part)?;
+            if let Some(entry) = part.bad_lines.get(at.bad_lines).filter(|entry| entry.index == at.index) {
+                return Some(Err(at.pass_bad_line(part, entry)));
+            }
+            let tape = &part.tape;
+            if at.index >= tape.len() {
+                at.pass_part(part);
                 continue;
             }
-            let first = tape.token(at.token);
+            let input = tape.input();
+            let first = tape.token(at.index);
             let is_blank = input.get(first.start()).is_none_or(|&byte| byte == b'\n');
             let newline = if is_blank { first } else { first.last_without_branch().next() };
             let (start, end) = (at.position, newline.start());
-            at.token = newline.index() + 1;
+            at.index = newline.index() + 1;
             at.position = end + 1;
             at.lines_before += 1;
             if !is_blank {

@@ -67,20 +67,24 @@ impl<'a> Text<'a> {
 
     /// The decoded characters.
     pub fn chars(self) -> impl Iterator<Item = char> + Clone + 'a {
-        let mut rest = self.raw();
-        core::iter::from_fn(move || {
-            let first = rest.chars().next()?;
-            let (decoded, len) =
-                if first == '\\' { escape(rest.as_bytes()) } else { (first, first.len_utf8()) };
-            rest = &rest[len..];
-            Some(decoded)
-        })
+        decoded_chars(self.raw())
     }
 
     #[inline(never)]
     fn escaped_equals(self, other: &str) -> bool {
         self.chars().eq(other.chars())
     }
+}
+
+/// The characters that the valid contents of a string stand for.
+#[inline]
+pub(crate) fn decoded_chars(mut rest: &str) -> impl Iterator<Item = char> + Clone {
+    core::iter::from_fn(move || {
+        let first = rest.chars().next()?;
+        let (decoded, len) = if first == '\\' { escape(rest.as_bytes()) } else { (first, first.len_utf8()) };
+        rest = &rest[len..];
+        Some(decoded)
+    })
 }
 
 /// Decodes the first `len` bytes of `input`. The search for backslashes takes fixed steps, so that it never

@@ -7,8 +7,9 @@ use super::window::{WINDOW, Window, WordSet};
 use crate::kernel::Word;
 use crate::nesting::Nesting;
 
-const ARRAY: u64 = 1;
-const OBJECT: u64 = 2;
+/// The low bit of a level says that it is in use, and the high bit that it is an object.
+const ARRAY: u64 = 0b01;
+const OBJECT: u64 = 0b11;
 /// The levels that the register holds, at two bits each. Its top two bits stay clear.
 const REGISTER_LEVELS: usize = 31;
 
@@ -33,22 +34,20 @@ struct Step {
 impl Step {
     #[inline(always)]
     fn at(offset: u32, window: &Window) -> Step {
-        let (lane, bit) = (offset as usize / 64, offset % 64);
-        let is_push = window.openers.lane(lane) >> bit & 1 == 1;
-        let is_object = window.object_steps.lane(lane) >> bit & 1 == 1;
-        Step { offset: offset as usize, is_push, is_object }
+        let offset = offset as usize;
+        Step { offset, is_push: window.openers.has(offset), is_object: window.object_steps.has(offset) }
     }
 
     /// Pushes or pops, and notes the new top in the window. A wrong pop leaves the top bits set.
     #[inline(always)]
     fn apply(self, register: u64, window: &mut Window) -> u64 {
-        let code = ARRAY + u64::from(self.is_object);
+        let code = ARRAY | u64::from(self.is_object) << 1;
         let register = core::hint::select_unpredictable(
             self.is_push,
             register << 2 | code,
             (register ^ code).rotate_right(2),
         );
-        window.stack_tops[self.offset % 8].0[self.offset % WINDOW / 8] = register as u8;
+        window.set_stack_top(self.offset, register as u8);
         register
     }
 }

@@ -61,11 +61,9 @@ impl Grammar {
     #[inline(always)]
     fn spread_stack<W: Word>(&mut self, window: &mut Window, index: usize) {
         let steps: W = window.stack_steps.word(index);
-        let [array_on_top, object_on_top, ..] = bit_planes(rows::<W>(&window.stack_tops, index));
+        let [any_on_top, object_on_top, ..] = bit_planes(rows::<W>(&window.stack_tops, index));
         window.in_stacked_object.set_word(index, (steps & object_on_top).reach(!steps, &mut self.in_object));
-        window
-            .in_stacked_container
-            .set_word(index, (steps & (array_on_top | object_on_top)).reach(!steps, &mut self.nested));
+        window.in_stacked_container.set_word(index, (steps & any_on_top).reach(!steps, &mut self.nested));
     }
 
     /// Checks commas and LFs against the nesting. Marks all tokens, and those that must be keys.

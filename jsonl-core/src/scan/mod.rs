@@ -56,6 +56,8 @@ use numbers::Numbers;
 use strings::Strings;
 use tokens::Tokenizer;
 use utf8::Utf8;
+#[cfg(feature = "alloc")]
+pub(crate) use window::{Mask, Offsets, Ranks, rows};
 pub(crate) use window::{WINDOW, Window, WordSet};
 
 /// The span of the widest word.
@@ -68,19 +70,29 @@ pub(crate) struct Rules {
     pub objects_only: bool,
 }
 
+/// Describes a window whose masks are complete. They are valid up to its first error.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "only tapes need it"))]
+pub(crate) struct Checked<'a> {
+    /// The whole input, and the window's offset in it.
+    pub input: &'a [u8],
+    pub offset: usize,
+    /// The lanes up to the first error. In the last, the masks for the tape are clear from there on.
+    pub lanes: usize,
+    /// The words that the grammar's masks were computed for.
+    pub with_tokens: WordSet,
+    /// Whether `escaped_string_ends`, the masks of the stack, and `blanks` are in use.
+    pub has_escapes: bool,
+    pub has_stack: bool,
+    pub has_blanks: bool,
+}
+
 /// Takes the tokens that the scanner has checked.
 pub(crate) trait TokenSink {
     const NEEDS_TOKENS: bool;
 
-    /// Takes the first `lanes` lanes of a window, which is `input` from `offset` on.
-    fn take<W: Word>(
-        &mut self,
-        window: &mut Window,
-        lanes: usize,
-        has_escapes: bool,
-        input: &[u8],
-        offset: usize,
-    );
+    /// Takes the tokens of a window, and may change its masks.
+    fn take<W: Word>(&mut self, window: &mut Window, checked: Checked<'_>);
     /// Drops the tokens from `offset` on, where the clean lines end.
     fn finish(&mut self, offset: usize, has_spaces: bool);
 }
@@ -89,7 +101,7 @@ impl TokenSink for () {
     const NEEDS_TOKENS: bool = false;
 
     #[inline(always)]
-    fn take<W: Word>(&mut self, _: &mut Window, _: usize, _: bool, _: &[u8], _: usize) {}
+    fn take<W: Word>(&mut self, _: &mut Window, _: Checked<'_>) {}
     fn finish(&mut self, _: usize, _: bool) {}
 }
 
@@ -172,7 +184,12 @@ impl<T: TokenSink> Scan<'_, T> {
             if has_blanks {
                 clean.blank_lines += window.blanks.count(lanes);
             }
-            tokens.take::<W>(window, lanes, escaped.0 != 0, rest, offset);
+            let has_escapes = escaped.0 != 0;
+            let with_tokens = found.tokens;
+            tokens.take::<W>(
+                window,
+                Checked { input, offset, lanes, with_tokens, has_escapes, has_stack, has_blanks },
+            );
             if clean_len < len {
                 clean.end =
                     start + memchr::memrchr(b'\n', &input[start..offset + clean_len]).map_or(0, |at| at + 1);

@@ -3,7 +3,7 @@
 extern crate std;
 
 use super::window::Mask;
-use super::{Rules, Scan, TokenSink, Window};
+use super::{Checked, Rules, Scan, TokenSink, Window};
 use crate::Kernel;
 use crate::kernel::Word;
 use std::string::String;
@@ -17,7 +17,7 @@ struct KeepMasks;
 impl TokenSink for KeepMasks {
     const NEEDS_TOKENS: bool = true;
 
-    fn take<W: Word>(&mut self, _: &mut Window, _: usize, _: bool, _: &[u8], _: usize) {}
+    fn take<W: Word>(&mut self, _: &mut Window, _: Checked<'_>) {}
     fn finish(&mut self, _: usize, _: bool) {}
 }
 

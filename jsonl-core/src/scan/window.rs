@@ -10,7 +10,12 @@ pub(crate) const WINDOW: usize = 4096;
 #[repr(align(64))]
 pub(crate) struct Mask(pub [u8; WINDOW / 8]);
 
+/// Room for the offsets of all marks of a mask, and for the surplus that `Word::positions` writes.
+pub(crate) type Offsets = [u32; WINDOW + 64];
+
 impl Mask {
+    pub const EMPTY: Mask = Mask([0; WINDOW / 8]);
+
     #[inline(always)]
     pub fn word<W: Word>(&self, index: usize) -> W {
         W::load(&self.0[index % (WINDOW / W::SPAN) * W::LANES * 8..])
@@ -24,6 +29,24 @@ impl Mask {
     #[inline(always)]
     pub fn lane(&self, index: usize) -> u64 {
         self.word(index)
+    }
+
+    #[inline(always)]
+    pub fn has(&self, offset: usize) -> bool {
+        self.lane(offset / 64) >> (offset % 64) & 1 == 1
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub fn toggle(&mut self, offset: usize) {
+        self.0[offset % WINDOW / 8] ^= 1 << (offset % 8);
+    }
+
+    /// Clears the marks of word `index` that are not among `kept`.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub fn keep<W: Word>(&mut self, index: usize, kept: W) {
+        self.set_word(index, self.word::<W>(index) & kept);
     }
 
     /// Clears the marks from byte `end` to the end of its lane.
@@ -53,9 +76,15 @@ impl Mask {
 
     /// Lists the offsets of the marks in the first `lanes` lanes, and returns their number.
     #[inline(always)]
-    pub fn list<W: Word>(&self, lanes: usize, out: &mut [u32; WINDOW + 64]) -> usize {
+    pub fn list<W: Word>(&self, lanes: usize, out: &mut Offsets) -> usize {
+        self.list_lanes::<W>(self.marked_lanes::<W>(lanes), out)
+    }
+
+    /// As `list`, for the lanes whose bit is set in `lanes`.
+    #[inline(always)]
+    pub fn list_lanes<W: Word>(&self, lanes: u64, out: &mut Offsets) -> usize {
         let mut count = 0;
-        for lane in WordSet(self.marked_lanes::<W>(lanes)) {
+        for lane in WordSet(lanes) {
             let bits = self.lane(lane);
             let Some(room) = out[count % WINDOW..].first_chunk_mut() else {
                 unreachable!("the list has spare room")
@@ -67,9 +96,35 @@ impl Mask {
     }
 }
 
+/// Numbers the marks of a mask: for each lane, the number of its first.
+#[cfg(feature = "alloc")]
+pub(crate) struct Ranks(pub [u32; WINDOW / 64]);
+
+#[cfg(feature = "alloc")]
+impl Ranks {
+    /// Numbers the marks in the first `lanes` lanes, starting with `first`.
+    #[inline(always)]
+    pub fn new(mask: &Mask, lanes: usize, first: usize) -> Self {
+        let mut ranks = Ranks([0; WINDOW / 64]);
+        let mut next = first as u32;
+        for (rank, lane) in ranks.0[..lanes].iter_mut().zip(mask.0.as_chunks().0) {
+            *rank = next;
+            next += u64::from_le_bytes(*lane).count_ones();
+        }
+        ranks
+    }
+
+    /// The number of the first mark at or after `offset`.
+    #[inline(always)]
+    pub fn of(&self, mask: &Mask, offset: u32) -> u32 {
+        let lane = offset as usize % WINDOW / 64;
+        self.0[lane] + (mask.lane(lane) & !(!0 << (offset % 64))).count_ones()
+    }
+}
+
 /// Word `index` of each of eight masks.
 #[inline(always)]
-pub(super) fn rows<W: Word>(masks: &[Mask; 8], index: usize) -> [W; 8] {
+pub(crate) fn rows<W: Word>(masks: &[Mask; 8], index: usize) -> [W; 8] {
     let mut words = [W::splat(0); 8];
     for (word, mask) in words.iter_mut().zip(masks) {
         *word = mask.word(index);
@@ -153,14 +208,14 @@ pub(crate) struct Window {
     /// The token after each `{`, and after each comma of an object.
     pub key_places: Mask,
     /// Room for `Mask::list`.
-    pub offsets: [u32; WINDOW + 64],
+    pub offsets: Offsets,
     /// The offset of the first error, or the window's length.
     pub clean_len: usize,
 }
 
 impl Window {
     pub const fn new() -> Window {
-        const EMPTY: Mask = Mask([0; WINDOW / 8]);
+        const EMPTY: Mask = Mask::EMPTY;
         Window {
             planes: [EMPTY; 8],
             quotes: EMPTY,
@@ -198,6 +253,11 @@ impl Window {
     #[inline(always)]
     pub fn curly<W: Word>(&self, index: usize) -> W {
         self.planes[5].word(index)
+    }
+
+    #[inline(always)]
+    pub fn set_stack_top(&mut self, offset: usize, top: u8) {
+        self.stack_tops[offset % 8].0[offset % WINDOW / 8] = top;
     }
 
     /// Notes the errors of word `index`.

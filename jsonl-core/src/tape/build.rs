@@ -2,10 +2,8 @@
 
 use super::{ESCAPED, LINK, Tape};
 use crate::kernel::Word;
-use crate::scan::{TokenSink, WINDOW, Window, WordSet};
+use crate::scan::{Checked, Ranks, TokenSink, WINDOW, Window, WordSet};
 use alloc::vec::Vec;
-
-const WINDOW_LANES: usize = WINDOW / 64;
 
 pub(crate) struct Builder<'a> {
     tape: &'a mut Tape,
@@ -40,33 +38,12 @@ fn grow(list: &mut Vec<u32>, len: usize) {
     }
 }
 
-/// Finds the tape's index for a byte of the window.
-struct Ranks<'a> {
-    window: &'a Window,
-    lane_firsts: [u32; WINDOW_LANES],
-}
-
-impl Ranks<'_> {
-    /// The number of tokens that start before this byte.
-    #[inline(always)]
-    fn before(&self, offset: u32) -> u32 {
-        let lane = offset as usize / 64 % WINDOW_LANES;
-        self.lane_firsts[lane] + (self.window.token_starts.lane(lane) & !(!0 << (offset % 64))).count_ones()
-    }
-}
-
 impl TokenSink for Builder<'_> {
     const NEEDS_TOKENS: bool = true;
 
     #[inline(always)]
-    fn take<W: Word>(
-        &mut self,
-        window: &mut Window,
-        lanes: usize,
-        has_escapes: bool,
-        input: &[u8],
-        offset: usize,
-    ) {
+    fn take<W: Word>(&mut self, window: &mut Window, checked: Checked<'_>) {
+        let Checked { input, offset, lanes, has_escapes, .. } = checked;
         let brackets = window.brackets.list::<W>(lanes, &mut window.offsets);
         let tape = &mut *self.tape;
         let window = &*window;
@@ -76,7 +53,7 @@ impl TokenSink for Builder<'_> {
         let (starts, ends) = (tape.starts.as_mut_ptr(), tape.ends.as_mut_ptr());
         let open = self.open.as_mut_ptr();
 
-        let mut ranks = Ranks { window, lane_firsts: [0; WINDOW_LANES] };
+        let mut ranks = Ranks([0; WINDOW / 64]);
         let mut marked =
             window.token_starts.marked_lanes::<W>(lanes) | window.token_ends.marked_lanes::<W>(lanes);
         let mut escaped_lanes =
@@ -95,7 +72,7 @@ impl TokenSink for Builder<'_> {
                         W::positions::<$usual>(start_bits, base, &mut *starts.add(len).cast());
                         W::positions::<$usual>(end_bits, base, &mut *ends.add(ends_len).cast());
                     }
-                    ranks.lane_firsts[lane] = len as u32;
+                    ranks.0[lane] = len as u32;
                     len += start_bits.count_ones() as usize;
                     ends_len += end_bits.count_ones() as usize;
                 }
@@ -112,11 +89,11 @@ impl TokenSink for Builder<'_> {
         // Without a branch: an opener links to itself, and its closer then overwrites that.
         let mut depth = self.depth;
         for &at in &window.offsets[..brackets] {
-            let index = ranks.before(at);
+            let index = ranks.of(&window.token_starts, at);
             // SAFETY: the scanner hands over only brackets that lie in `input` and nest correctly, so
             // `depth` stays within what `open` was grown for, and `opener` is a token on the tape.
             unsafe {
-                let is_opener = usize::from(*input.get_unchecked(at as usize) >> 1 & 1);
+                let is_opener = usize::from(*input.get_unchecked(offset + at as usize) >> 1 & 1);
                 open.add(depth + 1).write(index);
                 let opener = open.add(depth + is_opener).read();
                 ends.add(opener as usize).write(LINK | (index - opener));
@@ -129,7 +106,9 @@ impl TokenSink for Builder<'_> {
             let lane = escaped_lanes.trailing_zeros();
             let mut string_ends = window.escaped_string_ends.lane(lane as usize);
             while string_ends != 0 {
-                tape.starts[ranks.before(lane * 64 + string_ends.trailing_zeros()) as usize - 1] |= ESCAPED;
+                tape.starts[ranks.of(&window.token_starts, lane * 64 + string_ends.trailing_zeros())
+                    as usize
+                    - 1] |= ESCAPED;
                 string_ends &= string_ends - 1;
             }
             escaped_lanes &= escaped_lanes - 1;

@@ -73,9 +73,9 @@ impl Tape {
 
 /// A position on a tape.
 ///
-/// The tape holds only whole valid lines, each ended by an LF token. So every token but an LF has a
-/// successor, lies within the input, and is UTF-8. The methods below are not called on an LF, except
-/// for `start`, and rely on that.
+/// The tape holds only whole values of valid lines, and LFs. So every token but an LF lies within the
+/// input and is UTF-8, and every opener has its closer. The methods below are not called on an LF,
+/// except for `start`, and rely on that. The position after the last token is compared, but never read.
 #[derive(Clone, Copy)]
 pub(crate) struct Token<'a> {
     pub tape: &'a Tape,

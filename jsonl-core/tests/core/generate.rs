@@ -60,9 +60,9 @@ pub fn record() -> impl Strategy<Value = String> {
 
 pub const SPECIAL_BYTES: &[u8] = b"\"\\{}[],:\n\r\t 019-+.eEtrufalsn/bx\0\x1f\x7f\x80\x8f\x90\x9f\xa0\xbf\xc0\xc1\xc2\xe0\xed\xf0\xf4\xf5\xff";
 
-fn damaged() -> impl Strategy<Value = Vec<u8>> {
+fn damaged(record: BoxedStrategy<String>) -> impl Strategy<Value = Vec<u8>> {
     let edits = prop::collection::vec((any::<Index>(), 0..3, select(SPECIAL_BYTES)), 1..3);
-    (record(), edits).prop_map(|(record, edits)| {
+    (record, edits).prop_map(|(record, edits)| {
         let mut bytes = record.into_bytes();
         for (place, edit, byte) in edits {
             let at = place.index(bytes.len() + 1);
@@ -75,7 +75,12 @@ fn damaged() -> impl Strategy<Value = Vec<u8>> {
 
 /// Lines of every kind, with or without a last LF.
 pub fn input() -> impl Strategy<Value = Vec<u8>> {
-    let line = prop_oneof![6 => record().prop_map(String::into_bytes), 3 => damaged(), 1 => Just(vec![]), 1 => Just(b" \r".to_vec())];
+    lines_of(record().boxed())
+}
+
+/// Such records, among damaged and blank lines.
+pub fn lines_of(record: BoxedStrategy<String>) -> impl Strategy<Value = Vec<u8>> {
+    let line = prop_oneof![6 => record.clone().prop_map(String::into_bytes), 3 => damaged(record), 1 => Just(vec![]), 1 => Just(b" \r".to_vec())];
     let marked = (line, 0..20)
         .prop_map(|(line, mark)| if mark == 0 { [&b"\xef\xbb\xbf"[..], &line].concat() } else { line });
     prop::collection::vec(marked, 0..30).prop_map(|lines| lines.join(&b'\n'))

@@ -1,6 +1,7 @@
 //! Inputs that touch an unreadable page: a read past either end kills the test.
 #![allow(unsafe_code)]
 
+use crate::fields::assert_fields_agree;
 use crate::kernels::{RICH, assert_kernels_agree};
 use jsonl_core::{ParseOptions, Parser, Paths};
 
@@ -33,6 +34,7 @@ fn nothing_is_read_outside_the_input() {
             let input = &mut page[start..start + len];
             input.copy_from_slice(&text.as_bytes()[..len]);
             assert_kernels_agree(input, ParseOptions::new());
+            assert_fields_agree(input, &["/k", "/é€😀é", "/0"], ParseOptions::new());
             for record in parser.parse(input).flatten() {
                 let value = paths.fetch_vec(*record)[0].unwrap_or(*record);
                 assert_eq!(value.as_f64().ok(), value.raw().parse().ok());

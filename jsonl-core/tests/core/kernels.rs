@@ -105,7 +105,7 @@ pub fn assert_kernels_agree(input: &[u8], options: ParseOptions) {
     }
 }
 
-fn options() -> impl Strategy<Value = ParseOptions> {
+pub fn options() -> impl Strategy<Value = ParseOptions> {
     let unusual =
         (any::<bool>(), any::<bool>(), 0..80usize, 0..600usize).prop_map(|(strict, objects, depth, size)| {
             ParseOptions::new().strict(strict).objects_only(objects).max_depth(depth).max_record_size(size)

@@ -1,6 +1,7 @@
 //! The core's tests, in one executable. Property tests are seeded, so a failure repeats.
 
 mod errors;
+mod fields;
 mod generate;
 #[cfg(unix)]
 mod guard_page;
