@@ -42,6 +42,6 @@ impl Filter {
     }
 
     pub(crate) fn tape_plan(&self) -> Option<&tape::Plan> {
-        self.program.tape.as_deref().filter(|_| self.may_use_tape)
+        self.program.tape().filter(|_| self.may_use_tape)
     }
 }

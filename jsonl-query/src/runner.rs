@@ -3,11 +3,13 @@
 use crate::compile::Key;
 use crate::print::Printer;
 use crate::recursion::Guarded;
-use crate::session::{Inputs, Jq, Session, State, Stop};
+use crate::session::{Inputs, Jq, Session, SingleRecord, State, Stop};
 use crate::stack;
+use crate::tape::{Environment, Scratch};
 use crate::value::Val;
+use crate::variables::Globals;
 use crate::{Filter, Layout, Tally};
-use jaq_core::{Ctx, Exn, Vars};
+use jaq_core::{Ctx, Exn};
 use jsonl_core::SharedValue;
 use jsonl_pipeline::{Cancel, Error, ErrorKind, Record, Result};
 use std::cell::OnceCell;
@@ -22,7 +24,8 @@ const MAX_MESSAGE_LEN: usize = 2000;
 pub struct Runner {
     filter: Filter,
     /// Made at the first run, where a failure can be reported.
-    variables: OnceCell<Vars<Val>>,
+    globals: OnceCell<Globals>,
+    scratch: Scratch,
     state: State,
     spare: Option<SharedValue>,
     printer: Printer,
@@ -44,8 +47,15 @@ impl Runner {
             iterations_left: u64::MAX.into(),
             ..State::default()
         };
-        let variables = OnceCell::new();
-        Runner { filter, variables, state, spare: None, printer: Printer::default(), tape_records: 0 }
+        Runner {
+            filter,
+            globals: OnceCell::new(),
+            scratch: Scratch::default(),
+            state,
+            spare: None,
+            printer: Printer::default(),
+            tape_records: 0,
+        }
     }
 
     /// Lets `cancel` end a filter that runs for long.
@@ -123,8 +133,14 @@ impl Runner {
 
     #[inline]
     fn run_record(&mut self, record: &Record<'_>, out: &mut Vec<u8>, drain: Drain<'_>) -> Result<(), Stop> {
+        let start = out.len();
         if let Some(plan) = self.filter.tape_plan()
-            && stack::catch(|| plan.run(record, &self.state, &mut self.printer, out))?
+            && stack::catch(|| {
+                let globals = self.globals.get_or_init(|| self.filter.variables.globals());
+                let environment = Environment { state: &self.state, globals, line: record.line() };
+                plan.run(record.value(), environment, &mut self.scratch, &mut self.printer, out)
+            })
+            .inspect_err(|_| out.truncate(start))?
         {
             self.tape_records += 1;
             return Ok(());
@@ -144,8 +160,8 @@ impl Runner {
         let state = &self.state;
         let session = Session { lut: &program.general().lut, state, inputs };
         let ended = stack::catch(|| {
-            let variables = self.variables.get_or_init(|| Vars::new(self.filter.variables.values()));
-            let context = Ctx::<Jq>::new(&session, variables.clone());
+            let globals = self.globals.get_or_init(|| self.filter.variables.globals());
+            let context = Ctx::<Jq>::new(&session, globals.list.clone());
             // `drain` runs on the caller's stack, as callbacks into other languages may insist on it.
             for result in Guarded::new(state, (), || program.general().id.run((context, input))) {
                 let value = result.map_err(|exception| reason(exception, state))?;
@@ -191,24 +207,5 @@ impl From<Stop> for Error {
             Stop::Deferred => Error::Cancelled,
             Stop::Ended(error) => error,
         }
-    }
-}
-
-/// A record that has no others around it.
-struct SingleRecord {
-    line: u64,
-}
-
-impl Inputs for SingleRecord {
-    fn next(&self) -> Result<Option<Val>> {
-        Err(Error::Usage("`input` and `inputs` cannot be used in a filter for single records".into()))
-    }
-
-    fn line(&self) -> u64 {
-        self.line
-    }
-
-    fn file(&self) -> Val {
-        Val::Null
     }
 }

@@ -37,6 +37,25 @@ pub trait Inputs {
     fn file(&self) -> Val;
 }
 
+/// A record that has no others around it.
+pub struct SingleRecord {
+    pub line: u64,
+}
+
+impl Inputs for SingleRecord {
+    fn next(&self) -> Result<Option<Val>> {
+        Err(Error::Usage("`input` and `inputs` cannot be used in a filter for single records".into()))
+    }
+
+    fn line(&self) -> u64 {
+        self.line
+    }
+
+    fn file(&self) -> Val {
+        Val::Null
+    }
+}
+
 /// Why a run ended before its last result. A filter cannot catch any of these.
 pub enum Stop {
     /// The filter failed on this input.
@@ -69,9 +88,6 @@ pub struct State {
     /// The constant paths and lists of keys in the filter, as arrays.
     pub key_lists: Vec<Val>,
     pub regexes: Regexes,
-    /// The tape evaluator's buffers: for a string that had escapes, and for one that it puts together.
-    pub decoded: RefCell<String>,
-    pub joined: RefCell<String>,
     pub environment: OnceCell<Val>,
     pub parser: RefCell<Option<Parser>>,
     pub cancel: Cancel,

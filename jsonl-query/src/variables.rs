@@ -1,7 +1,8 @@
 //! The values that a filter gets from its caller.
 
 use crate::value::{Object, Val, unlimited_parser};
-use jsonl_core::{OwnedValue, Style, Value};
+use jaq_core::Vars;
+use jsonl_core::{OwnedValue, Style};
 use jsonl_pipeline::{Error, Result};
 use std::sync::Arc;
 
@@ -10,6 +11,12 @@ use std::sync::Arc;
 pub struct Variables {
     /// Each name has its `$`.
     named: Vec<(String, Arc<OwnedValue>)>,
+}
+
+/// One thread's copy of the variables, in the order of their names.
+pub(crate) struct Globals {
+    pub values: Vec<Val>,
+    pub list: Vars<Val>,
 }
 
 impl Variables {
@@ -33,20 +40,15 @@ impl Variables {
         Ok(())
     }
 
-    pub(crate) fn get(&self, name: &str) -> Option<Value<'_>> {
-        self.named.iter().rfind(|named| named.0 == name).map(|named| named.1.get())
-    }
-
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         self.named.iter().map(|named| &*named.0).chain(["$ARGS"])
     }
 
-    /// In the order of `names`.
-    pub(crate) fn values(&self) -> Vec<Val> {
+    pub(crate) fn globals(&self) -> Globals {
         let mut values: Vec<_> = self.named.iter().map(|named| Val::copy_of(named.1.get())).collect();
         let named = Object::from_iter(self.names().map(|name| &name[1..]).zip(values.iter().cloned()));
         values
             .push(Object::from_iter([("positional", Vec::new().into()), ("named", Val::from(named))]).into());
-        values
+        Globals { list: Vars::new(values.iter().cloned()), values }
     }
 }

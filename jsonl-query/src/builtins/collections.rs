@@ -1,6 +1,5 @@
 //! Builtins on arrays and objects.
 
-use super::sorting::sorted;
 use super::{Builtin, FILTER};
 use crate::stack::deep;
 use crate::value::{Fallible, Object, Val, fail};
@@ -12,16 +11,16 @@ pub fn all() -> Vec<Builtin> {
         function!("length", |input| input.length()),
         function!("has", |input, key| input.has(&key).map(Val::from)),
         function!("keys_unsorted", |input| keys(input).map(Val::from)),
-        function!("keys", |input| sorted(keys(input)?.into()).map(Val::from)),
+        function!("keys", |input| {
+            let mut keys = keys(input)?;
+            keys.sort_unstable_by(Ord::cmp);
+            Ok(keys.into())
+        }),
         function!("to_entries", |input| {
             let entry = |(key, value)| Object::from_iter([("key", key), ("value", value)]).into();
             Ok(keyed(input)?.entries()?.map(entry).collect())
         }),
-        function!("from_entries", |input| Ok(input
-            .children()?
-            .map(member)
-            .collect::<Fallible<Object>>()?
-            .into())),
+        function!("from_entries", |input| from_entries(input)),
         function!("add", |input| input.children()?.try_fold(Val::Null, |sum, child| sum + child)),
         Builtin::new("add", &[FILTER], |(mut context, input)| {
             let (terms, context) = context.pop_fun();
@@ -40,12 +39,7 @@ pub fn all() -> Vec<Builtin> {
             let mut flat = Vec::new();
             flatten(input, depth, &mut flat).map(|()| flat.into())
         }),
-        function!("contains", |input, part| {
-            if input.kind() != part.kind() {
-                return input.operands_error(&part, "cannot have their containment checked");
-            }
-            Ok(contains(&input, &part).into())
-        }),
+        function!("contains", |input, part| contains(&input, &part)),
         function!("indices", |input, part| match (input.as_str(), part.as_str()) {
             (Some(text), Some(part)) => Ok(text_indices(text, part)),
             _ if input.kind() == Kind::Array && part.kind() != Kind::Array => input.at(&vec![part].into()),
@@ -70,6 +64,10 @@ fn keys(input: Val) -> Fallible<Vec<Val>> {
     Ok(keyed(input)?.entries()?.map(|entry| entry.0).collect())
 }
 
+pub fn from_entries(entries: Val) -> Fallible {
+    Ok(entries.children()?.map(member).collect::<Fallible<Object>>()?.into())
+}
+
 fn member(entry: Val) -> Fallible<(ecow::EcoString, Val)> {
     let mut key = Val::Null;
     for name in ["key", "Key", "name", "Name"] {
@@ -92,16 +90,23 @@ fn flatten(container: Val, depth: f64, flat: &mut Vec<Val>) -> Fallible<()> {
     Ok(())
 }
 
-fn contains(whole: &Val, part: &Val) -> bool {
+pub fn contains(whole: &Val, part: &Val) -> Fallible {
+    if whole.kind() != part.kind() {
+        return whole.operands_error(part, "cannot have their containment checked");
+    }
+    Ok(includes(whole, part).into())
+}
+
+fn includes(whole: &Val, part: &Val) -> bool {
     if let (Some(whole), Some(part)) = (whole.as_str(), part.as_str()) {
         return whole.contains(part.as_str());
     }
     deep(|| match (whole.clone().opened(), part.clone().opened()) {
         (Val::Array(whole), Val::Array(parts)) => {
-            parts.iter().all(|part| whole.iter().any(|element| contains(element, part)))
+            parts.iter().all(|part| whole.iter().any(|element| includes(element, part)))
         }
         (Val::Object(whole), Val::Object(parts)) => {
-            parts.iter().all(|(key, part)| whole.get(key).is_some_and(|member| contains(member, part)))
+            parts.iter().all(|(key, part)| whole.get(key).is_some_and(|member| includes(member, part)))
         }
         (whole, part) => whole == part,
     })

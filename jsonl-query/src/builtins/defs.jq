@@ -30,7 +30,6 @@ def JOIN($index; rows; key): rows | [., $index[key]];
 def JOIN($index; rows; key; combine): JOIN($index; rows; key) | combine;
 def JOIN($index; key): [JOIN($index; .[]; key)];
 
-def unique_by(f): group_by(f) | map(.[0]);
 def flatten: flatten(infinite);
 def transpose: . as $rows | [range(map(length) | max // 0) as $column | $rows | map(.[$column])];
 def combinations:

@@ -32,6 +32,7 @@ mod strings;
 mod time;
 mod updates;
 
+pub use collections::{contains, from_entries};
 pub use formats::Row;
 pub use regex::Regexes;
 

@@ -9,7 +9,7 @@ mod scope;
 mod tokens;
 
 pub use build::{Key, Syntax, constant_text};
-pub use tokens::REMAINDER;
+pub use tokens::{has_marker, remove_markers};
 
 use super::session::Jq;
 use super::tape::Plan;
@@ -23,7 +23,7 @@ use jaq_core::load::parse::{Def, Expect};
 use jaq_core::load::{Arena, File, Lexer, Loader, Parser};
 use jsonl_pipeline::{Error, Result};
 use rewrite::Rewriter;
-use std::sync::Arc;
+use scope::Scope;
 
 const MAX_FILTER_LEN: usize = 256 << 10;
 /// Parsing and compiling recurse, at worst once for each token, so they get a stack to match.
@@ -32,8 +32,7 @@ const STACK_FOR_BUILTINS: usize = if cfg!(debug_assertions) { 4 << 20 } else { 1
 
 pub struct Program {
     /// None only while it is dropped.
-    general: Option<jaq_core::Filter<Jq>>,
-    pub tape: Option<Arc<Plan>>,
+    code: Option<(jaq_core::Filter<Jq>, Option<Plan>)>,
     pub key_lists: Vec<Vec<Key>>,
     pub needs: Needs,
 }
@@ -61,14 +60,18 @@ impl Needs {
 
 impl Program {
     pub fn general(&self) -> &jaq_core::Filter<Jq> {
-        self.general.as_ref().expect("the program is not being dropped")
+        &self.code.as_ref().expect("the program is not being dropped").0
+    }
+
+    pub fn tape(&self) -> Option<&Plan> {
+        self.code.as_ref()?.1.as_ref()
     }
 }
 
 /// jaq frees nested patterns by recursion.
 impl Drop for Program {
     fn drop(&mut self) {
-        stack::drop_with_room(self.needs.stack_room(), &mut self.general);
+        stack::drop_with_room(self.needs.stack_room(), &mut self.code);
         stack::release(0);
     }
 }
@@ -87,28 +90,62 @@ pub fn compile(text: &str, variables: &Variables) -> Result<Program> {
 fn translate(text: &str, variables: &Variables) -> Result<Program> {
     let arena = Arena::default();
     let syntax = parse(text)?;
-    let tape = Plan::of(&syntax, variables);
-    let natives = builtins::natives();
-    let mut rewriter = Rewriter::new(text, &arena, &natives, builtins::definitions());
-    let body = rewriter.term(syntax);
-    let Rewriter { scope, key_lists, .. } = rewriter;
-    let needs = scope.needs;
-    let mut prelude = scope.prelude;
+    let globals = variables.names().collect();
+    let definitions = builtins::definitions();
+    let mut compiler = Compiler { text, arena: &arena, globals, definitions, key_lists: Vec::new() };
+    let Compiled { filter, needs, .. } = compiler.compile(syntax.clone(), &[])?;
+    // The tape evaluator may give up on a record halfway, so it must do nothing that can be seen.
+    let tape = if needs.order { None } else { Plan::of(&syntax, &mut compiler) };
+    Ok(Program { code: Some((filter, tape)), key_lists: compiler.key_lists, needs })
+}
 
-    // The loader takes only definitions as syntax. The filter becomes one, with a name that it cannot call.
-    prelude.push(Def { name: "!main", args: Vec::new(), body });
-    prelude.push(Def { name: "main", args: Vec::new(), body: call("!main", []) });
-    let modules = Loader::new(prelude).load(&arena, File { code: "main", path: () }).expect("`main` parses");
-    let natives = natives.into_iter().map(|builtin| (builtin.name, builtin.parameters, builtin.native));
-    let compiler = jaq_core::Compiler::default().with_funs(natives).with_global_vars(variables.names());
-    let general = compiler.compile(modules).map_err(|errors| {
-        let (name, undefined) = &errors[0].1[0];
-        let arity =
-            if let Undefined::Filter(arity) = undefined { format!("/{arity}") } else { String::new() };
-        let label = if let Undefined::Label = undefined { "the label " } else { "" };
-        compile_error(text, name, &format!("{label}{name}{arity} is not defined"))
-    })?;
-    Ok(Program { general: Some(general), tape, key_lists, needs })
+/// Compiles a filter, and parts of it, for the general evaluator.
+pub struct Compiler<'s> {
+    text: &'s str,
+    arena: &'s Arena,
+    /// The names of the caller's variables.
+    pub globals: Vec<&'s str>,
+    definitions: Vec<Def<&'s str>>,
+    key_lists: Vec<Vec<Key>>,
+}
+
+pub struct Compiled {
+    pub filter: jaq_core::Filter<Jq>,
+    /// The positions of the locals that it takes, after the caller's variables.
+    pub locals: Vec<usize>,
+    /// It gives exactly one result, or fails.
+    pub is_single: bool,
+    needs: Needs,
+}
+
+impl<'s> Compiler<'s> {
+    /// `locals` are the variables that the filter has bound around `syntax`, the innermost last.
+    pub fn compile(&mut self, syntax: Syntax<'s>, locals: &[&'s str]) -> Result<Compiled> {
+        let natives = builtins::natives();
+        let mut rewriter =
+            Rewriter::new(self.text, self.arena, &natives, self.definitions.clone(), &mut self.key_lists);
+        let body = rewriter.term(syntax);
+        let is_single = rewriter.scope.is_single(&body);
+        let Rewriter { scope: Scope { needs, mut prelude, .. }, variables, .. } = rewriter;
+        let used = Vec::from_iter((0..locals.len()).filter(|&index| variables.contains(locals[index])));
+
+        // The loader takes only definitions as syntax. The filter becomes one, with a name that it cannot call.
+        prelude.push(Def { name: "!main", args: Vec::new(), body });
+        prelude.push(Def { name: "main", args: Vec::new(), body: call("!main", []) });
+        let modules =
+            Loader::new(prelude).load(self.arena, File { code: "main", path: () }).expect("`main` parses");
+        let natives = natives.into_iter().map(|builtin| (builtin.name, builtin.parameters, builtin.native));
+        let names = self.globals.iter().copied().chain(used.iter().map(|&index| locals[index]));
+        let compiler = jaq_core::Compiler::default().with_funs(natives).with_global_vars(names);
+        let filter = compiler.compile(modules).map_err(|errors| {
+            let (name, undefined) = &errors[0].1[0];
+            let arity =
+                if let Undefined::Filter(arity) = undefined { format!("/{arity}") } else { String::new() };
+            let label = if let Undefined::Label = undefined { "the label " } else { "" };
+            compile_error(self.text, name, &format!("{label}{name}{arity} is not defined"))
+        })?;
+        Ok(Compiled { filter, locals: used, is_single, needs })
+    }
 }
 
 fn parse(text: &str) -> Result<Syntax<'_>> {

@@ -2,14 +2,17 @@
 //!
 //! The markers put in here come out of the parser as calls or keys, which the rewriter then removes.
 
+use super::build::{Syntax, binary};
 use super::error::offset_in;
 use jaq_core::load::lex::{StrPart, Tok, Token};
+use jaq_core::load::parse::{BinaryOp, Term};
+use jaq_core::ops::Math;
 use std::iter::Peekable;
 
 /// `a % b` becomes `a * REMAINDER * b`: jaq binds `%` tighter than `*` and `/`.
-pub const REMAINDER: &str = "!remainder";
+const REMAINDER: &str = "!remainder";
 /// `a = b // c` becomes `a = b = OTHERWISE = c`: jaq binds `//` tighter than assignments.
-pub const OTHERWISE: &str = "!otherwise";
+const OTHERWISE: &str = "!otherwise";
 /// The patterns `p ?// q` become `{CHOICE: p, CHOICE: q}`.
 pub const CHOICE: &str = "!choice";
 
@@ -141,4 +144,32 @@ fn pattern<'s>(token: Token<&'s str>, text: &'s str) -> Token<&'s str> {
         }
     }
     Token(whole, Tok::Block(adapted))
+}
+
+/// Whether an operation with these operands is one that `adapt` has rewritten.
+pub fn has_marker(left: &Syntax<'_>, right: &Syntax<'_>) -> bool {
+    matches!(left, Term::BinOp(_, _, marker) if matches!(**marker, Term::Call(REMAINDER, _)))
+        || matches!(right, Term::BinOp(_, _, rest) if starts_with_otherwise(rest))
+}
+
+fn starts_with_otherwise(term: &Syntax<'_>) -> bool {
+    matches!(term, Term::BinOp(marker, ..) if matches!(**marker, Term::Call(OTHERWISE, _)))
+}
+
+/// Undoes the rewriting of `%` and `//` in one operation.
+pub fn remove_markers<'s>(
+    left: Syntax<'s>,
+    operator: BinaryOp<&'s str>,
+    right: Syntax<'s>,
+) -> (Syntax<'s>, BinaryOp<&'s str>, Syntax<'s>) {
+    match (left, right) {
+        (Term::BinOp(left, _, marker), right) if matches!(*marker, Term::Call(REMAINDER, _)) => {
+            (*left, BinaryOp::Math(Math::Rem), right)
+        }
+        (left, Term::BinOp(value, _, rest)) if starts_with_otherwise(&rest) => {
+            let Term::BinOp(_, _, otherwise) = *rest else { unreachable!("the guard has matched it") };
+            (binary(left, operator, *value), BinaryOp::Alt, *otherwise)
+        }
+        (left, right) => (left, operator, right),
+    }
 }

@@ -1,217 +1,197 @@
-//! Evaluates expressions on the tape.
+//! Evaluates expressions.
+//!
+//! Operands are evaluated in jq's order. That decides between an error in one and no result from another.
 
-use super::{Expression, Unusual};
-use crate::compile::Key;
-use crate::session::State;
-use crate::value::{Number, rank};
-use jaq_core::ops::Cmp;
-use jsonl_core::{Kind, Value};
-use std::cmp::Ordering;
+use super::context::Context;
+use super::functions;
+use super::item::Item;
+use super::plan::{Expression, Generator};
+use super::{Exit, Outcome};
 
-#[derive(Clone, Copy)]
-pub(super) enum Item<'a> {
-    Parsed(Value<'a>),
-    Null,
-    Bool(bool),
-    Computed(f64),
-    Text(&'a str),
-}
-
-impl<'a> Item<'a> {
-    #[inline]
-    pub fn kind(self) -> Kind {
-        match self {
-            Item::Parsed(value) => value.kind(),
-            Item::Null => Kind::Null,
-            Item::Bool(_) => Kind::Bool,
-            Item::Computed(_) => Kind::Number,
-            Item::Text(_) => Kind::String,
-        }
-    }
-
-    #[inline]
-    pub fn is_true(self) -> bool {
-        match self {
-            Item::Parsed(value) => !value.is_null() && value.as_bool() != Ok(false),
-            Item::Bool(flag) => flag,
-            other => !matches!(other, Item::Null),
-        }
-    }
-
-    #[inline]
-    fn float(self) -> Result<f64, Unusual> {
-        match self {
-            Item::Parsed(value) if value.kind() == Kind::Number => Ok(Number::float_of(value)),
-            Item::Computed(float) => Ok(float),
-            _ => Err(Unusual),
-        }
-    }
-
-    #[inline]
-    pub fn with_text<T>(self, state: &State, take: impl FnOnce(&str) -> T) -> Result<T, Unusual> {
-        match self {
-            Item::Text(text) => Ok(take(text)),
-            Item::Parsed(value) => {
-                Ok(take(value.as_text().map_err(|_| Unusual)?.decode_in(&mut state.decoded.borrow_mut())))
-            }
-            _ => Err(Unusual),
-        }
-    }
-
-    #[inline(always)]
-    fn at(self, key: &Key) -> Result<Item<'a>, Unusual> {
-        let found = match (self, self.kind(), key) {
-            (Item::Parsed(object), Kind::Object, Key::Name(name)) => object.get(name),
-            (Item::Parsed(array), Kind::Array, &Key::Index(index)) => {
-                let from_end = || array.len().checked_add_signed(index as isize);
-                usize::try_from(index).ok().or_else(from_end).and_then(|index| array.at(index))
-            }
-            (_, Kind::Null, _) => None,
-            _ => return Err(Unusual),
-        };
-        Ok(found.map_or(Item::Null, Item::Parsed))
-    }
-
-    #[inline(always)]
-    fn at_path(mut self, keys: &[Key]) -> Result<Item<'a>, Unusual> {
-        for key in keys {
-            self = self.at(key)?;
-        }
-        Ok(self)
-    }
-
-    fn length(self, state: &State) -> Result<usize, Unusual> {
-        match (self, self.kind()) {
-            (Item::Parsed(array), Kind::Array) => Ok(array.len()),
-            (_, Kind::Null) => Ok(0),
-            _ => self.with_text(state, |text| text.chars().count()),
-        }
-    }
-
-    #[inline]
-    fn compare(self, other: Item<'a>, state: &State) -> Result<Ordering, Unusual> {
-        let kind = self.kind();
-        Ok(match (self, other, kind) {
-            _ if kind != other.kind() => rank(kind).cmp(&rank(other.kind())),
-            (_, _, Kind::Null | Kind::Bool) => self.is_true().cmp(&other.is_true()),
-            (Item::Parsed(left), Item::Parsed(right), Kind::Number) => {
-                match (left.as_i64(), right.as_i64()) {
-                    (Ok(left), Ok(right)) => left.cmp(&right),
-                    _ => (self.float()?.partial_cmp(&other.float()?).filter(|order| order.is_ne()))
-                        .unwrap_or_else(|| Number::of(left).compare(&Number::of(right))),
-                }
-            }
-            (_, _, Kind::Number) => Number::Float(self.float()?).compare(&Number::Float(other.float()?)),
-            (_, Item::Text(right), _) => self.with_text(state, |left| left.cmp(right))?,
-            (Item::Text(left), ..) => other.with_text(state, |right| left.cmp(right))?,
-            (Item::Parsed(left), Item::Parsed(right), Kind::String) => {
-                left.as_text().ok().cmp(&right.as_text().ok())
-            }
-            (Item::Parsed(left), Item::Parsed(right), _) if left.is_empty() || right.is_empty() => {
-                right.is_empty().cmp(&left.is_empty())
-            }
-            _ => return Err(Unusual),
-        })
-    }
-}
-
-impl Expression {
+impl<'a> Context<'a> {
     /// The leaves are inlined into their parents, which saves most of the calls.
     #[inline(always)]
-    pub(super) fn evaluate<'a>(
-        &'a self,
-        input: Item<'a>,
-        state: &State,
-    ) -> Result<Option<Item<'a>>, Unusual> {
-        match self {
-            Expression::Input => Ok(Some(input)),
-            Expression::Empty => Ok(None),
-            Expression::Constant(value) => Ok(Some(Item::Parsed(value.get()))),
-            Expression::Text(text) => Ok(Some(Item::Text(text))),
-            Expression::Path(keys) => input.at_path(keys).map(Some),
-            _ => self.evaluate_step(input, state),
+    pub fn evaluate(&self, expression: &'a Expression, input: Item<'a>) -> Outcome<Item<'a>> {
+        match expression {
+            Expression::Input => Ok(input),
+            Expression::Text(text) => Ok(Item::Text(text)),
+            Expression::Number(number) => Ok(Item::Number(number)),
+            Expression::Path(keys) => self.follow(input, keys),
+            _ => self.evaluate_node(expression, input),
         }
     }
 
-    /// Whether the value is true. Most conditions compare a member with a string, which is done in place.
+    #[inline(never)]
+    fn follow(&self, input: Item<'a>, keys: &[crate::compile::Key]) -> Outcome<Item<'a>> {
+        self.at_path(input, keys)
+    }
+
+    /// Whether an expression's result is true.
     #[inline(always)]
-    pub(super) fn decide(&self, input: Item<'_>, state: &State) -> Result<Option<bool>, Unusual> {
-        if let Expression::Compare(sides, comparison @ (Cmp::Eq | Cmp::Ne)) = self
-            && let [Expression::Path(keys), Expression::Text(wanted)] = &**sides
-        {
-            let found = input.at_path(keys)?;
-            let is_equal =
-                matches!(found, Item::Parsed(value) if value.as_text().is_ok_and(|text| text == **wanted));
-            return Ok(Some(is_equal == (*comparison == Cmp::Eq)));
+    pub fn holds(&self, condition: &'a Expression, input: Item<'a>) -> Outcome<bool> {
+        match condition {
+            Expression::Compare(sides, comparison) => {
+                let right = self.evaluate(&sides[1], input)?;
+                functions::compare(self, self.evaluate(&sides[0], input)?, *comparison, right)
+            }
+            _ => self.evaluate_node(condition, input).map(Item::is_true),
         }
-        Ok(self.evaluate_step(input, state)?.map(Item::is_true))
     }
 
-    fn evaluate_step<'a>(&'a self, input: Item<'a>, state: &State) -> Result<Option<Item<'a>>, Unusual> {
-        macro_rules! some {
-            ($result:expr) => {
-                match $result? {
-                    Some(found) => found,
-                    None => return Ok(None),
+    fn evaluate_node(&self, mut expression: &'a Expression, mut input: Item<'a>) -> Outcome<Item<'a>> {
+        loop {
+            expression = match expression {
+                Expression::Input => return Ok(input),
+                Expression::Empty => return Err(Exit::Empty),
+                Expression::Null => return Ok(Item::Null),
+                Expression::Bool(flag) => return Ok(Item::Bool(*flag)),
+                Expression::Number(number) => return Ok(Item::Number(number)),
+                Expression::Text(text) => return Ok(Item::Text(text)),
+                Expression::Global(index) => return Ok(Item::of(&self.environment.globals.values[*index])),
+                Expression::Local(slot) => return Ok(self.slots[*slot].get()),
+                Expression::Path(keys) => return self.follow(input, keys),
+                Expression::Pipe(sides) => {
+                    input = match &sides[0] {
+                        Expression::Select(condition) => self.select(condition, input)?,
+                        left => self.evaluate(left, input)?,
+                    };
+                    &sides[1]
+                }
+                Expression::Bind(slot, parts) => {
+                    self.slots[*slot].set(self.evaluate(&parts[0], input)?);
+                    &parts[1]
+                }
+                Expression::If(parts) => &parts[if self.holds(&parts[0], input)? { 1 } else { 2 }],
+                Expression::Alternative(sides) => match self.optional(&sides[0], input)? {
+                    Some(item) if item.is_true() => return Ok(item),
+                    _ => &sides[1],
+                },
+                Expression::Select(condition) => return self.select(condition, input),
+                Expression::Compare(..) => return self.holds(expression, input).map(Item::Bool),
+                Expression::Logic(sides, deciding) => {
+                    let left = self.holds(&sides[0], input)?;
+                    return Ok(Item::Bool(if left == *deciding {
+                        left
+                    } else {
+                        self.holds(&sides[1], input)?
+                    }));
+                }
+                Expression::Compute(sides, math) => {
+                    let right = self.evaluate(&sides[1], input)?;
+                    return functions::compute(self, self.evaluate(&sides[0], input)?, *math, right);
+                }
+                Expression::Call(function) => return function(self, input),
+                Expression::CallWith(function, argument) => {
+                    return function(self, input, self.evaluate(argument, input)?);
+                }
+                Expression::Try(body) => {
+                    return self
+                        .evaluate(body, input)
+                        .map_err(|exit| if exit == Exit::Error { Exit::Empty } else { exit });
+                }
+                Expression::Index(parts) => {
+                    let container = self.evaluate(&parts[0], input)?;
+                    return functions::index(self, container, self.evaluate(&parts[1], input)?);
+                }
+                Expression::Slice(ends) => return self.slice(ends, input),
+                Expression::Test(pattern, flags) => return self.test(pattern, flags, input),
+                Expression::Concatenate(pieces) => return self.concatenate(pieces, input),
+                Expression::Array(elements) => return self.collect(elements, input),
+                Expression::Object(members) => return self.object(members, input),
+                Expression::ComputedObject(members) => return self.computed_object(members, input),
+                Expression::First(generator) => {
+                    return self.find(generator, input, |_| true)?.ok_or(Exit::Empty);
+                }
+                Expression::Quantify(generator, deciding) => {
+                    let found = self.find(generator, input, |item| item.is_true() == *deciding)?;
+                    return Ok(Item::Bool(found.is_some() == *deciding));
+                }
+                Expression::Reduce(source, slot, parts) => return self.reduce(source, *slot, parts, input),
+                Expression::Order(wanted, key) => return functions::order(self, input, *wanted, key),
+                Expression::Update(target, update) => return self.update(input, target, update),
+                Expression::General(part) => {
+                    let mut result = Err(Exit::Empty);
+                    self.run_part(part, input, &mut |item| {
+                        result = Ok(item);
+                        Ok(())
+                    })?;
+                    return result;
                 }
             };
         }
-        macro_rules! operands {
-            ($sides:expr) => {
-                some!(Ok($sides[0].evaluate(input, state)?.zip($sides[1].evaluate(input, state)?)))
-            };
+    }
+
+    #[inline(always)]
+    fn select(&self, condition: &'a Expression, input: Item<'a>) -> Outcome<Item<'a>> {
+        if self.holds(condition, input)? { Ok(input) } else { Err(Exit::Empty) }
+    }
+
+    #[inline(never)]
+    fn slice(&self, [start, end]: &'a [Expression; 2], input: Item<'a>) -> Outcome<Item<'a>> {
+        functions::slice(self, input, self.evaluate(start, input)?, self.evaluate(end, input)?)
+    }
+
+    #[inline(never)]
+    fn test(&self, pattern: &'a Expression, flags: &str, input: Item<'a>) -> Outcome<Item<'a>> {
+        let pattern = self.text(self.evaluate(pattern, input)?)?;
+        let found = self.environment.state.regexes.test(self.text(input)?, pattern, flags);
+        found.map(Item::Bool).map_err(|_| Exit::Fallback)
+    }
+
+    #[inline(never)]
+    fn concatenate(&self, pieces: &'a [Expression], input: Item<'a>) -> Outcome<Item<'a>> {
+        let mut items = self.list(pieces.len());
+        for piece in pieces.iter().rev() {
+            items.push(self.evaluate(piece, input)?);
         }
-        let holds = |test: &dyn Fn(&str) -> bool| input.with_text(state, test).map(Item::Bool);
-        Ok(Some(match self {
-            Expression::Optional(key) => return Ok(input.at(key).ok()),
-            Expression::Select(condition) => {
-                return Ok(some!(condition.decide(input, state)).then_some(input));
-            }
-            Expression::Pipe(sides) => {
-                return sides[1].evaluate_step(some!(sides[0].evaluate(input, state)), state);
-            }
-            Expression::If(parts) => {
-                return parts[if some!(parts[0].decide(input, state)) { 1 } else { 2 }]
-                    .evaluate(input, state);
-            }
-            Expression::Otherwise(sides) => match sides[0].evaluate(input, state)? {
-                Some(item) if item.is_true() => item,
-                _ => return sides[1].evaluate(input, state),
-            },
-            Expression::Logic(sides, deciding) => match some!(sides[0].decide(input, state)) {
-                left if left == *deciding => Item::Bool(left),
-                _ => Item::Bool(some!(sides[1].decide(input, state))),
-            },
-            Expression::Compare(sides, comparison) => {
-                let (left, right) = operands!(sides);
-                Item::Bool(comparison.run(&left.compare(right, state)?, &Ordering::Equal))
-            }
-            Expression::Compute(sides, math) => {
-                let (left, right) = operands!(sides);
-                Item::Computed(Number::compute(left.float()?, *math, right.float()?).ok_or(Unusual)?)
-            }
-            Expression::Not => Item::Bool(!input.is_true()),
-            Expression::Length => Item::Computed(input.length(state)? as f64),
-            Expression::Type => Item::Text(input.kind().name()),
-            Expression::Has(name) => match input {
-                Item::Parsed(object) if object.kind() == Kind::Object => {
-                    Item::Bool(object.members().any(|(key, _)| key == **name))
-                }
-                _ => return Err(Unusual),
-            },
-            Expression::StartsWith(start) => holds(&|text| text.starts_with(start))?,
-            Expression::EndsWith(end) => holds(&|text| text.ends_with(end))?,
-            Expression::Contains(part) => holds(&|text| text.contains(part))?,
-            Expression::Test { pattern, flags } => Item::Bool(
-                input
-                    .with_text(state, |text| state.regexes.test(text, pattern, flags))?
-                    .map_err(|_| Unusual)?,
-            ),
-            Expression::Input
-            | Expression::Empty
-            | Expression::Constant(_)
-            | Expression::Text(_)
-            | Expression::Path(_) => return self.evaluate(input, state),
-        }))
+        let items = self.finish(items)?;
+        self.build_text(|text| {
+            items.iter().rev().try_for_each(|&item| functions::push_as_text(self, item, text))
+        })
+    }
+
+    #[inline(never)]
+    fn collect(&self, generator: &'a Generator, input: Item<'a>) -> Outcome<Item<'a>> {
+        let mut elements = self.list(8);
+        self.generate(generator, input, &mut |item| {
+            elements.push(item);
+            Ok(())
+        })?;
+        self.finish(elements).map(Item::Array)
+    }
+
+    #[inline(never)]
+    fn object(&self, members: &'a [(String, Expression)], input: Item<'a>) -> Outcome<Item<'a>> {
+        let mut object = self.list(members.len());
+        for (key, value) in members {
+            object.push((key.as_str(), self.evaluate(value, input)?));
+        }
+        self.finish(object).map(Item::Object)
+    }
+
+    #[inline(never)]
+    fn computed_object(&self, members: &'a [[Expression; 2]], input: Item<'a>) -> Outcome<Item<'a>> {
+        let mut object = self.list(members.len());
+        for [key, value] in members {
+            object.push((self.text(self.evaluate(key, input)?)?, self.evaluate(value, input)?));
+        }
+        self.distinct(object).map(Item::Object)
+    }
+
+    #[inline(never)]
+    fn reduce(
+        &self,
+        source: &'a Generator,
+        slot: usize,
+        [start, update]: &'a [Expression; 2],
+        input: Item<'a>,
+    ) -> Outcome<Item<'a>> {
+        let mut state = self.evaluate(start, input)?;
+        self.generate(source, input, &mut |item| {
+            self.slots[slot].set(item);
+            state = self.optional(update, state)?.unwrap_or(Item::Null);
+            Ok(())
+        })?;
+        Ok(state)
     }
 }

@@ -1,172 +1,136 @@
-//! Follows a plan through a record, writing as it goes.
+//! Writes values as compact JSON, copying what is still as the record has it.
 
-use super::evaluate::Item;
-use super::{Expression, Plan, Unusual};
-use crate::builtins::Row;
-use crate::print::Printer;
-use crate::session::State;
-use crate::value::{Number, Numbers, has_plain_keys, is_canonical, write_parsed};
-use jsonl_core::{Kind, Record, Style};
+use super::context::MAX_DEPTH;
+use super::item::{Item, Member};
+use super::{Exit, Outcome};
+use crate::value::{Number, Numbers, write_parsed};
+use jsonl_core::{Kind, Style};
+use std::ops::Range;
 
-/// Past this much output, and so many times the record, the general evaluator takes over: it can stream.
-const OUTPUT_ALLOWANCE: (usize, usize) = (1 << 20, 4);
+/// The longest `tojson` that is made here.
+const MAX_TEXT_LEN: usize = 16 << 20;
 
-struct Run<'r> {
-    state: &'r State,
-    printer: &'r mut Printer,
-    out: &'r mut Vec<u8>,
-    limit: usize,
-    /// Inside an array or object, the values written so far, each with a comma after it.
-    inner_values: Option<usize>,
+pub(super) struct Writer<'w> {
+    /// The record's text.
+    source: &'w [u8],
+    numbers: Numbers,
+    out: &'w mut Vec<u8>,
+    max_len: usize,
+    depth: usize,
 }
 
-impl Plan {
-    /// Appends the results for `record`. If it returns false, it has changed nothing.
+impl<'w> Writer<'w> {
+    /// For a result.
     #[inline]
-    pub fn run(&self, record: &Record<'_>, state: &State, printer: &mut Printer, out: &mut Vec<u8>) -> bool {
-        let start = out.len();
-        let tally = printer.tally;
-        let limit = start + OUTPUT_ALLOWANCE.0 + OUTPUT_ALLOWANCE.1 * record.bytes().len();
-        let mut run = Run { state, printer, out, limit, inner_values: None };
-        let is_done = run.follow(self, Item::Parsed(record.value())).is_ok();
-        if !is_done {
-            out.truncate(start);
-            printer.tally = tally;
-        }
-        is_done
-    }
-}
-
-impl Run<'_> {
-    fn follow<'a>(&mut self, mut plan: &'a Plan, mut input: Item<'a>) -> Result<(), Unusual> {
-        let start = self.out.len();
-        loop {
-            plan = match plan {
-                Plan::Then(expression, next) => {
-                    let Some(item) = expression.evaluate(input, self.state)? else { return Ok(()) };
-                    input = item;
-                    next
-                }
-                Plan::Select(condition, next) if condition.decide(input, self.state)? == Some(true) => next,
-                Plan::Select(..) => return Ok(()),
-                Plan::If(condition, then, otherwise) => match condition.decide(input, self.state)? {
-                    Some(true) => then,
-                    Some(false) => otherwise,
-                    None => return Ok(()),
-                },
-                Plan::Text(pieces, row) => return self.text(pieces, *row, input),
-                Plan::Both(first, second) => {
-                    return self.follow(first, input).and_then(|()| self.follow(second, input));
-                }
-                Plan::Each { is_optional, next } => return self.each(input, *is_optional, next),
-                Plan::Write => return self.write(input),
-                Plan::Array(elements) => {
-                    self.out.push(b'[');
-                    self.nested(elements, input)?;
-                    return self.close(b']', start);
-                }
-                Plan::Object(members) => {
-                    self.out.push(b'{');
-                    for (key, value) in members {
-                        self.out.extend_from_slice(key);
-                        if self.nested(value, input)? != 1 {
-                            return Err(Unusual);
-                        }
-                    }
-                    return self.close(b'}', start);
-                }
-            };
-        }
+    pub fn for_output(source: &'w str, out: &'w mut Vec<u8>, max_len: usize) -> Self {
+        Writer { source: source.as_bytes(), numbers: Numbers::AsRead, out, max_len, depth: 0 }
     }
 
-    fn each<'a>(&mut self, input: Item<'a>, is_optional: bool, next: &'a Plan) -> Result<(), Unusual> {
-        match (input, input.kind()) {
-            (Item::Parsed(array), Kind::Array) => {
-                array.elements().try_for_each(|element| self.follow(next, Item::Parsed(element)))
-            }
-            (Item::Parsed(object), Kind::Object) if has_plain_keys(object) => {
-                object.members().try_for_each(|(_, member)| self.follow(next, Item::Parsed(member)))
-            }
-            (_, kind) if is_optional && kind != Kind::Object => Ok(()),
-            _ => Err(Unusual),
-        }
+    /// For text that the filter can see.
+    pub fn for_text(out: &'w mut Vec<u8>) -> Self {
+        Writer { source: &[], numbers: Numbers::Canonical, out, max_len: MAX_TEXT_LEN, depth: 0 }
     }
 
-    fn text<'a>(
-        &mut self,
-        pieces: &'a [Expression],
-        row: Option<Row>,
-        input: Item<'a>,
-    ) -> Result<(), Unusual> {
-        let mut text = self.state.joined.borrow_mut();
-        text.clear();
-        for (index, piece) in pieces.iter().enumerate() {
-            let item = piece.evaluate(input, self.state)?.ok_or(Unusual)?;
-            text.extend(row.filter(|_| index > 0).map(|row| row.separator));
-            match (item, item.kind(), row) {
-                (_, Kind::String, Some(row)) => {
-                    item.with_text(self.state, |cell| row.push_text(cell, &mut text))?
-                }
-                (_, Kind::String, None) => item.with_text(self.state, |piece| text.push_str(piece))?,
-                (_, Kind::Null, Some(_)) => {}
-                (_, Kind::Null, None) => text.push_str("null"),
-                (_, Kind::Bool, _) => text.push_str(if item.is_true() { "true" } else { "false" }),
-                (Item::Parsed(number), Kind::Number, _) if is_canonical(number.raw()) => {
-                    text.push_str(number.raw())
-                }
-                (Item::Computed(float), ..) if !float.is_nan() => {
-                    let start = self.out.len();
-                    Number::Float(float).write(Numbers::Canonical, self.out);
-                    text.extend(self.out.drain(start..).map(char::from));
-                }
-                _ => return Err(Unusual),
-            }
-        }
-        self.write(Item::Text(&text))
-    }
-
-    /// Writes values inside an array or object, and counts them.
-    fn nested<'a>(&mut self, plan: &'a Plan, input: Item<'a>) -> Result<usize, Unusual> {
-        let outer = self.inner_values.replace(0);
-        self.follow(plan, input)?;
-        Ok(std::mem::replace(&mut self.inner_values, outer).unwrap_or(0))
-    }
-
-    fn close(&mut self, closer: u8, start: usize) -> Result<(), Unusual> {
-        self.out.pop_if(|last| *last == b',');
-        self.out.push(closer);
-        self.complete(start)
-    }
-
-    fn write(&mut self, item: Item<'_>) -> Result<(), Unusual> {
-        let start = self.out.len();
+    #[inline(always)]
+    pub fn item(&mut self, item: Item<'_>) -> Outcome<()> {
         match item {
-            _ if self.printer.layout.is_raw && self.inner_values.is_none() && item.kind() == Kind::String => {
-                item.with_text(self.state, |text| self.printer.raw(text, self.out))?;
-                return self.check_size();
-            }
-            Item::Parsed(value) => write_parsed(value, self.out),
+            Item::Parsed(value) => write_parsed(value, self.numbers, self.out),
+            Item::Text(text) => Style::new().write_str(text, self.out),
+            other => return self.other(other),
+        }
+        Ok(())
+    }
+
+    fn other(&mut self, item: Item<'_>) -> Outcome<()> {
+        match item {
+            Item::Parsed(_) | Item::Text(_) => return self.item(item),
             Item::Null => self.out.extend_from_slice(b"null"),
             Item::Bool(flag) => self.out.extend_from_slice(if flag { b"true" } else { b"false" }),
-            Item::Computed(float) => Number::Float(float).write(Numbers::AsRead, self.out),
-            Item::Text(text) => Style::new().write_str(text, self.out),
+            Item::Float(float) => Number::Float(float).write(self.numbers, self.out),
+            Item::Number(number) => number.write(self.numbers, self.out),
+            Item::General(value) => value.write(self.numbers, self.out),
+            Item::Array(elements) => return self.container(*b"[]", |writer| writer.elements(elements)),
+            Item::Object(members) => return self.container(*b"{}", |writer| writer.members(members)),
         }
-        self.complete(start)
+        Ok(())
     }
 
-    #[inline]
-    fn complete(&mut self, start: usize) -> Result<(), Unusual> {
-        match &mut self.inner_values {
-            Some(count) => {
-                *count += 1;
-                self.out.push(b',');
+    /// `contents` writes a comma after each value.
+    #[inline(always)]
+    fn container(
+        &mut self,
+        [opener, closer]: [u8; 2],
+        contents: impl FnOnce(&mut Self) -> Outcome<()>,
+    ) -> Outcome<()> {
+        if self.depth == MAX_DEPTH {
+            return Err(Exit::Fallback);
+        }
+        self.depth += 1;
+        self.out.push(opener);
+        contents(self)?;
+        match self.out.last_mut() {
+            Some(last @ b',') => *last = closer,
+            _ => self.out.push(closer),
+        }
+        self.depth -= 1;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn comma(&mut self) -> Outcome<()> {
+        self.out.push(b',');
+        if self.out.len() > self.max_len { Err(Exit::Fallback) } else { Ok(()) }
+    }
+
+    fn elements(&mut self, elements: &[Item<'_>]) -> Outcome<()> {
+        elements.iter().try_for_each(|&element| self.item(element).and_then(|()| self.comma()))
+    }
+
+    /// Members that follow each other in the record too are copied as one run.
+    fn members(&mut self, members: &[Member<'_>]) -> Outcome<()> {
+        let mut run = 0..0;
+        for &(key, value) in members {
+            match self.span(key, value) {
+                Some(span) if span.start == run.end + 1 && !run.is_empty() => run.end = span.end,
+                Some(span) => self.copy(std::mem::replace(&mut run, span))?,
+                None => {
+                    self.copy(std::mem::take(&mut run))?;
+                    Style::new().write_str(key, self.out);
+                    self.out.push(b':');
+                    self.item(value)?;
+                    self.comma()?;
+                }
             }
-            None => self.printer.complete(start, self.out),
         }
-        self.check_size()
+        self.copy(run)
     }
 
-    fn check_size(&self) -> Result<(), Unusual> {
-        if self.out.len() > self.limit { Err(Unusual) } else { Ok(()) }
+    #[inline(always)]
+    fn copy(&mut self, run: Range<usize>) -> Outcome<()> {
+        if run.is_empty() {
+            return Ok(());
+        }
+        self.out.extend_from_slice(&self.source[run]);
+        self.comma()
+    }
+
+    /// Where the record has this member just as it is to be written.
+    #[inline(always)]
+    fn span(&self, key: &str, value: Item<'_>) -> Option<Range<usize>> {
+        let Item::Parsed(value) = value else { return None };
+        let start = key.as_ptr().addr().wrapping_sub(self.source.as_ptr().addr() + 1);
+        // A key that points into the record has no escape, so a quote before it is the one that opens it.
+        if self.source.get(start) != Some(&b'"') {
+            return None;
+        }
+        let json = match value.kind() {
+            Kind::Array | Kind::Object => return None,
+            Kind::String => value.as_text().ok()?.as_plain().map(|_| value.raw())?,
+            _ => value.raw(),
+        };
+        let colon = start + key.len() + 2;
+        let is_adjacent = json.as_ptr().addr() == self.source.as_ptr().addr() + colon + 1;
+        (is_adjacent && self.source.get(colon - 1..=colon) == Some(b"\":"))
+            .then_some(start..colon + 1 + json.len())
     }
 }

@@ -132,7 +132,7 @@ impl Val {
 }
 
 /// The position that an index means; a negative one counts from the end.
-pub(super) fn position(index: f64, len: impl FnOnce() -> usize) -> Option<usize> {
+pub fn position(index: f64, len: impl FnOnce() -> usize) -> Option<usize> {
     match index as isize {
         _ if index.is_nan() => None,
         from_end @ ..0 => len().checked_add_signed(from_end),
@@ -140,7 +140,7 @@ pub(super) fn position(index: f64, len: impl FnOnce() -> usize) -> Option<usize>
     }
 }
 
-pub(super) fn slice_range(start: &Val, end: &Val, len: usize) -> Fallible<Range<usize>> {
+pub fn slice_range(start: &Val, end: &Val, len: usize) -> Fallible<Range<usize>> {
     let place = |bound: &Val, open: usize| match bound.as_float() {
         Some(index) if index < 0.0 => Ok(index + len as f64),
         Some(index) if index >= 0.0 => Ok(index),

@@ -72,22 +72,25 @@ fn merge(object: &mut Object, more: &Object, recursively: bool) {
 }
 
 fn split(text: &str, separator: &str) -> Val {
-    let mut characters = separator.chars();
-    match (characters.next(), characters.next()) {
-        _ if text.is_empty() => Vec::new().into(),
-        (None, _) => text.split_inclusive(|_| true).map(Val::from).collect(),
-        (Some(only), None) if only.is_ascii() => {
-            let ends = || memchr::memchr_iter(only as u8, text.as_bytes());
-            let mut parts = Vec::with_capacity(ends().count() + 1);
-            let mut start = 0;
-            for end in ends().chain([text.len()]) {
-                parts.push(text[start..end].into());
-                start = end + 1;
-            }
-            parts.into()
+    let mut parts = Vec::with_capacity(8);
+    for_each_part(text, separator, |part| parts.push(part.into()));
+    parts.into()
+}
+
+/// The parts of `text / separator`.
+#[inline]
+pub fn for_each_part<'t>(text: &'t str, separator: &str, mut take: impl FnMut(&'t str)) {
+    let Some(&first) = separator.as_bytes().first().filter(|_| !text.is_empty()) else {
+        return text.split_inclusive(|_| true).for_each(take);
+    };
+    let mut start = 0;
+    for at in memchr::memchr_iter(first, text.as_bytes()) {
+        if separator.len() == 1 || at >= start && text.as_bytes()[at..].starts_with(separator.as_bytes()) {
+            take(&text[start..at]);
+            start = at + separator.len();
         }
-        _ => text.split(separator).map(Val::from).collect(),
     }
+    take(&text[start..]);
 }
 
 fn repeat(text: &str, times: f64) -> Fallible {

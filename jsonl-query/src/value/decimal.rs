@@ -47,6 +47,13 @@ impl Decimal {
         })
     }
 
+    /// Appends bytes that are ordered as numbers of this sign are. It is not zero.
+    pub fn encode(&self, out: &mut Vec<u8>) {
+        let point = (self.point() as u64 ^ 1 << 63).to_be_bytes();
+        let size = point.into_iter().chain(self.significant().bytes()).chain([0]);
+        out.extend(size.map(|byte| if self.is_negative { !byte } else { byte }));
+    }
+
     /// As jq writes a literal: `1.10`, `1E+3`.
     pub fn as_literal(&self) -> String {
         let digits = if self.digits.is_empty() { "0" } else { &self.digits };

@@ -1,6 +1,6 @@
 //! Values from and to JSON text.
 
-use super::{Val, deep};
+use super::{Val, deep, write_parsed};
 use ecow::EcoString;
 use jsonl_core::{Kind, ParseOptions, Parser, Style, Value};
 use std::fmt;
@@ -16,61 +16,6 @@ pub enum Numbers {
 /// A parser for text that a filter or its caller made, to which the input's limits do not apply.
 pub fn unlimited_parser() -> Parser {
     Parser::with_options(&ParseOptions::new().max_depth(u32::MAX as usize).max_record_size(usize::MAX))
-}
-
-/// Writes what `Val::write` would for a copy of `value`.
-#[inline]
-pub fn write_parsed(value: Value<'_>, out: &mut Vec<u8>) {
-    if is_as_jq_writes(value) {
-        Style::new().write_value(value, out);
-    } else {
-        Val::copy_of(value).write(Numbers::AsRead, out);
-    }
-}
-
-/// True only if no key is repeated, and no character is escaped without need.
-#[inline]
-fn is_as_jq_writes(value: Value<'_>) -> bool {
-    let has_usual_escapes = || {
-        let json = value.raw().as_bytes();
-        memchr::memchr_iter(b'\\', json).all(|at| !matches!(json.get(at + 1), Some(b'u' | b'/')))
-    };
-    match value.kind() {
-        Kind::String => value.as_text().is_ok_and(|text| text.as_plain().is_some()) || has_usual_escapes(),
-        Kind::Array | Kind::Object => has_usual_escapes() && value.containers().all(has_distinct_keys),
-        _ => true,
-    }
-}
-
-/// True only if the object's members can be used as they are: no key is escaped or repeated.
-pub fn has_plain_keys(object: Value<'_>) -> bool {
-    object.members().all(|(key, _)| key.as_plain().is_some()) && has_distinct_keys(object)
-}
-
-/// The keys have only the usual escapes, so equal keys have equal text.
-fn has_distinct_keys(container: Value<'_>) -> bool {
-    const MAX_SEARCHES: usize = 16;
-    let (mut seen, mut searches) = ([0_u64; 16], 0);
-    for (index, (key, _)) in container.members().enumerate() {
-        let name = key.raw().as_bytes();
-        let byte = |at: usize| u32::from(name.get(at).copied().unwrap_or(0));
-        let sample = byte(0) | byte(name.len() / 2) << 8 | byte(name.len().wrapping_sub(1)) << 16;
-        let hash = (sample | (name.len() as u32) << 24).wrapping_mul(0x9e37_79b1) >> 22;
-        let word = &mut seen[hash as usize / 64];
-        let bit = 1 << (hash % 64);
-        if *word & bit != 0 {
-            searches += 1;
-            if searches > MAX_SEARCHES {
-                let mut names = std::collections::HashSet::new();
-                return container.members().all(|(key, _)| names.insert(key.raw()));
-            }
-            if container.members().take(index).any(|(earlier, _)| earlier.raw() == key.raw()) {
-                return false;
-            }
-        }
-        *word |= bit;
-    }
-    true
 }
 
 impl Val {
@@ -97,10 +42,7 @@ impl Val {
             Val::IllFormed(string) => {
                 out.extend([b"\"", string.escaped.as_bytes(), b"\""].into_iter().flatten())
             }
-            Val::Parsed(handle) if numbers == Numbers::AsRead && is_as_jq_writes(handle.get()) => {
-                Style::new().write_value(handle.get(), out);
-            }
-            Val::Parsed(handle) => Val::unpack(handle).write(numbers, out),
+            Val::Parsed(handle) => write_parsed(handle.get(), numbers, out),
             Val::Array(array) => {
                 write_list(*b"[]", array.iter(), out, |element, out| element.write(numbers, out))
             }
@@ -142,7 +84,7 @@ impl Val {
     }
 }
 
-fn write_list<T>(
+pub(super) fn write_list<T>(
     [opener, closer]: [u8; 2],
     items: impl Iterator<Item = T>,
     out: &mut Vec<u8>,

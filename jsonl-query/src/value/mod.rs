@@ -10,11 +10,17 @@ mod language;
 mod number;
 mod object;
 mod order;
+mod parsed;
+mod sort_key;
 
-pub use json::{Numbers, has_plain_keys, unlimited_parser, write_parsed};
+pub use access::{position, slice_range};
+pub use arithmetic::for_each_part;
+pub use json::{Numbers, unlimited_parser};
 pub use number::{Number, is_canonical};
 pub use object::Object;
 pub use order::rank;
+pub use parsed::{are_distinct, has_plain_keys, write_parsed};
+pub use sort_key::SortKey;
 
 use crate::stack::deep;
 use ecow::EcoString;

@@ -116,7 +116,7 @@ impl Number {
         }
     }
 
-    fn decimal(&self) -> Decimal {
+    pub(super) fn decimal(&self) -> Decimal {
         let mut text = Vec::new();
         self.write(Numbers::AsRead, &mut text);
         Decimal::parse(&String::from_utf8_lossy(&text))

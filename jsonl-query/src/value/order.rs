@@ -21,6 +21,7 @@ fn compare<const SORTING: bool>(left: &Val, right: &Val) -> Ordering {
     match (left, right) {
         (Val::Number(left), Val::Number(right)) if SORTING => Number::sort_order(left, right),
         (Val::Number(left), Val::Number(right)) => Number::compare(left, right),
+        (Val::Parsed(left), Val::Parsed(right)) if left.get().raw() == right.get().raw() => Ordering::Equal,
         (Val::Bool(left), Val::Bool(right)) => left.cmp(right),
         _ => match (left.kind(), right.kind()) {
             (Kind::String, Kind::String) => left.as_str().cmp(&right.as_str()),

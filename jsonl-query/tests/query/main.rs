@@ -1,7 +1,9 @@
 //! The jq language: its results, its two evaluators, and its limits.
 
 mod agreement;
+mod grammar;
 mod limits;
+mod order;
 mod results;
 
 use jsonl_core::{ParseOptions, Parser};

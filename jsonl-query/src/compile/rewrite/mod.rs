@@ -8,19 +8,22 @@ use super::build::*;
 use super::error::{line_at, offset_in};
 use super::patterns::{bind_choice, flatten_choice, is_choice};
 use super::scope::{Meaning, Scope};
-use super::tokens::{OTHERWISE, REMAINDER};
+use super::tokens::remove_markers;
 use crate::builtins::Builtin;
 use jaq_core::load::Arena;
 use jaq_core::load::lex::StrPart;
 use jaq_core::load::parse::{BinaryOp, Def, Pattern, Term};
 use jaq_core::ops::Math;
 use jaq_core::path::{Part, Path};
+use std::collections::HashSet;
 
 pub struct Rewriter<'s, 'b> {
     text: &'s str,
     arena: &'s Arena,
     pub scope: Scope<'s, 'b>,
-    pub key_lists: Vec<Vec<Key>>,
+    key_lists: &'b mut Vec<Vec<Key>>,
+    /// The variables that are read, wherever they are bound.
+    pub variables: HashSet<&'s str>,
     is_in_library: bool,
     is_in_fold: bool,
     /// Something read so far could show in which order the parts of a fold's update are run.
@@ -28,7 +31,13 @@ pub struct Rewriter<'s, 'b> {
 }
 
 impl<'s, 'b> Rewriter<'s, 'b> {
-    pub fn new(text: &'s str, arena: &'s Arena, natives: &'b [Builtin], library: Vec<Def<&'s str>>) -> Self {
+    pub fn new(
+        text: &'s str,
+        arena: &'s Arena,
+        natives: &'b [Builtin],
+        library: Vec<Def<&'s str>>,
+        key_lists: &'b mut Vec<Vec<Key>>,
+    ) -> Self {
         let locals = Vec::new();
         let prelude = Vec::new();
         let singles = Vec::new();
@@ -38,7 +47,8 @@ impl<'s, 'b> Rewriter<'s, 'b> {
             text,
             arena,
             scope,
-            key_lists: Vec::new(),
+            key_lists,
+            variables: HashSet::new(),
             is_in_library: false,
             is_in_fold: false,
             has_effects: false,
@@ -58,7 +68,11 @@ impl<'s, 'b> Rewriter<'s, 'b> {
                 let line = self.number(line_at(self.text, offset_in(self.text, name).unwrap_or(0)));
                 Term::Obj(vec![(text("file"), Some(text("<top-level>"))), (text("line"), Some(line))])
             }
-            Term::Id | Term::Num(_) | Term::Var(_) | Term::Break(_) => term,
+            Term::Var(name) => {
+                self.variables.insert(name);
+                term
+            }
+            Term::Id | Term::Num(_) | Term::Break(_) => term,
             Term::Recurse => call("!descend", []),
             Term::Str(format, parts) => self.string(format, parts),
             Term::Arr(elements) => array(elements.map(|elements| self.term(*elements))),

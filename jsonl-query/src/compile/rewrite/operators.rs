@@ -91,22 +91,3 @@ impl<'s> Rewriter<'s, '_> {
         }
     }
 }
-
-/// Undoes the rewriting of `%` and `//`.
-fn remove_markers<'s>(
-    left: Syntax<'s>,
-    operator: Operator<'s>,
-    right: Syntax<'s>,
-) -> (Syntax<'s>, Operator<'s>, Syntax<'s>) {
-    let is_otherwise = |term: &Syntax<'_>| matches!(term, Term::BinOp(marker, ..) if matches!(**marker, Term::Call(OTHERWISE, _)));
-    match (left, right) {
-        (Term::BinOp(left, _, marker), right) if matches!(*marker, Term::Call(REMAINDER, _)) => {
-            (*left, BinaryOp::Math(Math::Rem), right)
-        }
-        (left, Term::BinOp(value, _, rest)) if is_otherwise(&rest) => {
-            let Term::BinOp(_, _, otherwise) = *rest else { unreachable!("`is_otherwise` has matched it") };
-            (binary(left, operator, *value), BinaryOp::Alt, *otherwise)
-        }
-        (left, right) => (left, operator, right),
-    }
-}
