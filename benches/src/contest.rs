@@ -20,7 +20,8 @@ impl Contest {
     pub fn from_arguments() -> Contest {
         let mut arguments = std::env::args().skip(1);
         let mut next = || arguments.next().expect("usage: TASK FILE [POINTER...]");
-        let (task, input) = (next(), std::fs::read(next()).expect("the file must be readable"));
+        let task = next();
+        let input = std::fs::read(next()).expect("the file must be readable");
         Contest { task, input, pointers: arguments.collect() }
     }
 }

@@ -19,7 +19,8 @@ pub const UNUSUAL: &[(&str, Shape)] = &[
 
 /// At least `size` bytes of records, the same on every call.
 pub fn generate(shape: Shape, size: usize) -> Vec<u8> {
-    let (mut random, mut lines) = (Rng::with_seed(1), Vec::new());
+    let mut random = Rng::with_seed(1);
+    let mut lines = Vec::new();
     for number in 0.. {
         if lines.len() >= size {
             break;
@@ -88,10 +89,12 @@ fn logs(random: &mut Rng, number: usize) -> String {
     } else {
         String::new()
     };
-    let (minute, second, milli) = (number / 60_000 % 60, number / 1000 % 60, number % 1000);
+    let minute = number / 60_000 % 60;
+    let second = number / 1000 % 60;
+    let milli = number % 1000;
     let head = format!(r#""ts":"2026-03-14T08:{minute:02}:{second:02}.{milli:03}Z","level":"{level}""#);
-    let (method, status) =
-        (pick(random, &["GET", "PUT", "DELETE"]), pick(random, &["200", "200", "204", "403", "503"]));
+    let method = pick(random, &["GET", "PUT", "DELETE"]);
+    let status = pick(random, &["200", "200", "204", "403", "503"]);
     let http = format!(
         r#"{{"method":"{method}","path":"/api/{}/{}","status":{status}}}"#,
         pick(random, ENGLISH),
@@ -109,22 +112,25 @@ fn logs(random: &mut Rng, number: usize) -> String {
 
 fn nested(random: &mut Rng, number: usize) -> String {
     let person = |random: &mut Rng| {
-        let (id, login) = (random.u32(..), pick(random, ENGLISH));
+        let id = random.u32(..);
+        let login = pick(random, ENGLISH);
         format!(
             r#"{{"id":{id},"login":"{login}","url":"https://example.org/{login}/{id}","admin":{}}}"#,
-            id % 9 == 0
+            id.is_multiple_of(9)
         )
     };
     let size = random.usize(..10);
     let commits = list(size, ",", || {
-        let (author, message) = (person(random), words(random, 25, 2));
+        let author = person(random);
+        let message = words(random, 25, 2);
         let stats = format!("[{},{}]", random.u16(..900), random.u8(..));
         format!(
             r#"{{"sha":"{:032x}","author":{author},"message":"{message}","stats":{stats},"parent":null}}"#,
             random.u128(..)
         )
     });
-    let (kind, actor) = (pick(random, ENGLISH), person(random));
+    let kind = pick(random, ENGLISH);
+    let actor = person(random);
     format!(
         r#"{{"id":"{number}","type":"{kind}","actor":{actor},"payload":{{"size":{size},"commits":[{commits}]}},"public":true}}"#
     )

@@ -81,7 +81,8 @@ pub fn deserialize(input: &[u8]) -> u64 {
 
 /// Writes each struct, and returns the bytes that made.
 pub fn serialize(logs: &[Log<'_>]) -> u64 {
-    let (mut writer, mut total) = (Writer::new(), 0);
+    let mut writer = Writer::new();
+    let mut total = 0;
     for log in logs {
         writer.serialize(log).expect("logs can be written");
         if writer.as_bytes().len() >= WRITE_BUFFER {

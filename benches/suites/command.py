@@ -14,7 +14,7 @@ SMALL_FILES = 10_000
 
 
 def with_bad_lines(data: bytes) -> bytes:
-    """Each hundredth line is cut in half."""
+    """Each hundredth line is truncated to half."""
     return b"\n".join(line[: len(line) // 2] if at % 100 == 99 else line for at, line in enumerate(data.split(b"\n")))
 
 

@@ -1,4 +1,4 @@
-"""The commands that convert and mend, against DuckDB, jq, gzip and our own validation."""
+"""The commands that convert and repair, against DuckDB, jq, gzip and our own validation."""
 
 import hashlib
 import itertools

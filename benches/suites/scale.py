@@ -84,7 +84,7 @@ def serial_share(bench: Bench) -> str:
     share = (seconds["none"] + per_chunk * file.stat().st_size / CHUNK) / seconds["all"]
     on_64_cores = 1 / (share + (1 - share) / 64)
     return (
-        "Passing one chunk round (cutting, channels, line numbers and ordering) takes at most "
+        "Handing on one chunk (chunking, the queue, line numbers and ordering) takes at most "
         f"{per_chunk * 1e6:.2f} µs, and starting and ending the process {seconds['none'] * 1e3:.1f} ms. "
         f"For `validate` on the larger file, that is a serial share of {share:.1%}. By Amdahl's law, 64 cores "
         f"would then be {on_64_cores:.0f} times as fast as one: an estimate, which memory bandwidth and the "

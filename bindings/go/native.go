@@ -47,6 +47,8 @@ const (
 	optionMaxDepth      = C.JSONL_OPTION_MAX_DEPTH
 	optionMaxRecordSize = C.JSONL_OPTION_MAX_RECORD_SIZE
 	optionRangeStart    = C.JSONL_OPTION_RANGE_START
+	optionSkipBadLines  = C.JSONL_OPTION_SKIP_BAD_LINES
+	optionYieldSkipped  = C.JSONL_OPTION_YIELD_SKIPPED
 	optionRangeEnd      = C.JSONL_OPTION_RANGE_END
 )
 
@@ -127,8 +129,14 @@ func (n *native) free() {
 	n.reader, n.diagnostics, n.input = nil, nil, nil
 }
 
-// next returns the next batch, or a bad line after which reading can go on, or what ended the input.
-func (n *native) next(ctx context.Context) (*batch, *Error, error) {
+// A badLine is one after which reading can go on.
+type badLine struct {
+	err       *Error
+	isSkipped bool
+}
+
+// next returns the next batch, or a bad line, or what ended the input.
+func (n *native) next(ctx context.Context) (*batch, *badLine, error) {
 	n.mutex.Lock()
 	defer n.mutex.Unlock()
 	if n.reader == nil {
@@ -159,9 +167,9 @@ func (n *native) next(ctx context.Context) (*batch, *Error, error) {
 		return nil, nil, n.input.failure()
 	}
 	err := errorOf(status, C.jsonl_reader_error(n.reader))
-	if badLines := C.jsonl_reader_bad_lines(n.reader); badLines > n.badLines && status == C.JSONL_ERROR_DATA {
+	if badLines := C.jsonl_reader_bad_lines(n.reader); badLines > n.badLines && isAboutData(status) {
 		n.badLines = badLines
-		return nil, err.(*Error), nil
+		return nil, &badLine{err.(*Error), status == C.JSONL_SKIPPED}, nil
 	}
 	return nil, nil, err
 }
@@ -183,13 +191,17 @@ func (n *native) cancelWith(ctx context.Context) (release func()) {
 	}
 }
 
+func isAboutData(status C.jsonl_status) bool {
+	return status == C.JSONL_ERROR_DATA || status == C.JSONL_SKIPPED
+}
+
 func errorOf(status C.jsonl_status, from *C.jsonl_error) error {
 	if from == nil {
 		return errors.New(C.GoString(C.jsonl_status_text(status)))
 	}
 	message, file := C.GoString(from.message), C.GoString(from.file)
 	switch {
-	case status == C.JSONL_ERROR_DATA:
+	case isAboutData(status):
 		return &Error{
 			Kind: C.GoString(from.kind), Message: message, File: file,
 			Line: int64(from.line), Column: int64(from.column), Offset: int64(from.offset),

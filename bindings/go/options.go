@@ -49,11 +49,15 @@ func Range(start, end int64) Option {
 	}
 }
 
-// SkipBadLines passes each bad line to report, which may be nil, in place of returning it.
+// SkipBadLines passes each bad line to report, which may be nil, instead of returning it.
 // It never hides a damaged compressed stream or a failed read.
 func SkipBadLines(report func(*Error)) Option {
 	if report == nil {
 		report = func(*Error) {}
 	}
-	return func(config *settings) { config.onSkipped = report }
+	return func(config *settings) {
+		config.numbers[optionSkipBadLines] = 1
+		config.numbers[optionYieldSkipped] = 1
+		config.onSkipped = report
+	}
 }

@@ -9,7 +9,7 @@ import (
 	"runtime"
 )
 
-// A Reader reads records in order. Compression and encoding are told from the input's first bytes.
+// A Reader reads records in order. Compression and encoding are detected from the input's first bytes.
 // It is for one goroutine at a time; the values that it returns are for any.
 type Reader struct {
 	native    *native
@@ -73,14 +73,18 @@ func (r *Reader) Read(ctx context.Context) (Record, error) {
 		} else if record := r.next; record.batch != nil {
 			r.next = record.nextRecord()
 			return Record{record}, nil
-		} else if bad := r.refill(ctx); bad != nil && !r.skips(bad) {
-			return Record{}, bad
+		} else if bad := r.refill(ctx); bad != nil {
+			r.badLines++
+			if !bad.isSkipped {
+				return Record{}, bad.err
+			}
+			r.onSkipped(bad.err)
 		}
 	}
 	return Record{}, r.ended
 }
 
-func (r *Reader) refill(ctx context.Context) *Error {
+func (r *Reader) refill(ctx context.Context) *badLine {
 	// This stands if the stream panics.
 	r.ended = errAbandoned
 	found, bad, err := r.native.next(ctx)
@@ -94,15 +98,6 @@ func (r *Reader) refill(ctx context.Context) *Error {
 func (r *Reader) end(cause error) {
 	r.ended, r.next = cause, Value{}
 	r.native.free()
-}
-
-// skips counts a bad line, and reports it if such lines are skipped.
-func (r *Reader) skips(bad *Error) bool {
-	r.badLines++
-	if r.onSkipped != nil {
-		r.onSkipped(bad)
-	}
-	return r.onSkipped != nil
 }
 
 // Records iterates over what [Reader.Read] returns, until the input ends. The loop goes on after a bad line

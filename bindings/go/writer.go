@@ -38,7 +38,7 @@ func NewWriter(output io.Writer) *Writer {
 }
 
 // Write writes one record, by the rules of [encoding/json.Marshal], but refuses a string that is not UTF-8
-// in place of changing it. A [Value] or a [Record] keeps its numbers, escapes and key order.
+// instead of changing it. A [Value] or a [Record] keeps its numbers, escapes and key order.
 func (w *Writer) Write(record any) error {
 	if w.err != nil {
 		return w.err

@@ -54,13 +54,8 @@ pub fn run_job(
     body: impl FnOnce(&mut Job<'_>) -> Result<Outcome>,
 ) -> (Vec<u8>, Result<Outcome, String>) {
     let mut output = Vec::new();
-    let mut job = Job {
-        pipeline: Pipeline::new(options.threads(1)),
-        sources: vec![source],
-        sink: Sink::writer(&mut output),
-    };
-    let outcome = body(&mut job).map_err(|error| error.to_string());
-    drop(job);
+    let job = Job::new(Pipeline::new(options.threads(1)), vec![source], Sink::writer(&mut output)).unwrap();
+    let outcome = job.run(body).0.map_err(|error| error.to_string());
     (output, outcome)
 }
 

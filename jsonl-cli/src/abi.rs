@@ -4,13 +4,15 @@
 mod reading;
 
 use crate::exit::Failure;
+use crate::flags::with_flags;
 use jsonl::*;
 pub use reading::{Child, Line, Parser, Reader};
 use std::borrow::Cow;
 use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_void};
 use std::io::Write;
 use std::path::Path;
-use std::sync::atomic::{AtomicPtr, Ordering};
+use std::sync::atomic::AtomicPtr;
+use std::sync::{Mutex, PoisonError};
 
 pub type Job = extern "C" fn(
     Option<&jsonl_source>,
@@ -93,7 +95,8 @@ impl Options {
 
 impl<'a> Source<'a> {
     pub fn add_buffer(&mut self, bytes: &'a [u8]) -> Result<(), Failure> {
-        let (data, name) = (bytes.as_ptr().cast(), std::ptr::null());
+        let data = bytes.as_ptr().cast();
+        let name = std::ptr::null();
         // SAFETY: the source's lifetime keeps the bytes borrowed.
         check(unsafe { jsonl_source_add_buffer(self.0.as_deref_mut(), data, bytes.len(), name) }, "a buffer")
     }
@@ -176,6 +179,8 @@ impl<'a> Report<'a> {
                 std::slice::from_raw_parts(error.bytes, error.bytes_len),
             )
         };
+        // A filter's message is the user's own.
+        let message = if kind == "filter" { message } else { with_flags(message) };
         let at = error.offset.saturating_sub(error.line_offset).min(bytes.len() as u64) as usize;
         Report {
             code: error.code,
@@ -238,12 +243,9 @@ impl Diagnostics {
             jsonl_diagnostics_set_progress(self.0.as_deref_mut(), Some(progress::<L>), context);
         }
         let handle = self.0.as_deref();
-        RUNNING.store(
-            handle.map_or(std::ptr::null_mut(), |handle| (&raw const *handle).cast_mut()),
-            Ordering::SeqCst,
-        );
+        set_running(handle);
         let status = job(source.0.as_deref(), sink.0.as_deref_mut(), options.0.as_deref(), handle);
-        RUNNING.store(std::ptr::null_mut(), Ordering::SeqCst);
+        set_running(None);
         status
     }
 
@@ -259,14 +261,17 @@ impl Diagnostics {
     }
 }
 
-static RUNNING: AtomicPtr<jsonl_diagnostics> = AtomicPtr::new(std::ptr::null_mut());
+/// The diagnostics of the job that is running. The lock keeps them from being freed while they are cancelled.
+static RUNNING: Mutex<AtomicPtr<jsonl_diagnostics>> = Mutex::new(AtomicPtr::new(std::ptr::null_mut()));
 
-/// Cancels the running job, and says whether there was one. It is safe in a signal handler.
-///
-/// # Safety
-/// Jobs run on one thread only, and this is called on that thread or while the job cannot end.
-#[cfg(unix)]
-pub unsafe fn cancel_running_job() -> bool {
-    // SAFETY: `run` clears the pointer before its handle can be freed, and joins the job's threads first.
-    jsonl_diagnostics_cancel(unsafe { RUNNING.load(Ordering::SeqCst).as_ref() }) == JSONL_OK
+fn set_running(handle: Option<&jsonl_diagnostics>) {
+    let pointer = handle.map_or(std::ptr::null(), std::ptr::from_ref).cast_mut();
+    *RUNNING.lock().unwrap_or_else(PoisonError::into_inner).get_mut() = pointer;
+}
+
+/// Cancels the running job, if there is one.
+pub fn cancel_running_job() {
+    let mut running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
+    // SAFETY: `run` clears the pointer, under the lock, before its handle can be freed.
+    jsonl_diagnostics_cancel(unsafe { running.get_mut().as_ref() });
 }

@@ -15,7 +15,7 @@ pub struct Common {
     /// Write to FILE, replacing it only on success; .gz, .bz2, .zst and .xz compress
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,
-    /// Add to the end of the output file, in place of replacing it
+    /// Add to the end of the output file, instead of replacing it
     #[arg(long, requires = "output", help_heading = "Output")]
     pub append: bool,
 

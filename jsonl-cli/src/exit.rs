@@ -1,6 +1,6 @@
 //! Exit codes, and failures of the command line itself.
 
-use crate::terminal;
+use crate::terminal::{self, Waiting};
 use std::io::{self, Write};
 
 pub const DONE: u8 = 0;
@@ -16,14 +16,14 @@ pub struct Failure(pub String);
 impl Failure {
     pub fn print(self) -> u8 {
         let lines: Vec<String> = self.0.lines().map(terminal::visible).collect();
-        let _ = writeln!(io::stderr(), "jsonl: {}", lines.join("\n"));
+        let _ = writeln!(Waiting(io::stderr()), "jsonl: {}", lines.join("\n"));
         BAD_USAGE_OR_IO
     }
 }
 
 /// Writes a command's whole output.
 pub fn print(bytes: &[u8]) -> Exit {
-    let mut stdout = io::stdout();
+    let mut stdout = Waiting(io::stdout());
     stdout
         .write_all(bytes)
         .and_then(|()| stdout.flush())

@@ -4,6 +4,7 @@ mod abi;
 mod arguments;
 mod commands;
 mod exit;
+mod flags;
 mod report;
 mod run;
 mod signals;
@@ -13,7 +14,7 @@ mod view;
 use clap::Parser;
 use std::process::ExitCode;
 
-/// Read, check, mend, query and convert JSON Lines.
+/// Read, check, repair, query and convert JSON Lines.
 ///
 /// Input may be compressed (gzip, bzip2, zstd, xz) or UTF-16. With no FILE, or with -, standard input is read.
 #[derive(Parser)]

@@ -1,7 +1,7 @@
 //! Shows diagnostics and progress on standard error.
 
 use crate::abi::{Listener, Report};
-use crate::terminal::{self, visible};
+use crate::terminal::{self, Waiting, visible};
 use indicatif::{ProgressBar, ProgressStyle};
 use jsonl::JSONL_OK;
 use std::fmt::Write as _;
@@ -9,7 +9,7 @@ use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 /// A run that is over by then shows no progress.
-const PATIENCE: Duration = Duration::from_secs(1);
+const PROGRESS_DELAY: Duration = Duration::from_secs(1);
 /// The bytes shown on each side of a fault.
 const EXCERPT_REACH: usize = 40;
 
@@ -38,7 +38,7 @@ impl Reporter {
             max_warnings,
             is_terminal,
             has_colour: terminal::wants_colour(&io::stderr()),
-            progress_from: (is_terminal && may_show_progress).then(|| Instant::now() + PATIENCE),
+            progress_from: (is_terminal && may_show_progress).then(|| Instant::now() + PROGRESS_DELAY),
             bar: None,
         }
     }
@@ -48,8 +48,12 @@ impl Reporter {
             if report.code == JSONL_OK { ("warning", "\x1b[1;33m") } else { ("error", "\x1b[1;31m") };
         let (colour, plain) = if self.has_colour { (colour, "\x1b[0m") } else { ("", "") };
         let Report { kind, line, column, .. } = report;
-        let (file, message) = (visible(&report.file), visible(&report.message));
+        let file = visible(&report.file);
+        let message = visible(&report.message);
         let _ = match line {
+            0 if !file.is_empty() => {
+                writeln!(self.pending, "{file}: {colour}{severity}[{kind}]{plain}: {message}")
+            }
             0 => writeln!(self.pending, "jsonl: {colour}{severity}[{kind}]{plain}: {message}"),
             _ => {
                 writeln!(self.pending, "{file}:{line}:{column}: {colour}{severity}[{kind}]{plain}: {message}")
@@ -71,7 +75,7 @@ impl Reporter {
 
     fn flush(&mut self) {
         if !self.pending.is_empty() {
-            let write = || drop(io::stderr().write_all(self.pending.as_bytes()));
+            let write = || drop(Waiting(io::stderr()).write_all(self.pending.as_bytes()));
             self.bar.as_ref().map_or_else(write, |bar| bar.suspend(write));
             self.pending.clear();
         }
@@ -85,7 +89,7 @@ fn excerpt(line: &[u8], at: usize) -> (String, String) {
     let start = boundary(at.saturating_sub(EXCERPT_REACH)).min(at);
     let end = boundary(line.len().min(at + EXCERPT_REACH));
     let shown = |bytes: &[u8]| visible(&String::from_utf8_lossy(bytes));
-    let dots = |is_cut: bool| if is_cut { "..." } else { "" };
+    let dots = |is_truncated: bool| if is_truncated { "..." } else { "" };
     (
         dots(start > 0).to_owned() + &shown(&line[start..at]),
         shown(line[at..end].trim_ascii_end()) + dots(end < line.len()),
@@ -98,7 +102,8 @@ impl Listener for Reporter {
             JSONL_OK => (&mut self.shown_warnings, self.max_warnings),
             _ => (&mut self.shown_errors, self.max_errors),
         };
-        if *shown < most {
+        // One that is about no line is in no listing either.
+        if *shown < most || report.line == 0 {
             *shown += 1;
             self.show(report);
         }

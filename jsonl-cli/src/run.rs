@@ -31,18 +31,22 @@ pub struct Run<'a> {
     pub writes_last: bool,
     /// The job has no end to make progress towards.
     pub is_endless: bool,
+    /// The job writes other files than its output and its rejects.
+    pub creates_files: bool,
     pub diagnostics: Diagnostics,
 }
 
 impl<'a> Run<'a> {
     pub fn new(common: &'a Common) -> Result<Self, Failure> {
-        let (options, diagnostics) = (common.options()?, Diagnostics::new());
+        let options = common.options()?;
+        let diagnostics = Diagnostics::new();
         Ok(Run {
             common,
             options,
             bad_lines: BadLines::Skipped,
             writes_last: false,
             is_endless: false,
+            creates_files: false,
             diagnostics,
         })
     }
@@ -63,8 +67,9 @@ impl<'a> Run<'a> {
             rejects.set_path(path)?;
             self.diagnostics.set_rejects(&rejects)?;
         }
-        if common.output_file().is_some() || common.rejects.is_some() {
-            signals::cancel_on_interrupt();
+        if self.creates_files || common.output_file().is_some() || common.rejects.is_some() {
+            // A cancelled job removes its temporary files, and appends no part of a record.
+            signals::on_interrupt(crate::abi::cancel_running_job);
         }
         let (max_errors, max_warnings) = match self.bad_lines {
             BadLines::Skipped => (SHOWN_SKIPS, u64::MAX),
@@ -98,13 +103,22 @@ impl<'a> Run<'a> {
     fn sum_up(&self, reporter: &mut Reporter) {
         let skipped = self.diagnostics.count(JSONL_COUNT_INVALID);
         if self.bad_lines == BadLines::Skipped && skipped > 0 {
-            let lines = if skipped == 1 { "line" } else { "lines" };
+            let failed = self.diagnostics.count(JSONL_COUNT_FILTER_FAILURES);
+            let counts =
+                [(skipped - failed, "bad line", ""), (failed, "record", " on which the filter failed")];
+            let counts: Vec<String> = counts
+                .iter()
+                .filter(|(count, ..)| *count > 0)
+                .map(|(count, noun, clause)| {
+                    format!("{count} {noun}{}{clause}", if *count == 1 { "" } else { "s" })
+                })
+                .collect();
             let shown = if skipped > reporter.shown_errors {
                 format!("; the first {SHOWN_SKIPS} are shown")
             } else {
                 String::new()
             };
-            reporter.say(&format!("skipped {skipped} bad {lines}{shown}"));
+            reporter.say(&format!("skipped {}{shown}", counts.join(", and ")));
         }
         let unshown = self.diagnostics.count(JSONL_COUNT_WARNINGS).saturating_sub(reporter.shown_warnings);
         if self.bad_lines != BadLines::InOutput && unshown > 0 {

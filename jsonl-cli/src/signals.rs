@@ -1,57 +1,46 @@
 //! Ends cleanly on Ctrl-C. The library itself installs no handler.
 
 #[cfg(unix)]
-#[allow(unsafe_code)]
 mod unix {
-    use libc::c_int;
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use signal_hook::iterator::Signals;
+    use signal_hook::low_level::emulate_default_handler;
+    use std::ffi::c_int;
     use std::sync::atomic::{AtomicI32, Ordering};
+    use std::time::Duration;
 
-    const INTERRUPTS: [c_int; 3] = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP];
+    /// The time for cleaning up. A process that is still alive after it is blocked where nothing can reach it.
+    const GRACE: Duration = Duration::from_millis(400);
     static CAUGHT: AtomicI32 = AtomicI32::new(0);
 
-    /// The handler runs once; a second signal has its usual effect. An ignored signal stays ignored.
-    fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
-        // SAFETY: a zeroed `sigaction` is valid, and the handlers do only what is safe in one.
+    /// signal-hook cannot be asked this, and `nohup` relies on it.
+    #[allow(unsafe_code)]
+    fn is_ignored(signal: c_int) -> bool {
+        // SAFETY: a zeroed `sigaction` is valid, and with no new action the call only reads the current one.
         unsafe {
             let mut action: libc::sigaction = std::mem::zeroed();
-            libc::sigaction(signal, std::ptr::null(), &mut action);
-            if action.sa_sigaction != libc::SIG_IGN {
-                (action.sa_sigaction, action.sa_flags) = (handler as libc::sighandler_t, libc::SA_RESETHAND);
-                libc::sigaction(signal, &action, std::ptr::null_mut());
-            }
+            libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+                && action.sa_sigaction == libc::SIG_IGN
         }
     }
 
-    /// Makes an interrupt cancel the job, which then removes its temporary files.
-    pub fn cancel_on_interrupt() {
-        extern "C" fn cancel(signal: c_int) {
-            CAUGHT.store(signal, Ordering::SeqCst);
-            // SAFETY: a handler runs on the job's calling thread, or on a thread that the job joins.
-            if !unsafe { crate::abi::cancel_running_job() } {
-                // SAFETY: `raise` is safe in a handler. With no job, there is nothing to clean up.
-                unsafe { libc::raise(signal) };
+    /// At the first interrupt, calls `wind_down`, and then dies of the signal unless `resume_interrupt` comes first.
+    pub fn on_interrupt(wind_down: fn()) {
+        let Ok(mut signals) = Signals::new([0; 0]) else { return };
+        let handle = signals.handle();
+        let watch = move || {
+            if let Some(signal) = signals.forever().next() {
+                CAUGHT.store(signal, Ordering::SeqCst);
+                wind_down();
+                std::thread::sleep(GRACE);
+                resume_interrupt();
             }
-        }
-        for signal in INTERRUPTS {
-            handle(signal, cancel);
-        }
-    }
-
-    /// Makes an interrupt only show in `is_interrupted`, for a loop that has a terminal to restore.
-    pub fn defer_interrupt() {
-        extern "C" fn note(signal: c_int) {
-            CAUGHT.store(signal, Ordering::SeqCst);
-            // A terminal that has hung up needs no restoring, and the wait for its keys would never return.
-            // SAFETY: both calls are safe in a handler, and `settings` has room for what is written.
-            unsafe {
-                let mut settings = std::mem::MaybeUninit::uninit();
-                if libc::tcgetattr(libc::STDOUT_FILENO, settings.as_mut_ptr()) != 0 {
-                    libc::raise(signal);
-                }
+        };
+        // Without the thread, signals keep their usual effect.
+        if std::thread::Builder::new().stack_size(64 << 10).spawn(watch).is_ok() {
+            for signal in [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| !is_ignored(signal)) {
+                let _ = handle.add_signal(signal);
             }
-        }
-        for signal in INTERRUPTS {
-            handle(signal, note);
         }
     }
 
@@ -59,11 +48,10 @@ mod unix {
         CAUGHT.load(Ordering::SeqCst) != 0
     }
 
-    /// Dies of the interrupt that cancelled the job, as shells expect.
+    /// Dies of the interrupt that was caught, if any, as shells expect.
     pub fn resume_interrupt() {
         if let signal @ 1.. = CAUGHT.load(Ordering::SeqCst) {
-            // SAFETY: `raise` has no precondition, and the handler has been reset.
-            unsafe { libc::raise(signal) };
+            let _ = emulate_default_handler(signal);
         }
     }
 }
@@ -73,9 +61,7 @@ pub use unix::*;
 
 #[cfg(not(unix))]
 mod elsewhere {
-    pub fn cancel_on_interrupt() {}
-
-    pub fn defer_interrupt() {}
+    pub fn on_interrupt(_: fn()) {}
 
     pub fn is_interrupted() -> bool {
         false

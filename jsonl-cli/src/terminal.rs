@@ -1,6 +1,7 @@
-//! Keeps the data from steering the terminal.
+//! Writes to the standard streams, and keeps the data from steering a terminal.
 
 use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
 
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {
     let is_set = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty());
@@ -26,6 +27,32 @@ pub fn visible(text: &str) -> String {
     out
 }
 
+/// A standard stream that is waited for if another program has left it non-blocking.
+pub struct Waiting<W>(pub W);
+
+impl<W> Waiting<W> {
+    fn retry<T>(&mut self, mut call: impl FnMut(&mut W) -> io::Result<T>) -> io::Result<T> {
+        loop {
+            match call(&mut self.0) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                    std::thread::sleep(Duration::from_millis(1))
+                }
+                result => return result,
+            }
+        }
+    }
+}
+
+impl<W: Write> Write for Waiting<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.retry(|stream| stream.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.retry(W::flush)
+    }
+}
+
 /// Standard output, with all control characters escaped but tabs and line ends.
 #[derive(Default)]
 pub struct EscapedStdout {
@@ -36,8 +63,8 @@ pub struct EscapedStdout {
 impl Write for EscapedStdout {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.pending.extend_from_slice(bytes);
-        let cut_character = self.pending.utf8_chunks().last().map_or(0, |chunk| chunk.invalid().len());
-        let end = self.pending.len() - cut_character - usize::from(self.pending.ends_with(b"\r"));
+        let partial_character = self.pending.utf8_chunks().last().map_or(0, |chunk| chunk.invalid().len());
+        let end = self.pending.len() - partial_character - usize::from(self.pending.ends_with(b"\r"));
         let mut out = String::new();
         for character in String::from_utf8_lossy(&self.pending[..end]).replace("\r\n", "\n").chars() {
             if matches!(character, '\n' | '\t') {
@@ -47,11 +74,11 @@ impl Write for EscapedStdout {
             }
         }
         self.pending.drain(..end);
-        io::stdout().write_all(out.as_bytes())?;
+        Waiting(io::stdout()).write_all(out.as_bytes())?;
         self.flush().map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        io::stdout().flush()
+        Waiting(io::stdout()).flush()
     }
 }

@@ -34,9 +34,9 @@ causes! {
     ExpectedObjectComma: Syntax, "expected ',' or '}'";
     TextAfterRecord: Syntax, "unexpected text after the record";
     RecordSeparator: Syntax, "a record separator (0x1E), as in an RFC 7464 sequence; `jsonl from-json` converts it";
-    CutString: Truncated, "the line ends inside a string: the record was cut, or the string has a raw line break; \
-        `jsonl repair` mends what it can";
-    CutValue: Truncated, "the line ends inside a value: the record was cut (see `jsonl repair`), or the value is \
+    TruncatedString: Truncated, "the line ends inside a string: the record was truncated, or the string has a raw line break; \
+        `jsonl repair` recovers what it can";
+    TruncatedValue: Truncated, "the line ends inside a value: the record was truncated (see `jsonl repair`), or the value is \
         spread over several lines (`jsonl from-json` converts those)";
     Fragment: MultiLine, "this looks like part of a value spread over several lines; `jsonl from-json` or \
         `jsonl repair` puts each value on one line";
@@ -61,11 +61,11 @@ causes! {
     ControlCharacter: ControlCharacter, "a raw control character in a string; `jsonl repair` escapes it";
     Nul: Nul, "NUL bytes, as a crash leaves in a log; `jsonl repair` removes them";
     InvalidUtf8: InvalidUtf8, "these bytes are not valid UTF-8, or not valid in the encoding read; name the input's \
-        encoding with --encoding, such as windows-1252";
+        encoding, such as windows-1252, with the option `encoding`";
     Bom: Bom, "a byte order mark; `jsonl normalize` removes it";
     BlankLine: BlankLine, "a blank line; `jsonl normalize` removes it";
-    TooDeep: Depth, "nested deeper than the limit; --max-depth raises it";
-    TooLong: RecordSize, "the line is longer than the limit; --max-record-size raises it, and `jsonl from-json` \
+    TooDeep: Depth, "nested deeper than the limit; the option `max_depth` raises it";
+    TooLong: RecordSize, "the line is longer than the limit; the option `max_record_size` raises it, and `jsonl from-json` \
         splits one large array into records";
     NotObject: NotObject, "the record is not an object";
 }
@@ -92,7 +92,7 @@ impl Cause {
 pub(crate) fn diagnose(line: &[u8], at: usize, expected: Expected) -> Fault {
     let (before, rest) = line.split_at(at);
     let previous = before.trim_ascii_end();
-    let Some(&first) = rest.first() else { return Cause::CutValue.at(at) };
+    let Some(&first) = rest.first() else { return Cause::TruncatedValue.at(at) };
     let takes_text = matches!(expected, Expected::Value | Expected::Key);
     let cause = match rest {
         [0, ..] => Cause::Nul,

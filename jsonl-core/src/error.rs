@@ -75,6 +75,8 @@ error_kinds! {
     Csv = "csv",
     /// The caller's own code refused the record.
     Rejected = "rejected",
+    /// An output's extension names a format that is not written.
+    Extension = "extension",
 }
 
 impl fmt::Display for ErrorKind {

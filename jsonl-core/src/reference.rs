@@ -156,7 +156,7 @@ impl Cursor<'_> {
             return Ok(());
         }
         Err(if self.is_at_end() {
-            Cause::CutValue.at(self.at)
+            Cause::TruncatedValue.at(self.at)
         } else {
             diagnose(self.line, start, Expected::Value)
         })
@@ -186,7 +186,7 @@ impl Cursor<'_> {
         let count = self.line[self.at..].iter().take_while(|byte| byte.is_ascii_digit()).count();
         self.at += count;
         match count {
-            0 if self.is_at_end() => Err(Cause::CutValue.at(self.at)),
+            0 if self.is_at_end() => Err(Cause::TruncatedValue.at(self.at)),
             0 => Err(Cause::MalformedNumber.at(self.at)),
             _ => Ok(()),
         }
@@ -201,7 +201,7 @@ impl Cursor<'_> {
                 // One byte alone at the end is more likely a legacy letter, but the line is truncated either way.
                 let is_truncated = error.error_len().is_none() && run.len() == rest.len();
                 return Err(match is_truncated {
-                    true => Cause::CutString.at(self.line.len()),
+                    true => Cause::TruncatedString.at(self.line.len()),
                     false => Cause::InvalidUtf8.at(self.at + error.valid_up_to()),
                 });
             }
@@ -212,7 +212,7 @@ impl Cursor<'_> {
                     return Ok(());
                 }
                 Some(b'\\') => self.escape()?,
-                _ if self.is_at_end() => return Err(Cause::CutString.at(self.at)),
+                _ if self.is_at_end() => return Err(Cause::TruncatedString.at(self.at)),
                 Some(0) => return Err(Cause::Nul.at(self.at)),
                 _ => return Err(Cause::ControlCharacter.at(self.at)),
             }
@@ -235,7 +235,7 @@ impl Cursor<'_> {
         } else {
             Cause::UnknownEscape
         };
-        Err(if self.is_at_end() { Cause::CutString.at(self.at) } else { cause.at(start) })
+        Err(if self.is_at_end() { Cause::TruncatedString.at(self.at) } else { cause.at(start) })
     }
 }
 

@@ -20,7 +20,7 @@ pub const JSONL_COLUMN_INT64: jsonl_column_type = 2;
 pub const JSONL_COLUMN_UINT64: jsonl_column_type = 3;
 /// `values` holds a `double` for each row.
 pub const JSONL_COLUMN_DOUBLE: jsonl_column_type = 4;
-/// `values` holds decoded strings, end to end, which `offsets` cuts.
+/// `values` holds decoded strings, end to end, which `offsets` delimits.
 pub const JSONL_COLUMN_STRING: jsonl_column_type = 5;
 /// As a string column, of the JSON text of values of any type.
 pub const JSONL_COLUMN_RAW: jsonl_column_type = 6;
@@ -181,7 +181,7 @@ pub extern "C" fn jsonl_columns_lines(columns: Option<&jsonl_columns>) -> *const
     columns.map_or(std::ptr::null(), |columns| columns.lines.as_ptr())
 }
 
-/// Reads from 1 to `max_rows` records into `columns`, in place of what they held. A field that has another
+/// Reads from 1 to `max_rows` records into `columns`, instead of what they held. A field that has another
 /// type or does not fit makes its record a bad line, of kind "type". A batch ends early when more would mean
 /// waiting, after 16 MiB of text, and before an error, which the next read gives. Results are otherwise those
 /// of `jsonl_reader_next`.
@@ -193,7 +193,9 @@ pub extern "C" fn jsonl_reader_next_columns(
     rows: Option<&mut usize>,
 ) -> jsonl_status {
     guard(|| {
-        let (reader, columns, rows) = (required(reader)?, required(columns)?, required(rows)?);
+        let reader = required(reader)?;
+        let columns = required(columns)?;
+        let rows = required(rows)?;
         if max_rows == 0 {
             return Err(JSONL_ERROR_ARGUMENT);
         }

@@ -1,9 +1,9 @@
 //! What a job has to say: bad lines, progress, counts and its error. Also the way to cancel it.
 
 use crate::boundary::{Context, guard, required};
-use crate::error::ErrorSlot;
+use crate::error::{ErrorSlot, Skipped};
 use crate::{JSONL_ERROR_ARGUMENT, JSONL_OK, jsonl_error, jsonl_sink, jsonl_status};
-use jsonl_pipeline::{Cancel, Error, Options, Pipeline, Result, Summary};
+use jsonl_pipeline::{Cancel, Error, Options, Pipeline, Result, Severity, SinkOptions, Summary};
 use std::ffi::{c_int, c_void};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -28,6 +28,8 @@ pub const JSONL_COUNT_RECORDS: jsonl_counter = 2;
 pub const JSONL_COUNT_INVALID: jsonl_counter = 3;
 /// Warnings, those past `JSONL_OPTION_MAX_WARNINGS` too.
 pub const JSONL_COUNT_WARNINGS: jsonl_counter = 4;
+/// Those of the bad lines that are valid records, on which a filter failed.
+pub const JSONL_COUNT_FILTER_FAILURES: jsonl_counter = 5;
 
 /// Takes the reports of one job at a time, and keeps the counts and the error of the last.
 /// A job takes NULL if its status is all that you want.
@@ -57,24 +59,36 @@ impl jsonl_diagnostics {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// How the outputs of a job with this handle are opened: its cancellation ends their waits.
+    pub(crate) fn sink_options(&self) -> SinkOptions {
+        let cancel = self.cancel.clone();
+        SinkOptions::new().while_waiting(move || cancel.check())
+    }
+
     /// A pipeline that reports to this handle's callbacks and rejects. It does not borrow the handle.
-    pub(crate) fn pipeline(&self, options: Options) -> Result<Pipeline<'static>> {
+    pub(crate) fn pipeline(&self, options: Options, yields_skipped: bool) -> Result<Pipeline<'static>> {
         let state = self.state();
-        let mut pipeline = Pipeline::new(options.cancel(&self.cancel));
-        if let Some((callback, context)) = state.on_diagnostic {
-            let mut slot = ErrorSlot::default();
-            pipeline = pipeline.on_diagnostic(move |found| {
+        let on_diagnostic = state.on_diagnostic;
+        let mut slot = ErrorSlot::default();
+        let mut pipeline = Pipeline::new(options.cancel(&self.cancel)).on_diagnostic(move |found| {
+            if let Some((callback, context)) = on_diagnostic {
                 // SAFETY: the caller gave this function and context, and the error lasts for the call.
-                go_on_if_zero(unsafe { callback(context.get(), slot.set_diagnostic(found)) })
-            });
-        }
+                go_on_if_zero(unsafe { callback(context.get(), slot.set_diagnostic(found)) })?;
+            }
+            let is_yielded = yields_skipped && found.severity == Severity::Error;
+            if is_yielded { Err(Error::other(Skipped(found.clone().into_owned()))) } else { Ok(()) }
+        });
         if let Some((callback, context)) = state.on_progress {
             pipeline = pipeline.on_progress(move |at| {
                 // SAFETY: the caller gave this function and context.
                 go_on_if_zero(unsafe { callback(context.get(), at.bytes, at.total.unwrap_or(0)) })
             });
         }
-        Ok(if let Some(rejects) = &state.rejects { pipeline.rejects(rejects.open()?) } else { pipeline })
+        Ok(if let Some(rejects) = &state.rejects {
+            pipeline.rejects(rejects.open(self.sink_options())?)
+        } else {
+            pipeline
+        })
     }
 }
 
@@ -145,6 +159,7 @@ pub extern "C" fn jsonl_diagnostics_count(
             JSONL_COUNT_RECORDS => summary.records,
             JSONL_COUNT_INVALID => summary.invalid,
             JSONL_COUNT_WARNINGS => summary.warnings,
+            JSONL_COUNT_FILTER_FAILURES => summary.filter_failures,
             crate::JSONL_COUNT_RESULTS => query.results,
             crate::JSONL_COUNT_LAST_RESULT_TRUE => query.last_is_true.into(),
             crate::JSONL_COUNT_HALT_CODE => query.halt_code.into(),

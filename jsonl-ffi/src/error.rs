@@ -32,6 +32,18 @@ pub struct jsonl_error {
     pub bytes_len: usize,
 }
 
+/// Carries a skipped line out of a read, which can go on after it.
+#[derive(Debug)]
+pub(crate) struct Skipped(pub Diagnostic<'static>);
+
+impl std::fmt::Display for Skipped {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for Skipped {}
+
 /// A `jsonl_error` with the memory that it points to, which is used again for the next.
 pub(crate) struct ErrorSlot {
     view: jsonl_error,
@@ -81,7 +93,7 @@ impl ErrorSlot {
         self.storage.clear();
         let starts = texts.map(|text| {
             let start = self.storage.len();
-            // A NUL from the data would cut the text short.
+            // A NUL from the data would truncate the text.
             self.storage.extend(text.bytes().map(|byte| if byte == 0 { b'?' } else { byte }));
             self.storage.push(0);
             start
@@ -111,17 +123,20 @@ impl ErrorSlot {
         match error {
             Error::Data(diagnostic) => self.set_diagnostic(diagnostic).code,
             Error::Io { name, source, .. } => {
-                let code = if source.kind() == std::io::ErrorKind::BrokenPipe {
-                    JSONL_ERROR_CLOSED
-                } else {
-                    JSONL_ERROR_IO
-                };
+                let code = if error.is_closed_output() { JSONL_ERROR_CLOSED } else { JSONL_ERROR_IO };
                 self.set(code, ["", &source.to_string(), name], &[]).os_error =
                     source.raw_os_error().unwrap_or(0);
                 code
             }
             Error::Usage(message) => self.set(JSONL_ERROR_USAGE, ["", message, ""], &[]).code,
             Error::Cancelled => self.set_status(JSONL_ERROR_CANCELLED),
+            Error::Other(other) => match other.downcast_ref() {
+                Some(Skipped(line)) => {
+                    self.set_diagnostic(line);
+                    JSONL_SKIPPED
+                }
+                None => self.set(JSONL_ERROR_INTERNAL, ["", &other.to_string(), ""], &[]).code,
+            },
             other => self.set(JSONL_ERROR_INTERNAL, ["", &other.to_string(), ""], &[]).code,
         }
     }

@@ -1,15 +1,13 @@
 //! Hands batches of records to a callback, on all cores.
 
 use crate::boundary::{Context, guard_or};
-use crate::home::Home;
 use crate::jobs::{Output, run};
+use crate::string_arena::StringArena;
 use crate::{jsonl_diagnostics, jsonl_options, jsonl_record, jsonl_source, jsonl_status};
 use jsonl_ops::Outcome;
 use jsonl_pipeline::job::Chunk;
 use jsonl_pipeline::{Cancel, Result};
 use std::ffi::{c_int, c_void};
-use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The most records in a batch: few enough to be in the nearest cache when the callback reads them.
 const BATCH: usize = 256;
@@ -35,22 +33,22 @@ pub type jsonl_batch_fn =
 
 #[derive(Default)]
 struct Worker {
-    thread: usize,
-    home: Home,
+    strings: StringArena,
     records: Vec<jsonl_record>,
 }
 
 impl Worker {
     fn visit(&mut self, chunk: &mut Chunk<'_>, take: impl Fn(&[jsonl_record]) -> Result<()>) -> Result<()> {
-        self.home.clear();
+        self.strings.clear();
         self.records.clear();
-        let (mut lines, log) = chunk.parse()?;
-        let ending = lines.try_for_each(|line| {
+        chunk.set_result_size(0);
+        let ending = chunk.for_each_record(|record| {
             if self.records.len() == BATCH {
                 take(&self.records)?;
                 self.records.clear();
             }
-            line.map(|record| self.records.push(self.home.record(&record))).or_else(|bad| log.add(bad.into()))
+            self.records.push(self.strings.record(&record));
+            Ok(())
         });
         // The records before a bad line are still delivered.
         if self.records.is_empty() { ending } else { take(&self.records).and(ending) }
@@ -68,7 +66,8 @@ pub unsafe extern "C" fn jsonl_for_each(
     options: Option<&jsonl_options>,
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
-    let (context, stop) = (Context::new(context), Cancel::new());
+    let context = Context::new(context);
+    let stop = Cancel::new();
     let give = |records: &[jsonl_record], thread, input| {
         stop.check()?;
         let batch = jsonl_batch { records: records.as_ptr(), count: records.len(), thread, input };
@@ -79,18 +78,15 @@ pub unsafe extern "C" fn jsonl_for_each(
         stop.check()
     };
     run((source.filter(|_| take.is_some()), None, options, diagnostics), Output::Optional, |job, _| {
-        for (input, source) in std::mem::take(&mut job.sources).into_iter().enumerate() {
-            let threads = AtomicUsize::new(0);
-            job.pipeline.run(
-                source,
-                || Worker { thread: threads.fetch_add(1, Ordering::Relaxed), ..Worker::default() },
-                |worker, chunk, ()| {
-                    let thread = worker.thread;
-                    worker.visit(chunk, |records| give(records, thread, input))
-                },
-                |(), _| Ok(ControlFlow::Continue(())),
-            )?;
-        }
+        job.fold_chunks(
+            Worker::default,
+            |worker, chunk, ()| {
+                let thread = chunk.thread();
+                let input = chunk.input();
+                worker.visit(chunk, |records| give(records, thread, input))
+            },
+            |(), _, _| Ok(()),
+        )?;
         Ok(Outcome::Done)
     })
 }

@@ -1,12 +1,12 @@
-//! The lines behind a reader: inputs in turn, and errors in their place among the records.
+//! The lines behind a reader: its inputs, and errors in their place among the records.
 
 use crate::boundary::Checked;
 use crate::error::ErrorSlot;
-use crate::home::Home;
 use crate::push::Pushed;
-use crate::{JSONL_END, JSONL_NEED_INPUT, jsonl_record, jsonl_status};
-use jsonl_pipeline::job::Cursor;
-use jsonl_pipeline::{Error, ErrorKind, Pipeline, Record, Result, Source, Value};
+use crate::string_arena::StringArena;
+use crate::{JSONL_END, JSONL_ERROR_DATA, JSONL_NEED_INPUT, JSONL_SKIPPED, jsonl_record, jsonl_status};
+use jsonl_pipeline::job::{Cursor, Line};
+use jsonl_pipeline::{Error, Pipeline, Record, Result, Value};
 use std::ops::ControlFlow;
 
 /// The records that are found at a time. One tight loop finds them faster than a call for each.
@@ -22,28 +22,26 @@ pub(crate) struct Lines {
     pub input: Input,
     pub pipeline: Pipeline<'static>,
     pub error: ErrorSlot,
-    /// Whether the error has yet to be given, by the next read.
-    pub is_error_held: bool,
-    pub home: Home,
-    /// The inputs after the current one.
-    pub waiting: std::vec::IntoIter<Source<'static>>,
+    /// What the next read gives, if the error has yet to be given.
+    pub held_status: Option<jsonl_status>,
+    pub strings: StringArena,
     /// The bad lines, once the pipeline is gone.
     bad_lines: u64,
 }
 
 #[derive(Default)]
 pub(crate) enum Input {
-    Source(Box<Cursor<'static>>),
+    Sources(Box<Cursor<'static>>),
     Pushed(Pushed),
     #[default]
-    Between,
+    Ended,
 }
 
 impl Lines {
     /// Lines whose first read gives the error that `keep` puts into the slot.
     pub fn failed(keep: impl FnOnce(&mut ErrorSlot) -> jsonl_status) -> Self {
-        let mut lines = Lines { is_error_held: true, ..Lines::default() };
-        keep(&mut lines.error);
+        let mut lines = Lines::default();
+        lines.held_status = Some(keep(&mut lines.error));
         lines
     }
 
@@ -51,9 +49,8 @@ impl Lines {
     #[inline(always)]
     pub fn begin(&mut self) -> Checked {
         self.is_ready = false;
-        if self.is_error_held {
-            self.is_error_held = false;
-            return Err(self.error.view().code);
+        if let Some(status) = self.held_status.take() {
+            return Err(status);
         }
         self.error.clear();
         Ok(())
@@ -105,13 +102,13 @@ impl Lines {
                 Ok(ControlFlow::Break(())) => return Ok(()),
                 Ok(ControlFlow::Continue(())) => has_any = true,
                 Err(misfit) => {
-                    if let Err(error) = refuse(&mut self.pipeline, record, misfit) {
+                    if let Err(error) = self.pipeline.refuse(line_of(record), misfit) {
                         break self.fail(&error);
                     }
                 }
             }
         };
-        self.is_error_held = has_any && !self.error.failure().is_null();
+        self.held_status = (has_any && !self.error.failure().is_null()).then_some(ending);
         if has_any { Ok(()) } else { Err(ending) }
     }
 
@@ -125,7 +122,7 @@ impl Lines {
             if !self.run.is_empty() {
                 return Ok(());
             }
-            if !may_wait && !matches!(&self.input, Input::Source(cursor) if !cursor.is_idle()) {
+            if !may_wait && !matches!(&self.input, Input::Sources(cursor) if !cursor.is_idle()) {
                 return Err(JSONL_NEED_INPUT);
             }
             self.refill()?;
@@ -134,9 +131,9 @@ impl Lines {
 
     /// Finds records that need no more input.
     fn find_at_hand(&mut self) -> Result<()> {
-        let mut keep = |record: Record<'_>| self.run.push(self.home.record(&record));
+        let mut keep = |record: Record<'_>| self.run.push(self.strings.record(&record));
         match &mut self.input {
-            Input::Source(cursor) => {
+            Input::Sources(cursor) => {
                 if let Some(first) = cursor.next_in_chunk(&mut self.pipeline)? {
                     keep(first);
                     cursor.take_run(RUN - 1, keep);
@@ -144,32 +141,29 @@ impl Lines {
             }
             // Only one, so that the parser knows whether a piece has unread lines.
             Input::Pushed(pushed) => pushed.next(&mut self.pipeline)?.into_iter().for_each(keep),
-            Input::Between => {}
+            Input::Ended => {}
         }
         Ok(())
     }
 
     fn refill(&mut self) -> Checked {
-        self.home.clear();
-        let result = match &mut self.input {
+        self.strings.clear();
+        let has_more = match &mut self.input {
             Input::Pushed(pushed) if !pushed.has_ended => return Err(JSONL_NEED_INPUT),
-            Input::Source(cursor) => match cursor.advance(&mut self.pipeline) {
-                Ok(true) => return Ok(()),
-                ended => ended.map(|_| Input::Between),
-            },
-            _ => match self.waiting.next() {
-                Some(source) => Cursor::open(&mut self.pipeline, source).map(Box::new).map(Input::Source),
-                None => {
-                    return Err(self.end().finish().map_or_else(|error| self.fail(&error), |_| JSONL_END));
-                }
-            },
+            Input::Sources(cursor) => {
+                cursor.advance(&mut self.pipeline).map_err(|error| self.fail(&error))?
+            }
+            _ => false,
         };
-        self.input = result.map_err(|error| self.fail(&error))?;
-        Ok(())
+        if has_more {
+            Ok(())
+        } else {
+            Err(self.end().finish().map_or_else(|error| self.fail(&error), |_| JSONL_END))
+        }
     }
 
     fn end(&mut self) -> Pipeline<'static> {
-        (self.run, self.taken, self.input, self.waiting) = Default::default();
+        (self.run, self.taken, self.input) = Default::default();
         self.bad_lines += self.pipeline.summary().invalid;
         std::mem::take(&mut self.pipeline)
     }
@@ -177,20 +171,19 @@ impl Lines {
     /// Keeps the error, and ends the input unless it is only a bad line.
     #[cold]
     pub fn fail(&mut self, error: &Error) -> jsonl_status {
-        let is_bad_line = error.diagnostic().is_some_and(|found| found.kind != ErrorKind::Compression);
-        if !is_bad_line || matches!(self.input, Input::Between) {
+        let status = self.error.set_error(error);
+        let has_ended = matches!(&self.input, Input::Sources(cursor) if cursor.has_ended());
+        if has_ended || !matches!(status, JSONL_ERROR_DATA | JSONL_SKIPPED) {
             self.end();
         }
-        self.error.set_error(error)
+        status
     }
 }
 
-/// Makes a record of the current run a bad line if `error` is about data, and passes any other error on.
-#[cold]
-fn refuse(pipeline: &mut Pipeline<'_>, record: &jsonl_record, error: Error) -> Result<()> {
-    let Error::Data(mut found) = error else { return Err(error) };
-    (found.line, found.offset, found.line_offset) = (record.line, record.offset, record.offset);
+/// The line of a record of the current run.
+fn line_of(record: &jsonl_record) -> Line<'_> {
     // SAFETY: the record's bytes lie in the input's chunk.
-    found.bytes = unsafe { std::slice::from_raw_parts(record.bytes, record.bytes_len) }.to_vec().into();
-    pipeline.report(*found)
+    Line::new(record.line, record.offset, unsafe {
+        std::slice::from_raw_parts(record.bytes, record.bytes_len)
+    })
 }

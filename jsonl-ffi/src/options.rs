@@ -1,10 +1,7 @@
 //! One handle for the options of every job.
 
-use crate::boundary::{self, Checked, guard, required};
-use crate::{JSONL_ERROR_ARGUMENT, jobs, jsonl_status};
 use jsonl_pipeline::{Error, Kernel, OnError, Options, ParseOptions, Result};
 use std::collections::BTreeMap;
-use std::ffi::c_char;
 use std::ops::Range;
 
 /// Names an option. Each says whether it is a flag (0 or 1), a number, a text or a list of texts.
@@ -24,21 +21,24 @@ pub const JSONL_OPTION_MAX_RECORD_SIZE: jsonl_option = 5;
 pub const JSONL_OPTION_RANGE_START: jsonl_option = 6;
 /// Number: read only records whose first byte is before this offset.
 pub const JSONL_OPTION_RANGE_END: jsonl_option = 7;
-/// Flag: report bad lines and go on, in place of stopping at the first.
+/// Flag: report bad lines and go on, instead of stopping at the first.
 pub const JSONL_OPTION_SKIP_BAD_LINES: jsonl_option = 8;
-/// Text: "avx512", "avx2", "neon" or "portable", in place of the fastest kernel.
+/// Text: "avx512", "avx2", "neon" or "portable", instead of the fastest kernel.
 pub const JSONL_OPTION_KERNEL: jsonl_option = 9;
 /// Number: the bytes that a thread takes at a time. Results never depend on it.
 pub const JSONL_OPTION_CHUNK_SIZE: jsonl_option = 10;
-/// Flag: map large files into memory. Nothing may then change them while they are read; a cut raises `SIGBUS`.
+/// Flag: map large files into memory. Nothing may then change them while they are read; truncation raises `SIGBUS`.
 pub const JSONL_OPTION_MAP_FILES: jsonl_option = 11;
 /// Flag: a record that is not an object is a bad line.
 pub const JSONL_OPTION_OBJECTS_ONLY: jsonl_option = 12;
 /// Number: a writer flushes after each so many records. The default, 0, flushes when its buffer is full.
 pub const JSONL_OPTION_FLUSH_EVERY: jsonl_option = 13;
+/// Flag: a reader that skips a bad line gives `JSONL_SKIPPED` in its place, and `jsonl_reader_error` describes it.
+/// It is for runtimes in which a callback from C is costly.
+pub const JSONL_OPTION_YIELD_SKIPPED: jsonl_option = 14;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Takes {
+pub(crate) enum OptionType {
     Flag,
     Number,
     Text,
@@ -46,35 +46,31 @@ pub(crate) enum Takes {
     Texts,
 }
 
-pub(crate) type Keys = &'static [(jsonl_option, Takes)];
+pub(crate) type Keys = &'static [(jsonl_option, OptionType)];
 
-const COMMON_KEYS: Keys = &[
-    (JSONL_OPTION_THREADS, Takes::Number),
-    (JSONL_OPTION_STRICT, Takes::Flag),
-    (JSONL_OPTION_ENCODING, Takes::Text),
-    (JSONL_OPTION_MAX_DEPTH, Takes::Number),
-    (JSONL_OPTION_MAX_RECORD_SIZE, Takes::Number),
-    (JSONL_OPTION_RANGE_START, Takes::Number),
-    (JSONL_OPTION_RANGE_END, Takes::Number),
-    (JSONL_OPTION_SKIP_BAD_LINES, Takes::Flag),
-    (JSONL_OPTION_KERNEL, Takes::Text),
-    (JSONL_OPTION_CHUNK_SIZE, Takes::Number),
-    (JSONL_OPTION_MAP_FILES, Takes::Flag),
-    (JSONL_OPTION_OBJECTS_ONLY, Takes::Flag),
-    (JSONL_OPTION_FLUSH_EVERY, Takes::Number),
+pub(crate) const COMMON_KEYS: Keys = &[
+    (JSONL_OPTION_THREADS, OptionType::Number),
+    (JSONL_OPTION_STRICT, OptionType::Flag),
+    (JSONL_OPTION_ENCODING, OptionType::Text),
+    (JSONL_OPTION_MAX_DEPTH, OptionType::Number),
+    (JSONL_OPTION_MAX_RECORD_SIZE, OptionType::Number),
+    (JSONL_OPTION_RANGE_START, OptionType::Number),
+    (JSONL_OPTION_RANGE_END, OptionType::Number),
+    (JSONL_OPTION_SKIP_BAD_LINES, OptionType::Flag),
+    (JSONL_OPTION_KERNEL, OptionType::Text),
+    (JSONL_OPTION_CHUNK_SIZE, OptionType::Number),
+    (JSONL_OPTION_MAP_FILES, OptionType::Flag),
+    (JSONL_OPTION_OBJECTS_ONLY, OptionType::Flag),
+    (JSONL_OPTION_FLUSH_EVERY, OptionType::Number),
+    (JSONL_OPTION_YIELD_SKIPPED, OptionType::Flag),
 ];
-
-fn takes(key: jsonl_option) -> Checked<Takes> {
-    let mut known = COMMON_KEYS.iter().chain(jobs::KEYS.iter().copied().flatten());
-    required(known.find(|known| known.0 == key).map(|known| known.1))
-}
 
 /// Options for any job or reader; each ignores those of the others. NULL stands for the defaults.
 /// What a text means is checked when the options are used, and is then a `JSONL_ERROR_USAGE`.
 #[derive(Default)]
 pub struct jsonl_options {
-    numbers: BTreeMap<jsonl_option, u64>,
-    texts: BTreeMap<jsonl_option, Vec<String>>,
+    pub(crate) numbers: BTreeMap<jsonl_option, u64>,
+    pub(crate) texts: BTreeMap<jsonl_option, Vec<String>>,
 }
 
 static DEFAULTS: jsonl_options = jsonl_options { numbers: BTreeMap::new(), texts: BTreeMap::new() };
@@ -105,7 +101,7 @@ impl jsonl_options {
         start.or(end).map(|_| start.unwrap_or(0)..end.unwrap_or(u64::MAX))
     }
 
-    /// The rules for a parser that is handed its bytes, with no source to decode or cut them.
+    /// The rules for a parser that is handed its bytes, with no source to decode or truncated them.
     pub(crate) fn in_memory(&self) -> Result<ParseOptions> {
         if self.text(JSONL_OPTION_ENCODING).is_some() || self.range().is_some() {
             return Err(Error::Usage("an encoding or a byte range needs a reader over a source".into()));
@@ -150,40 +146,4 @@ pub extern "C" fn jsonl_options_new() -> Box<jsonl_options> {
 #[unsafe(no_mangle)]
 pub extern "C" fn jsonl_options_free(options: Option<Box<jsonl_options>>) {
     drop(options);
-}
-
-/// Sets a flag or a number.
-#[unsafe(no_mangle)]
-pub extern "C" fn jsonl_options_set(
-    options: Option<&mut jsonl_options>,
-    key: jsonl_option,
-    value: u64,
-) -> jsonl_status {
-    guard(|| match (takes(key)?, value) {
-        (Takes::Number, _) | (Takes::Flag, 0 | 1) => {
-            required(options)?.numbers.insert(key, value);
-            Ok(())
-        }
-        _ => Err(JSONL_ERROR_ARGUMENT),
-    })
-}
-
-/// Sets a text, or adds one to a list. The text is copied.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn jsonl_options_set_text(
-    options: Option<&mut jsonl_options>,
-    key: jsonl_option,
-    text: *const c_char,
-) -> jsonl_status {
-    guard(|| {
-        // SAFETY: the header asks for text that ends with NUL.
-        let text = boundary::utf8(unsafe { boundary::c_text(text) }?)?.to_owned();
-        let texts = &mut required(options)?.texts;
-        match takes(key)? {
-            Takes::Text => drop(texts.insert(key, vec![text])),
-            Takes::Texts => texts.entry(key).or_default().push(text),
-            Takes::Flag | Takes::Number => return Err(JSONL_ERROR_ARGUMENT),
-        }
-        Ok(())
-    })
 }

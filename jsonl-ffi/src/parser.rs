@@ -2,7 +2,7 @@
 
 use crate::boundary::{self, guard, required};
 use crate::error::ErrorSlot;
-use crate::home::Home;
+use crate::string_arena::StringArena;
 use crate::{jsonl_error, jsonl_options, jsonl_status, jsonl_value};
 use jsonl_pipeline::{Parser, Result};
 use std::ffi::c_void;
@@ -10,7 +10,7 @@ use std::ffi::c_void;
 /// Parses single records, such as messages from a queue, and reuses its memory from one to the next.
 pub struct jsonl_parser {
     parser: Result<Parser>,
-    home: Home,
+    strings: StringArena,
     error: ErrorSlot,
 }
 
@@ -20,7 +20,7 @@ pub struct jsonl_parser {
 pub extern "C" fn jsonl_parser_new(options: Option<&jsonl_options>) -> Box<jsonl_parser> {
     let parser =
         jsonl_options::or_defaults(options).in_memory().map(|options| Parser::with_options(&options));
-    Box::new(jsonl_parser { parser, home: Home::default(), error: ErrorSlot::default() })
+    Box::new(jsonl_parser { parser, strings: StringArena::default(), error: ErrorSlot::default() })
 }
 
 /// Frees a parser.
@@ -39,13 +39,15 @@ pub unsafe extern "C" fn jsonl_parser_parse(
     value: Option<&mut jsonl_value>,
 ) -> jsonl_status {
     guard(|| {
-        let jsonl_parser { parser, home, error } = required(parser)?;
-        home.clear();
+        let jsonl_parser { parser, strings, error } = required(parser)?;
+        strings.clear();
         error.clear();
         // SAFETY: the header asks for `len` bytes that outlast the value.
-        let (bytes, value) = (unsafe { boundary::bytes(data, len) }?, required(value)?);
+        let bytes = unsafe { boundary::bytes(data, len) }?;
+        let value = required(value)?;
         let parser = parser.as_mut().map_err(|unusable| error.set_error(unusable))?;
-        *value = home.value(parser.parse_one(bytes).map_err(|bad| error.set_diagnostic(&bad.into()).code)?);
+        *value =
+            strings.value(parser.parse_one(bytes).map_err(|bad| error.set_diagnostic(&bad.into()).code)?);
         Ok(())
     })
 }

@@ -90,7 +90,7 @@ pub unsafe extern "C" fn jsonl_paths_fetch(
         }
         // SAFETY: the header asks for a value that is alive, and for room for `count` more.
         unsafe {
-            // A fixed count is cleared with a few stores, in place of two calls.
+            // A fixed count is cleared with a few stores, instead of two calls.
             match count {
                 0 => {}
                 1 => paths.fetch_to(value, found, 1),

@@ -68,7 +68,7 @@ fn push(reader: Option<&mut jsonl_reader>, piece: Option<&'static [u8]>) -> boun
         _ => Err("this reader takes no pushed bytes, or its input has ended"),
     };
     pushed.map_err(|why| lines.error.set_error(&Error::Usage(why.into())))?;
-    lines.home.clear();
+    lines.strings.clear();
     Ok(())
 }
 
@@ -79,10 +79,9 @@ pub extern "C" fn jsonl_reader_new_push(
     options: Option<&jsonl_options>,
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> Box<jsonl_reader> {
-    jsonl_reader::new(options, diagnostics, |options, lines| {
+    jsonl_reader::new(options, diagnostics, |options, _| {
         let parser = Box::leak(Box::new(PushParser::with_options(&options.in_memory()?))).into();
-        lines.input = Input::Pushed(Pushed { completed: None, parser, has_ended: false });
-        Ok(())
+        Ok(Input::Pushed(Pushed { completed: None, parser, has_ended: false }))
     })
 }
 

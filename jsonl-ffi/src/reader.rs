@@ -1,10 +1,11 @@
 //! Reads records in order, on the calling thread.
 
 use crate::boundary::{guard, guard_or};
-use crate::lines::Lines;
+use crate::lines::{Input, Lines};
 use crate::tokens::TokenBatch;
 use crate::*;
-use jsonl_pipeline::Result;
+use jsonl_pipeline::job::Cursor;
+use jsonl_pipeline::{Pipeline, Result};
 use std::ffi::{c_char, c_void};
 
 /// Reads records in order, and starts no thread. Making one always succeeds: whatever keeps it from
@@ -15,16 +16,19 @@ pub struct jsonl_reader {
 }
 
 impl jsonl_reader {
-    /// A reader whose input `start` sets.
+    /// A reader over the input that `start` makes.
     pub(crate) fn new(
         options: Option<&jsonl_options>,
         diagnostics: Option<&jsonl_diagnostics>,
-        start: impl FnOnce(&jsonl_options, &mut Lines) -> Result<()>,
+        start: impl FnOnce(&jsonl_options, &mut Pipeline<'static>) -> Result<Input>,
     ) -> Box<Self> {
         let attempt = || {
-            let (options, mut lines) = (jsonl_options::or_defaults(options), Lines::default());
-            start(options, &mut lines)?;
-            lines.pipeline = diagnostics.unwrap_or(&Default::default()).pipeline(options.reading()?)?;
+            let options = jsonl_options::or_defaults(options);
+            let yields_skipped = options.flag(JSONL_OPTION_YIELD_SKIPPED);
+            let mut lines = Lines::default();
+            lines.pipeline =
+                diagnostics.unwrap_or(&Default::default()).pipeline(options.reading()?, yields_skipped)?;
+            lines.input = start(options, &mut lines.pipeline)?;
             Ok(lines)
         };
         match guard_or(None, || Some(attempt())) {
@@ -62,9 +66,8 @@ pub extern "C" fn jsonl_reader_new(
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> Box<jsonl_reader> {
     let Some(source) = source else { return jsonl_reader::failed(JSONL_ERROR_ARGUMENT) };
-    jsonl_reader::new(options, diagnostics, |options, lines| {
-        lines.waiting = source.open(options)?.into_iter();
-        Ok(())
+    jsonl_reader::new(options, diagnostics, |options, pipeline| {
+        Cursor::new(pipeline, source.open(options)?).map(Box::new).map(Input::Sources)
     })
 }
 
@@ -105,10 +108,10 @@ fn read_next(reader: &mut jsonl_reader, record: &mut jsonl_record) -> jsonl_stat
     guard(|| reader.lines.next(record))
 }
 
-/// Why the last read or push failed, or NULL if it did not. It lasts until the next.
+/// Why the last read or push failed or gave `JSONL_SKIPPED`, or else NULL. It lasts until the next.
 #[unsafe(no_mangle)]
 pub extern "C" fn jsonl_reader_error(reader: Option<&jsonl_reader>) -> *const jsonl_error {
-    let reader = reader.filter(|reader| !reader.lines.is_error_held);
+    let reader = reader.filter(|reader| reader.lines.held_status.is_none());
     reader.map_or(std::ptr::null(), |reader| reader.lines.error.failure())
 }
 

@@ -2,15 +2,15 @@
 
 use crate::boundary::{self, Checked, Context, guard, required};
 use crate::jsonl_status;
-use jsonl_pipeline::{Compression, Error, Result, Sink, Source};
+use jsonl_pipeline::{Compression, Error, Result, Sink, SinkOptions};
 use std::ffi::{c_char, c_int, c_void};
 use std::fs::File;
 use std::io;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// Takes all `len` bytes and returns 0. Any other result is a failure, taken as an `errno`.
-/// It runs on the thread of the call that writes.
+/// Takes all `len` bytes and returns 0. Any other result is a failure, taken as an `errno`; no call is
+/// repeated, not even after `EINTR`. It runs on the thread of the call that writes.
 pub type jsonl_write_fn =
     Option<unsafe extern "C" fn(context: *mut c_void, data: *const u8, len: usize) -> c_int>;
 
@@ -61,7 +61,8 @@ impl io::Write for WriteCallback {
         // SAFETY: the caller gave this function and context, and the bytes are good for the call.
         match unsafe { (self.0)(self.1.get(), bytes.as_ptr(), bytes.len()) } {
             0 => Ok(bytes.len()),
-            errno => Err(io::Error::from_raw_os_error(errno)),
+            // Wrapped, so that EINTR is not retried: the callback may have taken some of the bytes.
+            errno => Err(io::Error::other(Error::io("<output>", io::Error::from_raw_os_error(errno)))),
         }
     }
 
@@ -72,39 +73,20 @@ impl io::Write for WriteCallback {
 
 impl jsonl_sink {
     /// The output. It does not borrow the handle.
-    pub(crate) fn open(&self) -> Result<Sink<'static>> {
-        let sink = match &self.target {
+    pub(crate) fn open(&self, options: SinkOptions) -> Result<Sink<'static>> {
+        let options = self.compression.into_iter().fold(options, SinkOptions::compression);
+        Ok(match &self.target {
             Target::Memory => {
                 self.memory.lock().clear();
-                Sink::writer(self.memory.clone())
+                options.writer(self.memory.clone())
             }
-            Target::Replace(path) => Sink::create(path)?,
-            Target::Append(path) => Sink::append(path)?,
-            Target::File(file, name) => Sink::writer(file.clone()).named(*name),
-            Target::Callback(callback) => Sink::writer(*callback),
-        };
-        Ok(if let Some(compression) = self.compression { sink.compression(compression) } else { sink })
-    }
-
-    /// The regular file that the sink writes, or would create.
-    fn resolved_path(&self) -> Option<PathBuf> {
-        let (Target::Replace(path) | Target::Append(path)) = &self.target else { return None };
-        let whole = std::path::absolute(path).ok()?;
-        let in_folder = || Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?));
-        whole.canonicalize().ok().or_else(in_folder).filter(|path| path.is_file() || !path.exists())
-    }
-
-    /// Refuses rejects that would take the place of the output, or of an input and its good lines.
-    pub(crate) fn check_as_rejects(&self, output: Option<&jsonl_sink>, inputs: &[Source<'_>]) -> Result<()> {
-        let Some(path) = self.resolved_path() else { return Ok(()) };
-        let is_input =
-            inputs.iter().filter_map(|input| input.as_path()?.canonicalize().ok()).any(|input| input == path);
-        let other = match output.and_then(Self::resolved_path) {
-            Some(output) if output == path => "the output",
-            _ if is_input => "an input",
-            _ => return Ok(()),
-        };
-        Err(Error::Usage(format!("{} cannot be both {other} and the rejects", path.display())))
+            Target::Replace(path) => options.create(path)?,
+            Target::Append(path) => options.append(path)?,
+            Target::File(file, name) => {
+                options.file(file.try_clone().map_err(|error| Error::io(*name, error))?).named(*name)
+            }
+            Target::Callback(callback) => options.writer(*callback),
+        })
     }
 }
 
@@ -127,8 +109,9 @@ pub extern "C" fn jsonl_sink_free(sink: Option<Box<jsonl_sink>>) {
     drop(sink);
 }
 
-/// Writes a temporary file that replaces `path` on success, with the old file's permissions. It is safe
-/// when `path` is also an input. The extension chooses the compression. A device or pipe is written directly.
+/// Writes a temporary file that replaces `path` on success, with the old file's permissions, ACL and
+/// extended attributes. It is safe when `path` is also an input.
+/// The extension chooses the compression. A device or pipe is written directly.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_sink_set_path(
     sink: Option<&mut jsonl_sink>,
@@ -139,7 +122,8 @@ pub unsafe extern "C" fn jsonl_sink_set_path(
 }
 
 /// Adds to the end of `path`, which is created if need be, in its own compression. A torn last line is
-/// ended first.
+/// ended first. Any number of threads and processes may append to one file: each adds whole records under a lock.
+/// A file in another compression or format is a `JSONL_ERROR_USAGE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_sink_set_append(
     sink: Option<&mut jsonl_sink>,
@@ -149,7 +133,7 @@ pub unsafe extern "C" fn jsonl_sink_set_append(
     set(sink, || boundary::path(unsafe { boundary::c_text(path) }?).map(Target::Append))
 }
 
-/// Writes to an open descriptor. It is duplicated, so you still close yours.
+/// Writes to an open descriptor, and waits for it if it is non-blocking. It is duplicated, so you still close yours.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_sink_set_fd(sink: Option<&mut jsonl_sink>, fd: c_int) -> jsonl_status {
     let name = if fd == 1 { "<stdout>" } else { "<output>" };
@@ -190,7 +174,9 @@ pub extern "C" fn jsonl_sink_bytes(
     len: Option<&mut usize>,
 ) -> jsonl_status {
     guard(|| {
-        let (memory, data, len) = (required(sink)?.memory.lock(), required(data)?, required(len)?);
+        let memory = required(sink)?.memory.lock();
+        let data = required(data)?;
+        let len = required(len)?;
         (*data, *len) = (memory.as_ptr(), memory.len());
         Ok(())
     })

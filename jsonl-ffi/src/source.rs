@@ -15,7 +15,7 @@ pub type jsonl_read_fn = Option<
     unsafe extern "C" fn(context: *mut c_void, buffer: *mut u8, capacity: usize, len: *mut usize) -> c_int,
 >;
 
-/// A list of inputs, read one after the other. Compression and encoding are told from their first bytes.
+/// A list of inputs, read one after the other. Compression and encoding are detected from their first bytes.
 /// Nothing is opened until a job runs, and a source can serve many jobs.
 #[derive(Default)]
 pub struct jsonl_source {
@@ -25,6 +25,8 @@ pub struct jsonl_source {
 enum Input {
     Path(PathBuf),
     File(File),
+    /// Standard input, if it is a regular file. Each job reads it from where it stood when it was added.
+    Consumed(Source<'static>),
     /// Not really static: the caller keeps the bytes for as long as they are read.
     Buffer(&'static [u8]),
     Callback(ReadCallback),
@@ -53,6 +55,7 @@ impl jsonl_source {
                 Input::File(file) => {
                     Source::file(file.try_clone().map_err(|error| Error::io("<file>", error))?)
                 }
+                Input::Consumed(source) => source.try_clone().unwrap_or_else(|| Source::slice(&[])),
                 Input::Buffer(bytes) => Source::slice(bytes),
                 Input::Callback(callback) => Source::reader(*callback),
             };
@@ -67,6 +70,12 @@ impl jsonl_source {
         };
         self.inputs.iter().map(open).collect()
     }
+}
+
+fn input_of(file: File, is_stdin: bool) -> Input {
+    let copy = is_stdin.then(|| file.try_clone().ok()).flatten();
+    let stored = copy.and_then(|copy| Source::file(copy).consuming().try_clone());
+    stored.map_or(Input::File(file), Input::Consumed)
 }
 
 /// # Safety
@@ -107,7 +116,8 @@ pub unsafe extern "C" fn jsonl_source_add_path(
 }
 
 /// Adds an open file, pipe or socket, to be read from where it stands. The descriptor is duplicated, so
-/// you still close yours. `name` is for diagnostics, and may be NULL.
+/// you still close yours. A regular file keeps its position, but for standard input, which is left at the end of
+/// what was read. `name` is for diagnostics, and may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_source_add_fd(
     source: Option<&mut jsonl_source>,
@@ -115,7 +125,7 @@ pub unsafe extern "C" fn jsonl_source_add_fd(
     name: *const c_char,
 ) -> jsonl_status {
     // SAFETY: the header asks for text that ends with NUL, and lends the descriptor for the call.
-    unsafe { add(source, name, || boundary::duplicate(fd).map(Input::File)) }
+    unsafe { add(source, name, || Ok(input_of(boundary::duplicate(fd)?, fd == 0))) }
 }
 
 /// Adds bytes that are not copied: keep them, unchanged, for as long as anything reads this input.

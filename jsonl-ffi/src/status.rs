@@ -13,7 +13,7 @@ pub const JSONL_ERROR_DATA: jsonl_status = 1;
 pub const JSONL_ERROR_BAD_LINES: jsonl_status = 2;
 /// Opening, reading or writing failed.
 pub const JSONL_ERROR_IO: jsonl_status = 3;
-/// The output is a pipe that its reader has closed. Ignore `SIGPIPE` to see this.
+/// The main output is a pipe that its reader has closed. Ignore `SIGPIPE` to see this.
 pub const JSONL_ERROR_CLOSED: jsonl_status = 4;
 /// The options cannot work, by themselves or on this input.
 pub const JSONL_ERROR_USAGE: jsonl_status = 5;
@@ -33,6 +33,8 @@ pub const JSONL_ERROR_MISSING: jsonl_status = 11;
 pub const JSONL_ERROR_TYPE: jsonl_status = 12;
 /// The number does not fit the getter's type.
 pub const JSONL_ERROR_RANGE: jsonl_status = 13;
+/// A reader has skipped a bad line, under `JSONL_OPTION_YIELD_SKIPPED`. It is not an error.
+pub const JSONL_SKIPPED: jsonl_status = 14;
 /// A filter called `halt_error`. `JSONL_COUNT_HALT_CODE` has the exit code that it asked for.
 pub const JSONL_ERROR_HALTED: jsonl_status = 20;
 
@@ -52,6 +54,7 @@ pub(crate) fn describe(status: jsonl_status) -> &'static CStr {
         JSONL_ERROR_MISSING => c"the value is missing",
         JSONL_ERROR_TYPE => c"the value has another type",
         JSONL_ERROR_RANGE => c"the number is out of range for this type",
+        JSONL_SKIPPED => c"a bad line was skipped",
         JSONL_ERROR_HALTED => c"the filter halted with an error",
         _ => c"unknown status",
     }

@@ -1,7 +1,7 @@
 //! Values: lookups, iteration and typed getters.
 
 use crate::boundary::{self, Checked, guard, guard_or, required};
-use crate::home::Home;
+use crate::string_arena::StringArena;
 use crate::{JSONL_ERROR_MISSING, JSONL_ERROR_RANGE, JSONL_ERROR_TYPE, jsonl_status};
 use jsonl_pipeline::{Kind, Value, ValueError};
 use std::ffi::{c_char, c_void};
@@ -74,7 +74,7 @@ impl Default for jsonl_value {
 }
 
 impl jsonl_value {
-    /// A handle for a value whose tape already points to its home.
+    /// A handle for a value whose tape already points to its strings.
     #[inline(always)]
     pub(crate) fn new(value: Option<Value<'_>>) -> Self {
         // SAFETY: the handle takes any bytes.
@@ -236,7 +236,8 @@ pub unsafe extern "C" fn jsonl_value_string(
     let decode = |opened: Value<'_>| {
         let text = opened.as_text()?;
         // SAFETY: the header asks for a value that is alive.
-        let decoded = text.as_plain().map_or_else(|| unsafe { Home::decode(opened, text) }, ptr::from_ref);
+        let decoded =
+            text.as_plain().map_or_else(|| unsafe { StringArena::decode(opened, text) }, ptr::from_ref);
         Ok(jsonl_text::new(decoded))
     };
     // SAFETY: the header asks for a value that is alive.

@@ -3,7 +3,7 @@
 use crate::boundary::{self, Checked, guard, guard_or, required};
 use crate::error::ErrorSlot;
 use crate::*;
-use jsonl_pipeline::{Error, ErrorKind, RecordBuilder, Result, WriteError, Writer};
+use jsonl_pipeline::{Error, ErrorKind, RecordBuilder, Result, SinkOptions, WriteError, Writer};
 use std::ffi::c_char;
 
 /// Writes records that are always valid. A record ends, and gets its LF, when its outermost value does.
@@ -93,7 +93,8 @@ pub extern "C" fn jsonl_writer_new(
     let mut handle = Box::new(jsonl_writer { writer: None, error: ErrorSlot::default() });
     let options = jsonl_options::or_defaults(options);
     let status = guard(|| {
-        let writer = Writer::new(required(sink)?.open().map_err(|error| handle.error.set_error(&error))?);
+        let sink = required(sink)?.open(SinkOptions::new());
+        let writer = sink.and_then(Writer::try_new).map_err(|error| handle.error.set_error(&error))?;
         let flush_every = options.number(JSONL_OPTION_FLUSH_EVERY).unwrap_or(0);
         handle.writer = Some(writer.ascii(options.flag(JSONL_OPTION_ASCII)).flush_every(flush_every));
         Ok(())

@@ -3,16 +3,21 @@
 use crate::{Job, Outcome};
 use jsonl_core::{Finding, Validator};
 use jsonl_pipeline::job::Chunk;
-use jsonl_pipeline::{ErrorKind, Result};
+use jsonl_pipeline::{ErrorKind, Format, Result};
 
 pub fn run(job: &mut Job<'_>) -> Result<Outcome> {
-    job.pipeline.set_counting();
-    job.transform_chunks(
+    job.writes_report(Format::Custom)?;
+    job.ignore_long_lines();
+    job.fold_chunks(
         || (),
-        |(), chunk, _| if chunk.options().get_strict() { refuse_loose_lines(chunk) } else { Ok(()) },
+        |(), chunk, ()| {
+            chunk.set_result_size(0);
+            if chunk.options().get_strict() { refuse_loose_lines(chunk) } else { Ok(()) }
+        },
+        |(), _, _| Ok(()),
     )?;
-    let summary = job.pipeline.summary();
-    job.sink.write_all(format!("{}\n", summary.records).as_bytes())?;
+    let records = job.summary().records;
+    job.output().write_line(records.to_string().as_bytes())?;
     Ok(Outcome::Done)
 }
 
@@ -22,7 +27,7 @@ fn refuse_loose_lines(chunk: &mut Chunk<'_>) -> Result<()> {
         if let Finding::Error(bad) = finding
             && matches!(bad.kind(), ErrorKind::BlankLine | ErrorKind::Bom)
         {
-            chunk.log().add(bad.into())?;
+            chunk.report(&bad.into())?;
         }
     }
     Ok(())

@@ -1,9 +1,13 @@
 //! Writes each record in a chosen layout.
 
 use crate::{Job, Outcome};
-use jsonl_pipeline::{Result, Style};
+use jsonl_pipeline::{Format, Result, Style};
 
 pub fn run(job: &mut Job<'_>, style: Style) -> Result<Outcome> {
-    job.transform_records(|record, out| style.write_value(record.value(), out))?;
+    job.writes(Format::of_style(style))?;
+    job.map_records(|record, out| {
+        style.write_value(record.value(), out);
+        Ok(())
+    })?;
     Ok(Outcome::Done)
 }

@@ -4,12 +4,8 @@
 #![forbid(unsafe_code)]
 #![doc(hidden)]
 
-mod fields;
-mod held;
-mod job;
+mod text;
 
-#[cfg(feature = "arrow")]
-pub mod arrow;
 pub mod count;
 #[cfg(feature = "csv")]
 pub mod csv;
@@ -17,7 +13,6 @@ pub mod fmt;
 pub mod from_json;
 pub mod head;
 pub mod normalize;
-pub mod pull;
 #[cfg(feature = "query")]
 pub mod query;
 pub mod repair;
@@ -28,5 +23,14 @@ pub mod tail;
 pub mod to_json;
 pub mod validate;
 
-pub use fields::Fields;
-pub use job::{Job, Outcome};
+#[cfg(feature = "arrow")]
+pub use jsonl_arrow as arrow;
+pub use jsonl_pipeline::job::{self as pull, Fields, Job};
+
+/// How a job that ran to its end came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Done,
+    /// Lines were bad, and each was reported. The output is complete all the same.
+    FoundBadLines,
+}

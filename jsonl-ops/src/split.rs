@@ -1,11 +1,9 @@
 //! Writes the records to numbered files, and the files' names to the sink.
 
-use crate::{Job, Outcome};
+use crate::{Job, Outcome, normalize};
 use jsonl_core::Lines;
-use jsonl_pipeline::job::Chunk;
-use jsonl_pipeline::{Error, OnError, Options, Pipeline, Record, Result, Sink, Source};
-use std::io::Seek;
-use std::ops::ControlFlow;
+use jsonl_pipeline::job::FilesInUse;
+use jsonl_pipeline::{Diagnostic, Error, Format, Result, Sink};
 use std::path::Path;
 
 const DIGITS: usize = 5;
@@ -34,29 +32,29 @@ pub fn run(job: &mut Job<'_>, settings: &Settings<'_>) -> Result<Outcome> {
         return Err(Error::Usage("the records, bytes or parts to split by must be at least 1".into()));
     }
     if matches!(settings.by, By::Parts(parts) if parts > MOST_PARTS) {
-        return Err(Error::Usage(format!("--parts takes at most {MOST_PARTS}")));
+        return Err(Error::Usage(format!("the option `parts` takes at most {MOST_PARTS}")));
     }
-    check_names(settings, &job.sources)?;
-    let mut files = Files { settings, total: 0, number: 0, current: None, filled: 0 };
+    job.writes_report(Format::Custom)?;
+    let in_use = job.files_in_use();
+    check_names(settings, &in_use)?;
+    let mut files = Files { settings, in_use, total: 0, number: 0, current: None, filled: 0, warning: None };
     let result = match settings.by {
-        By::Parts(_) => in_equal_parts(job, &mut files),
-        _ => copy(&mut job.pipeline, std::mem::take(&mut job.sources), |lines| {
-            files.write(lines, &mut job.sink)
-        }),
+        By::Parts(parts) => in_equal_parts(job, &mut files, parts),
+        _ => copy(job, &mut files),
     };
     // As on standard output, the records before a bad line are kept.
     if matches!(result, Ok(()) | Err(Error::Data(_))) {
-        files.close(&mut job.sink)?;
+        files.close(job.output())?;
     }
+    files.warning.take().map_or(Ok(()), |warning| job.pipeline().report(warning))?;
     result.map(|()| Outcome::Done)
 }
 
 /// Refuses before anything is written, and also the parts of an earlier run that this one would not reach.
-fn check_names(settings: &Settings<'_>, sources: &[Source<'_>]) -> Result<()> {
+fn check_names(settings: &Settings<'_>, in_use: &FilesInUse) -> Result<()> {
     let (folder, stem) =
         settings.prefix.split_at(settings.prefix.rfind(std::path::is_separator).map_or(0, |at| at + 1));
     let listed = if folder.is_empty() { "." } else { folder };
-    let inputs: Vec<_> = sources.iter().filter_map(|source| source.as_path()?.canonicalize().ok()).collect();
     for entry in std::fs::read_dir(listed).map_err(|error| Error::io(listed, error))?.flatten() {
         let name = entry.file_name().to_string_lossy().into_owned();
         let number = name.strip_prefix(stem).and_then(|rest| rest.strip_suffix(settings.suffix));
@@ -65,82 +63,49 @@ fn check_names(settings: &Settings<'_>, sources: &[Source<'_>]) -> Result<()> {
         {
             continue;
         }
-        if entry.path().canonicalize().is_ok_and(|path| inputs.contains(&path)) {
-            return Err(Error::Usage(format!(
-                "{folder}{name} is an input, and would be replaced; choose another --prefix"
-            )));
-        }
+        check_role(&format!("{folder}{name}"), in_use)?;
         if !settings.overwrite {
             return Err(Error::Usage(format!(
-                "{folder}{name} exists; choose another --prefix, or overwrite with --force"
+                "{folder}{name} exists; choose other names with the option `prefix`, or overwrite with the option `force`"
             )));
         }
     }
     Ok(())
 }
 
-/// Hands on each chunk's records, trimmed and each with its LF.
-fn copy(
-    pipeline: &mut Pipeline<'_>,
-    sources: Vec<Source<'_>>,
-    mut take: impl FnMut(&[u8]) -> Result<()>,
-) -> Result<()> {
-    let trim = |(): &mut (), chunk: &mut Chunk<'_>, lines: &mut Vec<u8>| {
-        chunk.for_each_record(|record| {
-            lines.extend_from_slice(record.raw().as_bytes());
-            lines.push(b'\n');
-            Ok(())
-        })
-    };
-    sources.into_iter().try_for_each(|source| {
-        pipeline.run(
-            source,
-            || (),
-            trim,
-            |lines, _| {
-                take(lines)?;
-                lines.clear();
-                Ok(ControlFlow::Continue(()))
-            },
-        )
+fn check_role(name: &str, in_use: &FilesInUse) -> Result<()> {
+    in_use.role_of(Path::new(name)).map_or(Ok(()), |role| {
+        Err(Error::Usage(format!(
+            "{name} is {role}, and would be replaced; choose other names with the option `prefix`"
+        )))
     })
 }
 
-/// The records must be counted first: by a pass of their own, or on their way into a temporary file.
-fn in_equal_parts(job: &mut Job<'_>, files: &mut Files<'_>) -> Result<()> {
-    let sources = std::mem::take(&mut job.sources);
-    if let Some(copies) = sources.iter().map(Source::try_clone).collect::<Option<Vec<_>>>() {
-        let mut counter = Pipeline::new(job.pipeline.options().clone().on_error(OnError::Skip));
-        for source in copies {
-            files.total += counter.fold(source, || 0, count_one, |total, count| *total += count)?;
-        }
-        copy(&mut job.pipeline, sources, |lines| files.write(lines, &mut job.sink))?;
-    } else {
-        let failed = |error| Error::io("a temporary file", error);
-        let mut spool = tempfile::tempfile().map_err(failed)?;
-        copy(&mut job.pipeline, sources, |lines| {
-            files.total += memchr::memchr_iter(b'\n', lines).count() as u64;
-            std::io::Write::write_all(&mut spool, lines).map_err(failed)
-        })?;
-        spool.rewind().map_err(failed)?;
-        let checked = Options::new().max_depth(usize::MAX).max_record_size(usize::MAX).threads(1);
-        let mut again = Pipeline::new(checked.cancel(job.pipeline.options().get_cancel()));
-        copy(&mut again, vec![Source::file(spool)], |lines| files.write(lines, &mut job.sink))?;
-    }
-    // A batch job that was told of N parts finds them all, even where records were too few.
-    while matches!(files.settings.by, By::Parts(parts) if files.number < parts) {
-        files.open_next(&mut job.sink)?;
-    }
-    Ok(())
+fn copy(job: &mut Job<'_>, files: &mut Files<'_>) -> Result<()> {
+    job.fold_chunks(
+        || (),
+        |(), chunk, lines| chunk.write_records(lines, normalize::copy),
+        |lines, _, names| files.write(lines, names).map(|()| lines.clear()),
+    )
 }
 
-fn count_one(count: &mut u64, _: Record<'_>) -> Result<()> {
-    *count += 1;
+/// The records must be counted first.
+fn in_equal_parts(job: &mut Job<'_>, files: &mut Files<'_>, parts: u64) -> Result<()> {
+    let first_pass =
+        job.first_pass(|| (), |(), chunk, ()| chunk.for_each_record(|_| Ok(())), |(), _| Ok(()))?;
+    files.total = first_pass.records();
+    copy(job, files)?;
+    first_pass.stop.map_or(Ok(()), Err)?;
+    // A batch job that was told of N parts finds them all, even where records were too few.
+    while files.number < parts {
+        files.open_next(job.output())?;
+    }
     Ok(())
 }
 
 struct Files<'s> {
     settings: &'s Settings<'s>,
+    in_use: FilesInUse,
     /// All records, when splitting into parts.
     total: u64,
     /// The files opened so far.
@@ -148,6 +113,8 @@ struct Files<'s> {
     current: Option<(Sink<'static>, String)>,
     /// The records or bytes in the current file.
     filled: u64,
+    /// About the first file's extension, which all share.
+    warning: Option<Diagnostic<'static>>,
 }
 
 impl Files<'_> {
@@ -156,8 +123,6 @@ impl Files<'_> {
             let (size, room) = match self.settings.by {
                 By::Records(records) => (1, records),
                 By::Bytes(bytes) => (line.len() as u64 + 1, bytes),
-                // The last part also takes what a file has grown by since it was counted.
-                By::Parts(parts) if self.number == parts => (1, u64::MAX),
                 By::Parts(parts) => (1, self.total / parts + u64::from(self.number <= self.total % parts)),
             };
             if self.current.is_none() || self.filled + size > room {
@@ -165,7 +130,7 @@ impl Files<'_> {
             }
             self.filled += size;
             if let Some((file, _)) = &mut self.current {
-                file.write_all(line).and_then(|()| file.write_all(b"\n"))?;
+                file.write_line(line).map_err(of_part)?;
             }
         }
         Ok(())
@@ -175,22 +140,31 @@ impl Files<'_> {
         self.close(names)?;
         let Settings { prefix, suffix, overwrite, .. } = self.settings;
         let name = format!("{prefix}{:0DIGITS$}{suffix}", self.number);
-        let file =
-            if *overwrite { Sink::create(Path::new(&name)) } else { Sink::create_new(Path::new(&name)) };
-        (self.current, self.number, self.filled) = (Some((file?, name)), self.number + 1, 0);
+        check_role(&name, &self.in_use)?;
+        let mut file = if *overwrite { Sink::create(&name) } else { Sink::create_new(&name) }?;
+        if self.number == 0 {
+            self.warning = file.declare(Format::Records)?;
+        }
+        self.current = Some((file, name));
+        self.number += 1;
+        self.filled = 0;
         Ok(())
     }
 
     fn close(&mut self, names: &mut Sink<'_>) -> Result<()> {
         let Some((file, name)) = self.current.take() else { return Ok(()) };
-        file.finish()?;
-        match names.write_all(format!("{name}\n").as_bytes()).and_then(|()| names.flush()) {
+        file.finish().map_err(of_part)?;
+        match names.write_line(name.as_bytes()).and_then(|()| names.flush()) {
             // The files are the result: a reader that has seen enough names must not leave it half done.
-            Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => {
+            Err(error) if error.is_closed_output() => {
                 *names = Sink::writer(std::io::sink());
                 Ok(())
             }
             written => written,
         }
     }
+}
+
+fn of_part(error: Error) -> Error {
+    error.of_other_pipe("its records cannot be written")
 }

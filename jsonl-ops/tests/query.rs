@@ -18,10 +18,8 @@ fn output_too_large_to_hold_comes_out_the_same_on_any_threads() {
     let run = |options: Options| {
         let (mut out, mut rejects) = (Vec::new(), Vec::new());
         let pipeline = Pipeline::new(options).rejects(Sink::writer(&mut rejects));
-        let mut job =
-            Job { pipeline, sources: vec![Source::slice(input.as_bytes())], sink: Sink::writer(&mut out) };
-        let results = query::run(&mut job, &filter, Settings::default()).unwrap().tally.results;
-        job.finish().unwrap();
+        let job = Job::new(pipeline, vec![Source::slice(input.as_bytes())], Sink::writer(&mut out)).unwrap();
+        let results = job.run(|job| query::run(job, &filter, Settings::default())).0.unwrap().tally.results;
         (results, out, String::from_utf8(rejects).unwrap())
     };
     let expected = run(Options::new().threads(1));

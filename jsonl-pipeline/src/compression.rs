@@ -1,4 +1,4 @@
-//! The compression formats, their names and their marks.
+//! The compression formats, their names and their signatures.
 
 use crate::Error;
 use std::path::Path;
@@ -35,7 +35,6 @@ impl Compression {
     }
 
     /// The format that an input's first ten bytes show.
-    #[doc(hidden)]
     pub fn of_bytes(start: &[u8]) -> Compression {
         match start {
             [0x1f, 0x8b, ..] => Compression::Gzip,

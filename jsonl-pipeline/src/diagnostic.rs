@@ -1,6 +1,6 @@
-//! What is said about a place in an input.
+//! Errors and warnings with their place in an input.
 
-use jsonl_core::{BadLine, ErrorKind, Record};
+use jsonl_core::{BadLine, ErrorKind, Record, Row};
 use std::borrow::Cow;
 use std::fmt;
 
@@ -50,7 +50,6 @@ pub struct Diagnostic<'a> {
 
 impl<'a> Diagnostic<'a> {
     /// An error that has no place yet.
-    #[doc(hidden)]
     pub fn new(kind: ErrorKind, message: impl Into<Cow<'a, str>>) -> Self {
         Diagnostic {
             severity: Severity::Error,
@@ -67,27 +66,51 @@ impl<'a> Diagnostic<'a> {
 
     /// The same as a warning.
     #[must_use]
-    #[doc(hidden)]
     pub fn warning(self) -> Self {
         Diagnostic { severity: Severity::Warning, ..self }
     }
 
-    /// Ties the diagnostic to a record. A place within that record is kept.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn in_record(self, record: &Record<'a>) -> Self {
-        let (line, line_offset) = (record.line(), record.offset());
-        let is_placed = self.line == line && self.offset >= line_offset;
+    /// Ties the diagnostic to a line. A place within that line is kept.
+    pub(crate) fn in_line(self, Line { number, offset: line_offset, bytes }: Line<'a>) -> Self {
+        let is_placed = self.line == number && self.offset >= line_offset;
         let (column, offset) = if is_placed { (self.column, self.offset) } else { (1, line_offset) };
-        Diagnostic { line, column, offset, line_offset, bytes: record.bytes().into(), ..self }
+        Diagnostic { line: number, column, offset, line_offset, bytes: bytes.into(), ..self }
     }
 
     /// A copy that borrows nothing.
     pub fn into_owned(self) -> Diagnostic<'static> {
         let Diagnostic { severity, kind, message, file, line, column, offset, line_offset, bytes } = self;
-        let (message, file, bytes) =
-            (message.into_owned().into(), file.into_owned().into(), bytes.into_owned().into());
+        let message = message.into_owned().into();
+        let file = file.into_owned().into();
+        let bytes = bytes.into_owned().into();
         Diagnostic { severity, kind, message, file, line, column, offset, line_offset, bytes }
+    }
+}
+
+/// A line of an input and its place, as a [`Record`] has them.
+#[derive(Clone, Copy, Debug)]
+pub struct Line<'a> {
+    number: u64,
+    offset: u64,
+    bytes: &'a [u8],
+}
+
+impl<'a> Line<'a> {
+    /// Line `number`, from 1, which starts at `offset` and has `bytes` before its LF.
+    pub fn new(number: u64, offset: u64, bytes: &'a [u8]) -> Self {
+        Line { number, offset, bytes }
+    }
+}
+
+impl<'a> From<&Record<'a>> for Line<'a> {
+    fn from(record: &Record<'a>) -> Self {
+        Line::new(record.line(), record.offset(), record.bytes())
+    }
+}
+
+impl<'a> From<&Row<'a>> for Line<'a> {
+    fn from(row: &Row<'a>) -> Self {
+        Line::new(row.line(), row.offset(), row.bytes())
     }
 }
 

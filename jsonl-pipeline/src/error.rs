@@ -1,6 +1,7 @@
 //! The one error type of reading and writing.
 
 use crate::Diagnostic;
+use crate::diagnostic::Line;
 use jsonl_core::{BadLine, ErrorKind, PointerError, ValueError, WriteError};
 use std::{fmt, io};
 
@@ -47,6 +48,11 @@ impl Error {
         Error::Io { name: name.into(), source }
     }
 
+    /// As [`Error::io`], unless `source` carries one of our own errors.
+    pub(crate) fn of_io(name: &str, source: io::Error) -> Error {
+        source.downcast().unwrap_or_else(|source| Error::io(name, source))
+    }
+
     /// A callback's own error, which ends the run whatever the policy.
     pub fn other(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Error {
         Error::Other(error.into())
@@ -55,6 +61,32 @@ impl Error {
     /// The kind and place of a fault in the data.
     pub fn diagnostic(&self) -> Option<&Diagnostic<'static>> {
         if let Error::Data(diagnostic) = self { Some(diagnostic) } else { None }
+    }
+
+    /// Whether the reader of the main output has closed its pipe, which is no failure. No other closed pipe
+    /// has the kind `BrokenPipe`.
+    pub fn is_closed_output(&self) -> bool {
+        matches!(self, Error::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe)
+    }
+
+    /// For an error of anything but the main output: a closed pipe there is a failure like any other, and the
+    /// message names its `consequence`.
+    #[must_use]
+    pub fn of_other_pipe(self, consequence: &str) -> Error {
+        match self {
+            Error::Io { name, source } if source.kind() == io::ErrorKind::BrokenPipe => {
+                Error::io(name, io::Error::other(format!("the pipe was closed, so {consequence}")))
+            }
+            other => other,
+        }
+    }
+
+    /// The diagnostic that makes `line` a bad line, if this error is about data; or else the error itself.
+    pub(crate) fn into_bad_line(self, line: Line<'_>) -> Result<Diagnostic<'_>> {
+        match self {
+            Error::Data(diagnostic) => Ok(diagnostic.in_line(line)),
+            other => Err(other),
+        }
     }
 }
 
@@ -105,7 +137,7 @@ impl From<jsonl_core::DeserializeError> for Error {
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Error {
-        error.downcast().unwrap_or_else(|source| Error::io("", source))
+        Error::of_io("", error)
     }
 }
 

@@ -20,13 +20,17 @@
 //! ```
 //!
 //! [`Pipeline`] adds options, an ordered map, a fold and the handling of bad lines. [`Writer`] writes.
+//! [`job`] is what the commands are built on.
 
+mod chunker;
 mod compression;
-mod cut;
+mod cursor;
 mod diagnostic;
 mod engine;
 mod error;
+mod file_id;
 mod input;
+pub mod job;
 #[cfg(feature = "simd-json")]
 mod mutable;
 mod options;
@@ -35,6 +39,7 @@ mod parallel;
 mod pipeline;
 mod reader;
 mod source;
+mod wait;
 
 pub use compression::Compression;
 pub use diagnostic::{Diagnostic, Severity};
@@ -43,22 +48,15 @@ pub use error::{Error, Result};
 pub use jsonl_core::DeserializeError;
 pub use jsonl_core::{
     BadLine, Elements, ErrorKind, Finding, Kernel, KernelError, Kind, LineCount, Lines, Members, Number,
-    ParseOptions, Parser, Paths, PointerError, PushParser, Record, Records, Style, Text, Validator, Value,
-    ValueError, WriteError, Writer as RecordBuilder, check_line, count_lines, is_blank, media,
+    ParseOptions, Parser, Paths, PointerError, PushParser, Record, Records, Row, RowBatch, Rows, Style, Text,
+    Validator, Value, ValueError, WriteError, Writer as RecordBuilder, check_line, count_lines, is_blank,
+    media,
 };
 #[cfg(feature = "simd-json")]
 pub use mutable::to_simd_json;
 pub use options::{Cancel, Encoding, OnError, Options};
-pub use output::{Sink, Writer};
+pub use output::{Format, Sink, SinkOptions, Writer};
 pub use parallel::for_each;
 pub use pipeline::{Pipeline, Progress, Summary};
 pub use reader::Reader;
 pub use source::Source;
-
-/// What the jobs and bindings of this project build on. It may change in any release.
-#[doc(hidden)]
-pub mod job {
-    pub use crate::engine::{Chunk, Log, Turn};
-    pub use crate::input::{Decoded, Got};
-    pub use crate::reader::Cursor;
-}

@@ -19,7 +19,13 @@ pub enum OnError {
 
 /// Ends runs from another thread. Clones share one state, and it cannot be reset.
 #[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+pub struct Cancel(Arc<CancelState>);
+
+#[derive(Debug, Default)]
+struct CancelState {
+    is_cancelled: AtomicBool,
+    parent: Option<Cancel>,
+}
 
 impl Cancel {
     /// A token that is not cancelled.
@@ -29,12 +35,24 @@ impl Cancel {
 
     /// Makes each run with this token return [`Error::Cancelled`] soon. It is safe in a signal handler.
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.is_cancelled.store(true, Ordering::Relaxed);
     }
 
     /// [`Error::Cancelled`] if [`Cancel::cancel`] was called.
+    #[inline]
     pub fn check(&self) -> Result<()> {
-        if self.0.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// A token that is cancelled with this one, and also by itself.
+    pub(crate) fn child(&self) -> Cancel {
+        Cancel(Arc::new(CancelState { is_cancelled: AtomicBool::new(false), parent: Some(self.clone()) }))
+    }
+
+    #[inline]
+    fn is_cancelled(&self) -> bool {
+        let mut tokens = std::iter::successors(Some(self), |token| token.0.parent.as_ref());
+        tokens.any(|token| token.0.is_cancelled.load(Ordering::Relaxed))
     }
 }
 
@@ -126,7 +144,7 @@ impl Options {
         Self { parse: self.parse.max_record_size(bytes), ..self }
     }
 
-    /// Uses this kernel, in place of the one that `JSONL_KERNEL` names or else the fastest.
+    /// Uses this kernel, instead of the one that `JSONL_KERNEL` names or else the fastest.
     #[must_use]
     pub fn kernel(self, kernel: Kernel) -> Self {
         Self { kernel: Some(kernel), ..self }
@@ -161,17 +179,17 @@ impl Options {
         }
     }
 
-    #[doc(hidden)]
+    /// What happens at a bad line.
     pub fn get_on_error(&self) -> OnError {
         self.on_error
     }
 
-    #[doc(hidden)]
+    /// The token that ends the run.
     pub fn get_cancel(&self) -> &Cancel {
         &self.cancel
     }
 
-    #[doc(hidden)]
+    /// The bytes that a thread takes at a time.
     pub fn get_chunk_size(&self) -> usize {
         self.chunk_size
     }

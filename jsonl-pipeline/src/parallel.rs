@@ -25,7 +25,7 @@ impl Pipeline<'_> {
         visit: impl Fn(Record<'_>) -> Result<()> + Sync,
     ) -> Result<()> {
         self.run(
-            source.into(),
+            vec![source.into()],
             || (),
             |(), chunk, ()| chunk.for_each_record(&visit),
             |(), _| Ok(ControlFlow::Continue(())),
@@ -53,14 +53,14 @@ impl Pipeline<'_> {
         mut take: impl FnMut(T) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
         self.run(
-            source.into(),
+            vec![source.into()],
             || (),
             |(), chunk, mapped: &mut Vec<(u64, T)>| {
                 chunk.for_each_record(|record| map(record).map(|value| mapped.push((record.line(), value))))
             },
-            |mapped, turn| {
+            |mapped, chunk| {
                 for (line, value) in mapped.drain(..) {
-                    turn.settle(line)?;
+                    chunk.report_before(line)?;
                     if take(value)?.is_break() {
                         return Ok(ControlFlow::Break(()));
                     }
@@ -81,7 +81,7 @@ impl Pipeline<'_> {
     ) -> Result<A> {
         let mut total = init();
         self.run(
-            source.into(),
+            vec![source.into()],
             || (),
             |(), chunk, part: &mut Option<A>| {
                 let part = part.insert(init());

@@ -1,13 +1,14 @@
 //! Where bytes come from.
 
+use crate::file_id::FileId;
 use crate::{Error, Result};
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Seek};
 use std::ops::{Deref, Range};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
-/// An input. Compression and encoding are told from its first bytes, never from its name.
+/// An input. Compression and encoding are detected from its first bytes, never from its name.
 ///
 /// Paths and byte slices convert into one, so most calls take them as they are.
 pub struct Source<'a> {
@@ -15,14 +16,33 @@ pub struct Source<'a> {
     pub(crate) origin: Origin<'a>,
     pub(crate) range: Option<Range<u64>>,
     pub(crate) map: bool,
-    pub(crate) continuation: Option<Continuation>,
+    /// The bytes are known to be UTF-8, whatever they look like and whatever the options say.
+    pub(crate) is_decoded: bool,
+    /// Where an open file's input starts, if its position is moved as it is read.
+    pub(crate) consumed_from: Option<u64>,
+    /// The file behind a reader.
+    pub(crate) backing: Option<FileId>,
+    pub(crate) place: Place,
+    /// What an earlier pass found, if this is a second one.
+    pub(crate) extent: Option<Extent>,
 }
 
-/// Where a source starts within a larger input. The lines before it are counted only if a diagnostic needs them.
-#[derive(Clone)]
-pub(crate) struct Continuation {
-    pub offset: u64,
-    pub lines_before: Arc<LazyLock<u64, Box<dyn FnOnce() -> u64 + Send>>>,
+/// Where a source lies within a larger input, for its diagnostics.
+#[derive(Clone, Default)]
+pub(crate) enum Place {
+    #[default]
+    Whole,
+    /// The lines of the byte range that starts at `start`. `offset` is added to their offsets.
+    InRange { start: u64, offset: u64 },
+    /// The lines before it are counted only if a diagnostic needs them.
+    Continuation { offset: u64, lines_before: Arc<LazyLock<u64, Box<dyn FnOnce() -> u64 + Send>>> },
+}
+
+/// The records that a pass accepted.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Extent {
+    pub records: u64,
+    pub last_line: u64,
 }
 
 pub(crate) enum Origin<'a> {
@@ -53,7 +73,17 @@ impl Deref for Memory<'_> {
 
 impl<'a> Source<'a> {
     fn new(name: impl Into<String>, origin: Origin<'a>) -> Self {
-        Source { name: name.into(), origin, range: None, map: false, continuation: None }
+        Source {
+            name: name.into(),
+            origin,
+            range: None,
+            map: false,
+            is_decoded: false,
+            consumed_from: None,
+            backing: None,
+            place: Place::Whole,
+            extent: None,
+        }
     }
 
     /// A file, opened when reading starts. Each thread reads its own pieces of a plain one.
@@ -67,11 +97,12 @@ impl<'a> Source<'a> {
     }
 
     /// Standard input, named `<stdin>`. What `std::io::stdin` has already buffered is not seen.
+    /// A regular file is left at the end of what was read; see [`Source::consuming`].
     pub fn stdin() -> Result<Self> {
         #[cfg(unix)]
         let source = {
             let descriptor = std::os::fd::AsFd::as_fd(&std::io::stdin()).try_clone_to_owned();
-            descriptor.map(|descriptor| Self::file(descriptor.into()))
+            descriptor.map(|descriptor| Self::file(descriptor.into()).consuming())
         };
         #[cfg(not(unix))]
         let source = Ok(Self::reader(std::io::stdin()));
@@ -108,13 +139,32 @@ impl<'a> Source<'a> {
     /// line 1 is the range's first. It needs plain UTF-8, in a regular file or in memory.
     #[must_use]
     pub fn range(self, range: Range<u64>) -> Self {
-        Self { range: Some(range), ..self }
+        let place = match self.place {
+            Place::Whole if range.start > 0 => Place::InRange { start: range.start, offset: 0 },
+            place => place,
+        };
+        Self { range: Some(range), place, ..self }
     }
 
-    /// Maps a large regular file into memory, in place of reading it.
+    /// Moves an open regular file's position past what is read, so that the next reader of the descriptor
+    /// goes on from there. The input starts where the file stands now.
+    #[must_use]
+    pub fn consuming(self) -> Self {
+        let Origin::File(file) = &self.origin else { return self };
+        let consumed_from = FileId::of_file(file).and_then(|_| (&**file).stream_position().ok());
+        Self { consumed_from, ..self }
+    }
+
+    /// Says which file a [`Source::reader`] reads, so that no output destroys it.
+    #[must_use]
+    pub fn backed_by(self, file: &File) -> Self {
+        Self { backing: FileId::of_file(file), ..self }
+    }
+
+    /// Maps a large regular file into memory, instead of reading it.
     ///
     /// # Safety
-    /// Nothing may change or cut the file while it is read. A cut raises `SIGBUS`.
+    /// Nothing may change the file while it is read. Truncating it raises `SIGBUS`.
     #[must_use]
     #[allow(unsafe_code)]
     pub unsafe fn mapped(self) -> Self {
@@ -128,18 +178,32 @@ impl<'a> Source<'a> {
 
     /// A second source of the same bytes, unless they can be read only once, as those of a pipe.
     pub fn try_clone(&self) -> Option<Self> {
-        let origin = match &self.origin {
-            Origin::Path(path) if path.is_file() => Origin::Path(path.clone()),
-            Origin::File(file)
-                if cfg!(unix) && file.metadata().is_ok_and(|about| about.is_file() && about.len() > 0) =>
-            {
-                Origin::File(file.clone())
+        let is_stored = match &self.origin {
+            Origin::Path(path) => path.is_file(),
+            Origin::File(file) => {
+                cfg!(unix) && file.metadata().is_ok_and(|about| about.is_file() && about.len() > 0)
             }
-            Origin::Memory(memory) => Origin::Memory(memory.clone()),
-            _ => return None,
+            Origin::Memory(_) | Origin::Reader(_) => true,
         };
-        let (name, range, continuation) = (self.name.clone(), self.range.clone(), self.continuation.clone());
-        Some(Source { name, origin, range, map: self.map, continuation })
+        self.duplicate().filter(|_| is_stored)
+    }
+
+    /// None for a reader.
+    pub(crate) fn duplicate(&self) -> Option<Self> {
+        let origin = match &self.origin {
+            Origin::Path(path) => Origin::Path(path.clone()),
+            Origin::File(file) => Origin::File(file.clone()),
+            Origin::Memory(memory) => Origin::Memory(memory.clone()),
+            Origin::Reader(_) => return None,
+        };
+        Some(Source {
+            name: self.name.clone(),
+            origin,
+            range: self.range.clone(),
+            backing: None,
+            place: self.place.clone(),
+            ..*self
+        })
     }
 
     /// The path, if the source was made from one.
@@ -148,23 +212,49 @@ impl<'a> Source<'a> {
     }
 
     /// Makes diagnostics count from the start of a larger input: `offset` bytes and some lines earlier.
-    #[doc(hidden)]
+    /// `lines_before` is called only if a diagnostic needs it.
     #[must_use]
     pub fn continuing(self, offset: u64, lines_before: impl FnOnce() -> u64 + Send + 'static) -> Self {
         let lines_before = Arc::new(LazyLock::new(Box::new(lines_before) as Box<dyn FnOnce() -> u64 + Send>));
-        Self { continuation: Some(Continuation { offset, lines_before }), ..self }
+        Self { place: Place::Continuation { offset, lines_before }, ..self }
+    }
+
+    /// Makes diagnostics those of [`Source::range`], for a stream whose caller has found the range's lines:
+    /// the range starts at byte `start`, and its first line at byte `offset`.
+    #[must_use]
+    pub fn lines_of_range(self, start: u64, offset: u64) -> Self {
+        let place = if start > 0 { Place::InRange { start, offset } } else { Place::Whole };
+        Self { place, is_decoded: true, ..self }
     }
 
     /// Whether the source is plain UTF-8 that can be read at any offset, as a byte range needs.
-    #[doc(hidden)]
     pub fn is_plain(&self, options: &crate::Options) -> bool {
         let opened = self.try_clone().map(|copy| crate::input::open(copy.range(0..0), options));
         matches!(opened, Some(Ok(_)))
     }
 
-    #[doc(hidden)]
+    /// The byte range, if one was set.
     pub fn get_range(&self) -> Option<Range<u64>> {
         self.range.clone()
+    }
+
+    /// Whether opening or reading may have to wait for another program, as with a pipe.
+    pub(crate) fn is_live(&self) -> bool {
+        match &self.origin {
+            Origin::Path(path) => path.metadata().is_ok_and(|about| !about.is_file()),
+            Origin::File(file) => !file.metadata().is_ok_and(|about| about.is_file()),
+            Origin::Memory(_) => false,
+            Origin::Reader(_) => true,
+        }
+    }
+
+    /// The regular file that is read, if any.
+    pub(crate) fn file_id(&self) -> Option<FileId> {
+        match &self.origin {
+            Origin::Path(path) => FileId::of_path(path),
+            Origin::File(file) => FileId::of_file(file),
+            Origin::Memory(_) | Origin::Reader(_) => self.backing.clone(),
+        }
     }
 }
 

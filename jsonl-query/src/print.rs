@@ -1,7 +1,7 @@
 //! Writes results in the layout asked for.
 
 use crate::value::{Numbers, Val, unlimited_parser};
-use jsonl_pipeline::{Parser, Style};
+use jsonl_pipeline::{Format, Parser, Style};
 
 /// How results are written. The default is one compact JSON value a line.
 #[derive(Clone, Copy, Default)]
@@ -32,7 +32,12 @@ impl Layout {
     /// Writes no LF after a result.
     #[must_use]
     pub fn joined(self, is_joined: bool) -> Self {
-        Layout { is_joined, ..self }
+        Self { is_joined, ..self }
+    }
+
+    /// What results in this layout make up.
+    pub fn format(&self) -> Format {
+        if self.is_raw || self.is_joined { Format::Custom } else { Format::of_style(self.style) }
     }
 }
 

@@ -12,7 +12,8 @@ fn digest(paths: &Paths, record: Value<'_>) -> Result<u64> {
 }
 
 fn by_reader(input: &[u8], paths: &Paths) -> Result<u64> {
-    let (mut reader, mut total) = (Reader::new(input, Options::new())?, 0u64);
+    let mut reader = Reader::new(input, Options::new())?;
+    let mut total = 0u64;
     while let Some(record) = reader.next_record()? {
         total = total.wrapping_add(digest(paths, record.value())?);
     }

@@ -2,9 +2,10 @@
 #![allow(unsafe_code)]
 
 use crate::error::{OrRaise, exception};
-use crate::input::{Input, Policy};
-use jsonl_ops::Fields;
-use jsonl_ops::arrow::{ArrowSchema, CHUNK_SIZE, Stream, Survey, Table, export_schema};
+use crate::input::Input;
+use crate::policy::Policy;
+use jsonl_arrow::{ArrowSchema, CHUNK_SIZE, Stream, Survey, Table, export_schema};
+use jsonl_pipeline::job::{Fields, Job};
 use jsonl_pipeline::{Error, Options};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
@@ -18,13 +19,13 @@ pub struct ArrowData {
     table: Arc<Table>,
     input: Arc<Input>,
     options: Options,
-    /// With an inferred schema, bad lines were met in that pass, and streams meet none.
-    is_inferred: bool,
+    /// None with an inferred schema: bad lines were met in that pass, and streams meet none.
+    policy: Option<Policy>,
     last_pass: Arc<Mutex<Pass>>,
 }
 
 struct Pass {
-    policy: Policy,
+    skipped: u64,
     error: Option<PyErr>,
 }
 
@@ -40,13 +41,14 @@ pub fn read_arrow(
     fields: Option<Vec<String>>,
     refuses_other_keys: bool,
     max_held: usize,
-    handler: Option<Py<PyAny>>,
+    on_error: Policy,
 ) -> PyResult<ArrowData> {
-    let (input, policy) = (Arc::new(input), Policy::new(handler));
+    let input = Arc::new(input);
     let options = input.options(Options::new().chunk_size(CHUNK_SIZE)).or_raise(py)?;
     let fields = fields.map(Fields::new).transpose().or_raise(py)?;
     // SAFETY: only the table reads the source. `ArrowData` holds the input, and so does each stream's pipeline.
     let (source, pipeline) = unsafe { input.open(py, options.clone()) };
+    let mut skipped = 0;
     let table = match &schema {
         Some(capsule) => {
             // SAFETY: a capsule of this name holds a `struct ArrowSchema`, and is alive for the call.
@@ -54,13 +56,16 @@ pub fn read_arrow(
                 unsafe { capsule.pointer_checked(Some(c"arrow_schema"))?.cast::<ArrowSchema>().as_ref() };
             Table::with_schema(schema, vec![source], fields, refuses_other_keys)
         }
-        None => py.detach(|| Table::infer(&mut policy.govern(pipeline), vec![source], fields, max_held)),
+        None => py.detach(|| {
+            let mut job = Job::without_output(on_error.apply(pipeline), vec![source])?;
+            Table::infer(&mut job, fields, max_held).inspect(|_| skipped = job.summary().skipped)
+        }),
     };
     let mut table = table.or_raise(py)?;
     // The copy of a file object is a file like any other.
     table.set_threads(input.settings.threads.unwrap_or(0));
-    let last_pass = Arc::new(Mutex::new(Pass { policy, error: None }));
-    Ok(ArrowData { table: Arc::new(table), input, options, is_inferred: schema.is_none(), last_pass })
+    let last_pass = Arc::new(Mutex::new(Pass { skipped, error: None }));
+    Ok(ArrowData { table: Arc::new(table), input, options, policy: schema.map(|_| on_error), last_pass })
 }
 
 /// A few records that lead to the same schema as all of the input's.
@@ -69,14 +74,16 @@ pub fn survey<'py>(
     py: Python<'py>,
     input: Input,
     fields: Option<Vec<String>>,
-    handler: Option<Py<PyAny>>,
+    on_error: Policy,
 ) -> PyResult<Bound<'py, PyBytes>> {
     let input = Arc::new(input);
     let options = input.options(Options::new()).or_raise(py)?;
-    let (source, mut pipeline) = (input.source(py), Policy::new(handler).govern(input.pipeline(options)));
+    let mut job =
+        Job::without_output(on_error.apply(input.pipeline(options)), vec![input.source(py)]).or_raise(py)?;
     let examples = py.detach(|| {
-        let (mut survey, fields) = (Survey::default(), fields.map(Fields::new).transpose()?);
-        survey.read(&mut pipeline, source, fields.as_ref()).and_then(|()| survey.examples())
+        let fields = fields.map(Fields::new).transpose()?;
+        let mut survey = Survey::default();
+        survey.read(&mut job, fields.as_ref()).and_then(|()| survey.examples())
     });
     Ok(PyBytes::new(py, &examples.or_raise(py)?))
 }
@@ -96,16 +103,22 @@ impl ArrowData {
     ) -> PyResult<Bound<'py, PyCapsule>> {
         drop(requested_schema);
         let mut pipeline = self.input.pipeline(self.options.clone());
-        if !self.is_inferred {
-            let mut pass = lock(&self.last_pass);
-            pass.policy = pass.policy.afresh();
-            pipeline = pass.policy.govern(pipeline);
+        if let Some(policy) = &self.policy {
+            lock(&self.last_pass).skipped = 0;
+            pipeline = policy.apply(pipeline);
         }
         let earlier = lock(&self.last_pass).error.take();
         drop(earlier);
         let pass = self.last_pass.clone();
-        let batches =
-            self.table.clone().batches(pipeline).map(move |batch| batch.map_err(|error| keep(error, &pass)));
+        let counts = self.policy.is_some();
+        let mut batches = self.table.clone().batches(pipeline);
+        let batches = std::iter::from_fn(move || {
+            let batch = batches.next();
+            if counts {
+                lock(&pass).skipped = batches.summary().skipped;
+            }
+            Some(batch?.map_err(|error| keep(error, &pass)))
+        });
         PyCapsule::new_with_value(
             py,
             Stream::new(self.table.schema().clone(), batches),
@@ -116,7 +129,7 @@ impl ArrowData {
     /// The number of bad lines that the last pass over the input skipped.
     #[getter]
     fn skipped(&self) -> u64 {
-        lock(&self.last_pass).policy.skipped()
+        lock(&self.last_pass).skipped
     }
 
     /// The exception that ended the last stream, or None. Only its text reaches the stream's consumer.

@@ -1,4 +1,4 @@
-//! What a reader remembers from record to record. Each thing has one place, which a newcomer takes, so
+//! What a reader remembers from record to record. The caches are direct-mapped, so
 //! that memory stays fixed however many distinct keys there are.
 
 use crate::strings::{self, Made};
@@ -109,7 +109,8 @@ pub struct Key {
 impl Layout {
     /// `dict` was made from `object`. None if a key is repeated, or the keys take too much room.
     pub fn new(object: Value<'_>, dict: &Bound<'_, PyDict>) -> PyResult<Option<Box<Layout>>> {
-        let (py, spelled) = (dict.py(), || object.members().map(|(key, _)| key.raw()));
+        let py = dict.py();
+        let spelled = || object.members().map(|(key, _)| key.raw());
         let bytes: usize = spelled().map(str::len).sum();
         if dict.len() > MOST_LAYOUT_KEYS || bytes > MOST_LAYOUT_BYTES || dict.len() != object.len() {
             return Ok(None);

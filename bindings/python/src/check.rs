@@ -4,7 +4,7 @@ use crate::error::{OrRaise, diagnostic};
 use crate::input::Input;
 use crate::output::Output;
 use jsonl_ops::{Job, Outcome};
-use jsonl_pipeline::{Diagnostic, Error, OnError, Options, Result, Severity, Sink};
+use jsonl_pipeline::{Diagnostic, Options, Result, Severity};
 use pyo3::prelude::*;
 use std::sync::Arc;
 
@@ -24,18 +24,14 @@ pub fn repair(
     output: Output,
     rejects: Option<Output>,
     close_truncated: bool,
-    is_only_copy: bool,
     most_listed: u64,
 ) -> Findings<'_> {
-    let settings = jsonl_ops::repair::Settings { close_truncated, max_warnings: most_listed };
-    run(py, input, Some(output), rejects, most_listed, |job| {
-        match jsonl_ops::repair::run(job, &settings)? {
-        Outcome::FoundBadLines if is_only_copy => Err(Error::Usage(
-            "the file is left as it was, since not every line could be mended; keep those lines with rejects=".into(),
-        )),
-        outcome => Ok(outcome),
-    }
-    })
+    let settings = jsonl_ops::repair::Settings {
+        close_truncated,
+        max_warnings: most_listed,
+        may_replace_other_files: true,
+    };
+    run(py, input, Some(output), rejects, most_listed, |job| jsonl_ops::repair::run(job, &settings))
 }
 
 fn run<'py>(
@@ -47,9 +43,11 @@ fn run<'py>(
     body: impl FnOnce(&mut Job<'_>) -> Result<Outcome> + Send,
 ) -> Findings<'py> {
     let input = Arc::new(input);
-    let options = input.options(Options::new().on_error(OnError::Skip)).or_raise(py)?;
-    let (sources, pipeline) = (vec![input.source(py)], input.pipeline(options));
-    let (mut listed, mut errors) = (Vec::<Diagnostic<'static>>::new(), 0);
+    let options = input.options(Options::new()).or_raise(py)?;
+    let sources = vec![input.source(py)];
+    let pipeline = input.pipeline(options);
+    let mut listed = Vec::<Diagnostic<'static>>::new();
+    let mut errors = 0;
     let summary = py.detach(|| {
         let mut pipeline = pipeline.on_diagnostic(|found| {
             errors += u64::from(found.severity == Severity::Error);
@@ -61,11 +59,12 @@ fn run<'py>(
         if let Some(rejects) = rejects {
             pipeline = pipeline.rejects(rejects.open()?);
         }
-        let sink = output.map_or_else(|| Ok(Sink::writer(std::io::sink())), Output::open)?;
-        let mut job = Job { pipeline, sources, sink };
-        body(&mut job)?;
-        let summary = job.pipeline.summary();
-        job.finish().map(|()| summary)
+        let job = match output {
+            Some(output) => Job::new(pipeline, sources, output.open()?)?,
+            None => Job::without_output(pipeline, sources)?,
+        };
+        let (outcome, summary) = job.run(body);
+        outcome.map(|_| summary)
     });
     let summary = summary.or_raise(py)?;
     let listed = listed.iter().map(|found| diagnostic(py, found)).collect::<PyResult<_>>()?;

@@ -67,7 +67,8 @@ impl Decoder {
         record: Value<'_>,
         projection: &Projection,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (Projection(fields, keys), row) = (projection, PyDict::new(py));
+        let Projection(fields, keys) = projection;
+        let row = PyDict::new(py);
         fields.try_for_each(record, |index, value| {
             let value = value.map(|value| self.whole(py, value, Site::ROOT.child(index)));
             row.set_item(&keys[index], value.transpose().map_err(|error| *error)?)
@@ -111,7 +112,8 @@ impl Decoder {
             }
             _ => (PyDict::new(py), false),
         };
-        let (expected, mut has_missed) = (layout.as_ref().map_or(&[][..], |layout| &layout.keys), false);
+        let expected = layout.as_ref().map_or(&[][..], |layout| &layout.keys);
+        let mut has_missed = false;
         for (index, (key, value)) in object.members().enumerate() {
             let value = self.value(py, value, site.child(index), unfilled)?;
             match expected.get(index) {

@@ -1,13 +1,13 @@
-//! A source, its options and its policy for bad lines, as the package hands them over.
+//! A source and its options, as the package hands them over.
 
-use crate::error::{OrRaise, call_python, data_error};
-use jsonl_pipeline::{Diagnostic, OnError, Options, Pipeline, Reader, Result, Source};
+use crate::descriptor::file_of;
+use crate::error::{OrRaise, call_python};
+use jsonl_pipeline::{Options, Pipeline, Reader, Result, Source};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 /// Taking the GIL can cost a wait behind other threads, so signals are not looked at for each chunk.
@@ -49,6 +49,9 @@ pub struct Input {
     origin: Origin,
     name: String,
     pub settings: Settings,
+    /// Where a byte range starts and where its first line does, if the stream gives just that range's lines.
+    lines_of_range: Option<(u64, u64)>,
+    descriptor: Option<i32>,
 }
 
 #[derive(FromPyObject)]
@@ -87,12 +90,20 @@ impl Input {
             Origin::Path(path) => Source::path(path),
             Origin::Stream(read) => Source::reader(Stream(read.clone_ref(py))),
         };
-        let source = source.named(&self.name);
+        let mut source = source.named(&self.name);
+        if let Some((start, offset)) = self.lines_of_range {
+            source = source.lines_of_range(start, offset);
+        }
+        if let Some(file) = file_of(self.descriptor) {
+            source = source.backed_by(&file);
+        }
         if let Some((start, end)) = self.settings.byte_range { source.range(start..end) } else { source }
     }
 
     pub fn pipeline(self: &Arc<Self>, options: Options) -> Pipeline<'static> {
-        let (input, caller, mut checked) = (self.clone(), std::thread::current().id(), Instant::now());
+        let input = self.clone();
+        let caller = std::thread::current().id();
+        let mut checked = Instant::now();
         Pipeline::new(options).on_progress(move |_| {
             let _kept_alive = &input;
             // An Arrow consumer may read on a thread of its own while the caller holds the GIL.
@@ -121,42 +132,5 @@ impl io::Read for Stream {
         let too_long = || io::Error::other("`read` returned more bytes than it was asked for");
         buffer.get_mut(..piece.len()).ok_or_else(too_long)?.copy_from_slice(&piece);
         Ok(piece.len())
-    }
-}
-
-/// What becomes of bad lines, and how many were skipped.
-#[derive(Clone)]
-pub struct Policy {
-    /// Takes a `DataError`, and raises to stop. Without one, lines are skipped unseen.
-    handler: Option<Arc<Py<PyAny>>>,
-    skipped: Arc<AtomicU64>,
-}
-
-impl Policy {
-    pub fn new(handler: Option<Py<PyAny>>) -> Self {
-        Policy { handler: handler.map(Arc::new), skipped: Arc::default() }
-    }
-
-    /// The same with a count of its own.
-    pub fn afresh(&self) -> Self {
-        Policy { handler: self.handler.clone(), skipped: Arc::default() }
-    }
-
-    pub fn skipped(&self) -> u64 {
-        self.skipped.load(Ordering::Relaxed)
-    }
-
-    pub fn handle(&self, found: &Diagnostic<'_>) -> Result<()> {
-        if let Some(handler) = &self.handler {
-            call_python(|py| handler.call1(py, (data_error(py, found)?,)).map(drop))?;
-        }
-        self.skipped.fetch_add(1, Ordering::Relaxed);
-        Ok(())
-    }
-
-    pub fn govern(&self, mut pipeline: Pipeline<'static>) -> Pipeline<'static> {
-        let policy = self.clone();
-        *pipeline.options_mut() = pipeline.options().clone().on_error(OnError::Skip);
-        pipeline.on_diagnostic(move |found| policy.handle(found))
     }
 }

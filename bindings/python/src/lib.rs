@@ -4,12 +4,14 @@ mod arrow;
 mod cache;
 mod check;
 mod decode;
+mod descriptor;
 mod encode;
 mod error;
 mod exclusive;
 mod input;
 mod lines;
 mod output;
+mod policy;
 mod push;
 mod reader;
 mod strings;
@@ -22,7 +24,8 @@ mod _native {
         arrow::{ArrowData, read_arrow, survey},
         check::{repair, validate},
         input::is_plain,
-        push::PushParser,
+        policy::check_policy,
+        push::{BadLine, PushParser},
         reader::{Reader, read},
         writer::Writer,
     };

@@ -1,13 +1,11 @@
 //! Chunks that other threads have parsed, or run a query on, for the reader to make values of.
 
-use jsonl_ops::pull::{ChunkRecords, Convert};
 use jsonl_ops::query::{Filter, write_to_stderr};
-use jsonl_pipeline::{Cancel, Error, ParseOptions, Parser, Record, Records, Result};
+use jsonl_pipeline::job::Chunk;
+use jsonl_pipeline::{Error, ParseOptions, Parser, Record, Records, Result};
 
 /// A filter can give any amount for a chunk, and all of that waits in memory for the reader.
 const MOST_RESULTS_A_CHUNK: usize = 1 << 30;
-
-pub struct Prepare(pub Option<Filter>);
 
 /// Valid lines with their tape.
 #[derive(Default)]
@@ -21,36 +19,33 @@ pub struct Lines {
     origin: usize,
 }
 
-impl Convert for Prepare {
-    type Batch = Lines;
-
-    fn convert(&self, records: ChunkRecords<'_, '_>, cancel: &Cancel, lines: &mut Lines) -> Result<()> {
+impl Lines {
+    /// Takes the records of `chunk`, or the results of `filter` on them.
+    pub fn fill(&mut self, chunk: &mut Chunk<'_>, filter: Option<&Filter>) -> Result<()> {
         let mut runner =
-            self.0.as_ref().map(|filter| filter.runner().cancel(cancel).on_message(write_to_stderr));
-        let each = |record: &Record<'_>| {
-            if lines.bytes.len() > MOST_RESULTS_A_CHUNK {
+            filter.map(|filter| filter.runner().cancel(chunk.cancel()).on_message(write_to_stderr));
+        let each = |record: Record<'_>| {
+            if self.bytes.len() > MOST_RESULTS_A_CHUNK {
                 return Err(Error::Usage(
                     "the results for one chunk are over 1 GiB; lower chunk_size".into(),
                 ));
             }
             let result = match &mut runner {
-                Some(runner) => runner.run(record, &mut lines.bytes),
+                Some(runner) => runner.run(&record, &mut self.bytes),
                 None => {
-                    lines.bytes.extend_from_slice(record.raw().as_bytes());
-                    lines.bytes.push(b'\n');
+                    self.bytes.extend_from_slice(record.raw().as_bytes());
+                    self.bytes.push(b'\n');
                     Ok(())
                 }
             };
-            lines.origins.push((lines.bytes.len() as u64, record.line()));
+            self.origins.push((self.bytes.len() as u64, record.line()));
             result
         };
-        let result = records.for_each(each);
-        lines.parse();
+        let result = chunk.for_each_record(each);
+        self.parse();
         result
     }
-}
 
-impl Lines {
     #[allow(unsafe_code)]
     fn parse(&mut self) {
         self.records = None;

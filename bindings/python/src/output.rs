@@ -1,11 +1,12 @@
 //! Where output goes, as the package hands it over.
 
+use crate::descriptor::file_of;
 use crate::error::call_python;
-use jsonl_pipeline::{Compression, Error, Result, Sink};
+use jsonl_pipeline::{Result, Sink, SinkOptions};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::PathBuf;
 
 /// Mirrors `jsonl._output.Output`.
 #[derive(FromPyObject)]
@@ -13,6 +14,7 @@ pub struct Output {
     target: Target,
     append: bool,
     compression: Option<String>,
+    descriptor: Option<i32>,
 }
 
 #[derive(FromPyObject)]
@@ -24,43 +26,32 @@ enum Target {
 
 impl Output {
     pub fn open(self) -> Result<Sink<'static>> {
-        let compression: Option<Compression> = self.compression.map(|name| name.parse()).transpose()?;
-        let sink = match self.target {
-            Target::Path(path) if self.append => {
-                if let (Some(wanted), Some(found)) = (compression, compression_of(&path))
-                    && wanted != found
-                {
-                    let (path, found, wanted) = (path.display(), found.name(), wanted.name());
-                    return Err(Error::Usage(format!(
-                        "{path}: its compression is {found}, so {wanted} cannot be added"
-                    )));
-                }
-                Sink::append(path)?
+        let mut options = SinkOptions::new().while_waiting(|| call_python(|py| py.check_signals()));
+        if let Some(name) = self.compression {
+            options = options.compression(name.parse()?);
+        }
+        match self.target {
+            Target::Path(path) if self.append => options.append(path),
+            Target::Path(path) => options.create(path),
+            Target::Stream(stream) => {
+                let sink = options.writer(Stream(stream));
+                Ok(if let Some(file) = file_of(self.descriptor) { sink.backed_by(&file) } else { sink })
             }
-            Target::Path(path) => Sink::create(path)?,
-            Target::Stream(stream) => Sink::writer(Stream(stream)),
-        };
-        Ok(if let Some(compression) = compression { sink.compression(compression) } else { sink })
+        }
     }
 
-    /// The file that is replaced when the sink is finished, if any, as an output that adds to it.
-    pub fn sequel(&self) -> Option<Output> {
+    /// The same path as an output that adds to it.
+    pub fn appending(&self) -> Option<Output> {
         match &self.target {
-            Target::Path(path) if !self.append => Some(Output {
+            Target::Path(path) => Some(Output {
                 target: Target::Path(path.clone()),
                 append: true,
                 compression: self.compression.clone(),
+                descriptor: None,
             }),
-            _ => None,
+            Target::Stream(_) => None,
         }
     }
-}
-
-/// None if the file is empty or cannot be read.
-fn compression_of(path: &Path) -> Option<Compression> {
-    let mut start = Vec::new();
-    std::fs::File::open(path).ok()?.take(10).read_to_end(&mut start).ok()?;
-    (!start.is_empty()).then(|| Compression::of_bytes(&start))
 }
 
 struct Stream(Py<PyAny>);

@@ -1,16 +1,29 @@
 //! The parser for bytes that arrive in pieces.
 
 use crate::decode::Decoder;
-use crate::error::{OrRaise, data_error};
+use crate::error::OrRaise;
 use crate::input::Settings;
-use jsonl_pipeline::{BadLine, Diagnostic, Options, Record};
+use crate::policy::Policy;
+use jsonl_pipeline::{Diagnostic, Options, Pipeline, Record};
 use pyo3::prelude::*;
 
-/// Each call returns the lines that it completes: a value for a record, and a `DataError` for a bad line.
+/// Each call returns the lines that it completes: a value for a record, and a `BadLine` for any other.
 #[pyclass(module = "jsonl._native")]
 pub struct PushParser {
     parser: jsonl_pipeline::PushParser,
     decoder: Decoder,
+}
+
+/// A bad line that waits among the records until it is due.
+#[pyclass(module = "jsonl._native", frozen)]
+pub struct BadLine(Diagnostic<'static>);
+
+#[pymethods]
+impl BadLine {
+    /// Raises, or returns if the line is to be skipped.
+    fn report(&self, py: Python<'_>, on_error: Policy) -> PyResult<()> {
+        on_error.apply(Pipeline::default()).report(self.0.clone()).or_raise(py)
+    }
 }
 
 type Lines<'py> = PyResult<Vec<Bound<'py, PyAny>>>;
@@ -41,14 +54,14 @@ impl PushParser {
 fn decode<'py, 'a>(
     py: Python<'py>,
     decoder: &mut Decoder,
-    lines: impl Iterator<Item = Result<Record<'a>, BadLine<'a>>>,
+    lines: impl Iterator<Item = Result<Record<'a>, jsonl_pipeline::BadLine<'a>>>,
 ) -> Lines<'py> {
-    let convert = |line: Result<Record<'_>, BadLine<'_>>| match line {
+    let convert = |line: Result<Record<'_>, jsonl_pipeline::BadLine<'_>>| match line {
         Ok(record) => decoder.decode(py, *record),
         Err(bad) => {
             let mut found = Diagnostic::from(bad);
             found.file = "<stream>".into();
-            data_error(py, &found)
+            Ok(Bound::new(py, BadLine(found.into_owned()))?.into_any())
         }
     };
     lines.map(convert).collect()

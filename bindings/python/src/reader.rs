@@ -3,13 +3,12 @@
 use crate::decode::{Decoder, Projection};
 use crate::error::OrRaise;
 use crate::exclusive::Exclusive;
-use crate::input::{Input, Policy};
-use crate::lines::{Lines, Prepare};
-use jsonl_ops::Fields;
-use jsonl_ops::pull::Pull;
+use crate::input::Input;
+use crate::lines::Lines;
+use crate::policy::Policy;
 use jsonl_ops::query::{Filter, Variables};
-use jsonl_pipeline::job::Cursor;
-use jsonl_pipeline::{Options, Pipeline, Record, Result, Source};
+use jsonl_pipeline::job::{Cursor, Fields, Pull};
+use jsonl_pipeline::{Options, Pipeline, Record, Result};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::sync::Arc;
@@ -20,49 +19,49 @@ pub struct Reader {
     state: Exclusive<State>,
     decoder: Decoder,
     projection: Option<Projection>,
-    policy: Policy,
+    /// The count of an engine that is gone.
+    skipped: u64,
     line: u64,
 }
 
 enum State {
-    /// The engine comes first, so that it is dropped before the pipeline that keeps its input alive.
-    Open(Box<(Engine, Pipeline<'static>)>),
+    Open(Box<Engine>),
     Ended,
     Closed,
 }
 
 enum Engine {
-    /// A stream is not touched before its first record is asked for.
-    Unopened(Option<Source<'static>>),
-    Direct(Cursor<'static>),
-    Pulled(Pull<Prepare>, Lines),
+    /// The cursor comes first, so that it is dropped before the pipeline that keeps its input alive.
+    Direct(Cursor<'static>, Pipeline<'static>),
+    Pulled(Pull<Lines>, Lines),
 }
 
 impl Engine {
     /// The next record of the current chunk, and its line.
     #[inline(always)]
-    fn next_in_chunk(&mut self, pipeline: &mut Pipeline<'_>, line: &mut u64) -> Result<Option<Record<'_>>> {
+    fn next_in_chunk(&mut self, line: &mut u64) -> Result<Option<Record<'_>>> {
         match self {
-            Engine::Direct(cursor) => {
+            Engine::Direct(cursor, pipeline) => {
                 Ok(cursor.next_in_chunk(pipeline)?.inspect(|record| *line = record.line()))
             }
             Engine::Pulled(pull, lines) => {
-                lines.next(|origin| pull.settle(pipeline, origin).map(|()| *line = origin))
+                lines.next(|origin| pull.report_before(origin).map(|()| *line = origin))
             }
-            Engine::Unopened(_) => Ok(None),
         }
     }
 
     /// Reads and scans the next chunk. False at the end.
-    fn advance(&mut self, pipeline: &mut Pipeline<'_>) -> Result<bool> {
+    fn advance(&mut self) -> Result<bool> {
         match self {
-            Engine::Direct(cursor) => cursor.advance(pipeline),
-            Engine::Pulled(pull, lines) => Ok(pull.next(pipeline)?.map(|next| *lines = next).is_some()),
-            Engine::Unopened(source) => {
-                let Some(source) = source.take() else { return Ok(false) };
-                *self = Engine::Direct(Cursor::open(pipeline, source)?);
-                Ok(true)
-            }
+            Engine::Direct(cursor, pipeline) => cursor.advance(pipeline),
+            Engine::Pulled(pull, lines) => Ok(pull.next_result()?.map(|next| *lines = next).is_some()),
+        }
+    }
+
+    fn skipped(&self) -> u64 {
+        match self {
+            Engine::Direct(_, pipeline) => pipeline.summary().skipped,
+            Engine::Pulled(pull, _) => pull.pipeline().summary().skipped,
         }
     }
 }
@@ -73,7 +72,7 @@ pub fn read(
     input: Input,
     fields: Option<Vec<String>>,
     query: Option<&str>,
-    handler: Option<Py<PyAny>>,
+    on_error: Policy,
 ) -> PyResult<Reader> {
     let projection =
         fields.map(Fields::new).transpose().or_raise(py)?.map(|fields| Projection::new(py, fields));
@@ -82,15 +81,19 @@ pub fn read(
     let options = input.options(Options::new().threads(query.map_or(1, |_| 0))).or_raise(py)?;
     let is_direct = query.is_none() && options.thread_count() == 1;
     #[allow(unsafe_code)]
-    // SAFETY: `State::Open` keeps the two together.
+    // SAFETY: `Engine` keeps the two together.
     let (source, pipeline) = unsafe { Arc::new(input).open(py, options) };
-    let engine = match is_direct {
-        true => Engine::Unopened(Some(source)),
-        false => Engine::Pulled(Pull::new(source, Arc::new(Prepare(filter))), Lines::default()),
+    let mut pipeline = on_error.apply(pipeline);
+    let engine = if is_direct {
+        Engine::Direct(Cursor::new(&mut pipeline, vec![source]).or_raise(py)?, pipeline)
+    } else {
+        let pull = Pull::new(pipeline, vec![source], move |chunk, lines: &mut Lines| {
+            lines.fill(chunk, filter.as_ref())
+        });
+        Engine::Pulled(pull.or_raise(py)?, Lines::default())
     };
-    let policy = Policy::new(handler);
-    let state = Exclusive::new(State::Open(Box::new((engine, policy.govern(pipeline)))));
-    Ok(Reader { state, decoder: Decoder::new(), projection, policy, line: 0 })
+    let state = Exclusive::new(State::Open(Box::new(engine)));
+    Ok(Reader { state, decoder: Decoder::new(), projection, skipped: 0, line: 0 })
 }
 
 #[pymethods]
@@ -100,22 +103,21 @@ impl Reader {
     }
 
     fn __next__<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        let state = self.state.get();
-        let (engine, pipeline) = match state {
-            State::Open(open) => &mut **open,
+        let engine = match self.state.get() {
+            State::Open(engine) => engine,
             State::Ended => return Ok(None),
             State::Closed => return Err(PyValueError::new_err("the reader is closed")),
         };
         loop {
-            if let Some(record) = engine.next_in_chunk(pipeline, &mut self.line).or_raise(py)? {
+            if let Some(record) = engine.next_in_chunk(&mut self.line).or_raise(py)? {
                 return match &self.projection {
                     None => self.decoder.decode(py, *record).map(Some),
                     Some(projection) => self.decoder.project(py, *record, projection).map(Some),
                 };
             }
             py.check_signals()?;
-            if !py.detach(|| engine.advance(pipeline)).or_raise(py)? {
-                *state = State::Ended;
+            if !py.detach(|| engine.advance()).or_raise(py)? {
+                self.end(State::Ended);
                 return Ok(None);
             }
         }
@@ -123,7 +125,7 @@ impl Reader {
 
     /// Closes the input, if the reader opened it, and ends the reader's threads.
     fn close(&mut self) {
-        *self.state.get() = State::Closed;
+        self.end(State::Closed);
     }
 
     fn __enter__(this: Bound<'_, Self>) -> Bound<'_, Self> {
@@ -143,7 +145,14 @@ impl Reader {
 
     /// The number of bad lines skipped so far.
     #[getter]
-    fn skipped(&self) -> u64 {
-        self.policy.skipped()
+    fn skipped(&mut self) -> u64 {
+        if let State::Open(engine) = self.state.get() { engine.skipped() } else { self.skipped }
+    }
+}
+
+impl Reader {
+    fn end(&mut self, state: State) {
+        self.skipped = self.skipped();
+        *self.state.get() = state;
     }
 }

@@ -28,7 +28,8 @@ pub fn new<'py>(py: Python<'py>, text: &str) -> Made<'py> {
 /// For a text of `N` to twice `N` bytes.
 #[inline(always)]
 fn new_from_ends<'py, const N: usize>(py: Python<'py>, text: &str) -> Made<'py> {
-    let (len, bytes) = (text.len(), text.as_bytes());
+    let len = text.len();
+    let bytes = text.as_bytes();
     assert!((N..=2 * N).contains(&len));
     let (first, last) = (&bytes[..N], &bytes[len - N..]);
     let bits = |end: &[u8]| end.as_chunks().0.iter().fold(0, |bits, &word| bits | u64::from_ne_bytes(word));
@@ -54,10 +55,12 @@ fn copy(bytes: &[u8], units: &mut [MaybeUninit<u8>]) {
 /// Python stores a string in the narrowest of three widths. Its own decoder finds that by starting over.
 #[inline(never)]
 fn new_past_ascii<'py>(py: Python<'py>, text: &str) -> Made<'py> {
-    let (mut len, mut largest) = (text.len(), 0);
+    let mut len = text.len();
+    let mut largest = 0;
     // In pieces whose count fits a byte, so that the loop works on whole vectors.
     for piece in text.as_bytes().chunks(224) {
-        let (mut continuations, mut most) = (0u8, 0);
+        let mut continuations = 0u8;
+        let mut most = 0;
         for &byte in piece {
             continuations = continuations.wrapping_add(u8::from((byte as i8) < -0x40));
             most = most.max(byte);
@@ -123,11 +126,13 @@ fn widen<U: Copy>(text: &str, mut units: &mut [MaybeUninit<U>], unit: impl Fn(u3
 #[inline(always)]
 fn widen_block<U>(block: &[u8; BLOCK], room: &mut [MaybeUninit<U>; BLOCK], _: impl Fn(u32) -> U) -> usize {
     use std::arch::x86_64::*;
-    let (mut high_bits, out) = (1 << BLOCK, room.as_mut_ptr().cast::<__m128i>());
+    let mut high_bits = 1 << BLOCK;
+    let out = room.as_mut_ptr().cast::<__m128i>();
     for half in 0..BLOCK / 16 {
         // SAFETY: every x86-64 has SSE2. Each half reads 16 bytes of `block`, and writes 16 units of `room`.
         unsafe {
-            let (bytes, zero) = (_mm_loadu_si128(block.as_ptr().add(16 * half).cast()), _mm_setzero_si128());
+            let bytes = _mm_loadu_si128(block.as_ptr().add(16 * half).cast());
+            let zero = _mm_setzero_si128();
             let pairs = [_mm_unpacklo_epi8(bytes, zero), _mm_unpackhi_epi8(bytes, zero)];
             let fours = pairs.map(|pairs| [_mm_unpacklo_epi16(pairs, zero), _mm_unpackhi_epi16(pairs, zero)]);
             let widths = [std::slice::from_ref(&bytes), &pairs, fours.as_flattened()];

@@ -4,8 +4,8 @@ use crate::encode::Encoder;
 use crate::error::OrRaise;
 use crate::exclusive::Exclusive;
 use crate::output::Output;
-use jsonl_pipeline::{RecordBuilder, Result, Sink};
-use pyo3::exceptions::PyValueError;
+use jsonl_pipeline::{Format, RecordBuilder, Result, Sink};
+use pyo3::exceptions::{PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 
 const BATCH_SIZE: usize = 256 << 10;
@@ -14,8 +14,8 @@ const BATCH_SIZE: usize = 256 << 10;
 pub struct Writer {
     builder: RecordBuilder,
     sink: Exclusive<Option<Sink<'static>>>,
-    /// A new file takes its place at the first flush, and is added to from then on.
-    sequel: Option<Output>,
+    /// A new file is renamed to its path at the first flush, and is added to from then on.
+    appending: Option<Output>,
     default: Option<Py<PyAny>>,
     #[pyo3(get)]
     records: u64,
@@ -25,9 +25,16 @@ pub struct Writer {
 impl Writer {
     #[new]
     fn new(py: Python<'_>, output: Output, ascii: bool, default: Option<Py<PyAny>>) -> PyResult<Self> {
-        let sequel = output.sequel();
-        let sink = Exclusive::new(Some(py.detach(|| output.open()).or_raise(py)?));
-        Ok(Writer { builder: RecordBuilder::new().ascii(ascii), sink, sequel, default, records: 0 })
+        let appending = output.appending();
+        let mut sink = py.detach(|| output.open()).or_raise(py)?;
+        if let Some(warning) = sink.declare(Format::Records).or_raise(py)? {
+            // The level is that of whoever called the package's `Writer`.
+            py.import("warnings")?
+                .call_method1("warn", (warning.to_string(), py.get_type::<PyUserWarning>(), 2))?;
+        }
+        let appending = appending.filter(|_| sink.is_temporary());
+        let sink = Exclusive::new(Some(sink));
+        Ok(Writer { builder: RecordBuilder::new().ascii(ascii), sink, appending, default, records: 0 })
     }
 
     fn write(&mut self, py: Python<'_>, record: Bound<'_, PyAny>) -> PyResult<()> {
@@ -43,9 +50,9 @@ impl Writer {
     }
 
     fn flush(&mut self, py: Python<'_>) -> PyResult<()> {
-        let Some(sequel) = self.sequel.take() else { return self.send(py, Sink::flush) };
+        let Some(appending) = self.appending.take() else { return self.send(py, Sink::flush) };
         self.finish(py)?;
-        *self.sink.get() = Some(py.detach(|| sequel.open()).or_raise(py)?);
+        *self.sink.get() = Some(py.detach(|| appending.open()).or_raise(py)?);
         Ok(())
     }
 
@@ -70,7 +77,8 @@ impl Writer {
 
 impl Writer {
     fn send(&mut self, py: Python<'_>, then: fn(&mut Sink<'static>) -> Result<()>) -> PyResult<()> {
-        let (sink, builder) = (self.sink.get().as_mut().ok_or_else(closed)?, &mut self.builder);
+        let sink = self.sink.get().as_mut().ok_or_else(closed)?;
+        let builder = &mut self.builder;
         let sent = py.detach(|| sink.write_all(builder.as_bytes()).and_then(|()| then(sink)));
         builder.clear();
         sent.or_raise(py)

@@ -15,6 +15,6 @@ def file_of(tmp_path):
 
 
 @pytest.fixture(params=[{"threads": 1}, {"threads": 1, "chunk_size": 7}, {"threads": 3, "chunk_size": 7}], ids=str)
-def cutting(request):
+def chunking(request):
     """Options that no result may depend on."""
     return request.param

@@ -53,11 +53,11 @@ NOON = datetime.datetime(2024, 2, 29, 12)
     ],
     ids=lambda value: str(value) if isinstance(value, pa.DataType) else "",
 )
-def test_a_value_fits_exactly_or_leaves_no_trace(kind, fitting, misfits, cutting):
+def test_a_value_fits_exactly_or_leaves_no_trace(kind, fitting, misfits, chunking):
     schema, seen = pa.schema({"before": pa.string(), "v": kind}), []
     texts = [*fitting, "null", *misfits, *fitting]
     data = "".join(f'{{"before":"{n}","v":{text}}}\n' for n, text in enumerate(texts)).encode()
-    found = table(data, schema, on_error=seen.append, **cutting)
+    found = table(data, schema, on_error=seen.append, **chunking)
     assert found.schema == schema
     assert found["v"].to_pylist() == [*fitting.values(), None, *fitting.values()]
     assert found["before"].to_pylist() == [str(n) for n, text in enumerate(texts) if text not in misfits]
@@ -74,8 +74,8 @@ def test_times_are_those_of_the_standard_library(moment):
     assert found["t"][0].value == since // datetime.timedelta(microseconds=1)
 
 
-def test_a_misfit_stops_the_stream_after_the_rows_before_it(cutting):
-    data, seen = jsonl.read_arrow(MISFIT, COUNTS, **cutting), []
+def test_a_misfit_stops_the_stream_after_the_rows_before_it(chunking):
+    data, seen = jsonl.read_arrow(MISFIT, COUNTS, **chunking), []
     with pytest.raises(ValueError, match=r"<bytes>:2:12: error\[type\]: column n: a string does not fit Int64"):
         for batch in pa.RecordBatchReader.from_stream(data):
             seen += batch["n"].to_pylist()

@@ -58,7 +58,7 @@ def test_nothing_is_lost_however_the_input_is_cut(records, threads, chunk_size):
 @given(tables, tables)
 def test_the_examples_of_parts_lead_to_the_schema_of_the_whole(first, second):
     inputs = [jsonl._input.open_input(lines(part), jsonl._input.Settings()) for part in [first, second]]
-    examples = b"".join(jsonl._native.survey(opened, None, None) for opened in inputs)
+    examples = b"".join(jsonl._native.survey(opened, None, "stop") for opened in inputs)
     assert table(examples).schema.equals(table(lines(first + second)).schema, check_metadata=True)
 
 
@@ -85,26 +85,26 @@ def test_the_examples_of_parts_lead_to_the_schema_of_the_whole(first, second):
         (['{"\\u0000":1}'], JSON),
     ],
 )
-def test_a_column_has_the_type_that_holds_all_its_values(texts, expected, cutting):
-    found = table("".join(f'{{"v":{text}}}\n' for text in texts).encode(), **cutting)
+def test_a_column_has_the_type_that_holds_all_its_values(texts, expected, chunking):
+    found = table("".join(f'{{"v":{text}}}\n' for text in texts).encode(), **chunking)
     if expected is JSON:
         assert (found["v"].to_pylist(), found.field("v").metadata) == (texts, {b"jsonl:type": b"json"})
     else:
         assert found["v"].type == expected
 
 
-def test_a_late_key_becomes_a_column(cutting):
-    found = table(b'{"a":1}\n' * 500 + b'{"late":{"x":2},"a":3}', **cutting)
+def test_a_late_key_becomes_a_column(chunking):
+    found = table(b'{"a":1}\n' * 500 + b'{"late":{"x":2},"a":3}', **chunking)
     assert found.to_pylist() == [{"a": 1, "late": None}] * 500 + [{"a": 3, "late": {"x": 2}}]
 
 
-def test_only_the_last_of_a_repeated_key_counts(cutting):
+def test_only_the_last_of_a_repeated_key_counts(chunking):
     data = rb'{"a":"x","s":{"gone":1},"\u0061":1,"s":{"k":[0],"k":true}}' + b'\n{"a":2,"a":null}'
-    assert table(data, **cutting).to_pylist() == [{"a": 1, "s": {"k": True}}, {"a": None, "s": None}]
+    assert table(data, **chunking).to_pylist() == [{"a": 1, "s": {"k": True}}, {"a": None, "s": None}]
 
 
-def test_fields_choose_and_flatten(cutting):
-    found = table(lines(RECORDS[:1]), fields=["/user/name", "absent", "id"], **cutting)
+def test_fields_choose_and_flatten(chunking):
+    found = table(lines(RECORDS[:1]), fields=["/user/name", "absent", "id"], **chunking)
     assert list(found.to_pylist()[0].items()) == [("/user/name", "Zoë 0"), ("absent", None), ("id", 0)]
 
 
@@ -118,10 +118,10 @@ def test_a_record_that_is_no_object_is_a_bad_line_or_a_column():
     "wrap", [bytes, io.BytesIO, gzip.compress, lambda data: io.BytesIO(data.decode().encode("utf-16"))]
 )
 @pytest.mark.parametrize("max_held", [0, 1 << 20])
-def test_a_bad_line_is_told_of_once_and_the_table_can_be_read_again(wrap, max_held, cutting):
-    cutting = {**cutting, "max_held": max_held}
+def test_a_bad_line_is_told_of_once_and_the_table_can_be_read_again(wrap, max_held, chunking):
+    chunking = {**chunking, "max_held": max_held}
     seen = []
-    data = jsonl.read_arrow(wrap('{"a":"é"}\n{"b":1,}\n7\n{"a":"z"}'.encode()), on_error=seen.append, **cutting)
+    data = jsonl.read_arrow(wrap('{"a":"é"}\n{"b":1,}\n7\n{"a":"z"}'.encode()), on_error=seen.append, **chunking)
     assert pa.table(data).to_pylist() == pa.table(data).to_pylist() == [{"a": "é"}, {"a": "z"}]
     assert ([error.line for error in seen], data.skipped) == ([2, 3], 2)
 
@@ -136,8 +136,8 @@ def test_empty_inputs_and_empty_records(wrap):
     assert table(wrap(b"{}\n{}")).shape == (2, 0)
 
 
-def test_a_file_may_grow_between_the_passes_but_not_change(file_of, cutting):
-    data = jsonl.read_arrow(file_of(b'{"a":1}\n{"a":2}\n'), max_held=0, **cutting)
+def test_a_file_may_grow_between_the_passes_but_not_change(file_of, chunking):
+    data = jsonl.read_arrow(file_of(b'{"a":1}\n{"a":2}\n'), max_held=0, **chunking)
     file_of(b'{"a":1}\n{"a":2}\n{"b":3}\n{"c')
     assert pa.table(data).to_pylist() == [{"a": 1}, {"a": 2}]
     for changed in [b'{"a":1}\n', b'{"a":1}\n{"b":2}\n']:

@@ -29,17 +29,17 @@ def fail(*_):
     raise Failure("on purpose")
 
 
-def test_the_exception_of_a_callable_comes_back(cutting):
+def test_the_exception_of_a_callable_comes_back(chunking):
     data = b"{}\nbad\n{}\n"
     with pytest.raises(Failure):
-        list(jsonl.read(data, on_error=fail, **cutting))
+        list(jsonl.read(data, on_error=fail, **chunking))
     with pytest.raises(Failure):
-        jsonl.read_arrow(data, on_error=fail, **cutting)
+        jsonl.read_arrow(data, on_error=fail, **chunking)
     with pytest.raises(Failure):
         list(jsonl.PushParser(on_error=fail).feed(data))
     with pytest.raises(Failure):
         jsonl.write(io.BytesIO(), [object()], default=fail)
-    streamed = jsonl.read_arrow(data, pa.schema([]), on_error=fail, **cutting)
+    streamed = jsonl.read_arrow(data, pa.schema([]), on_error=fail, **chunking)
     with pytest.raises(ValueError, match="Failure: on purpose"):
         pa.table(streamed)
     assert type(streamed.error) is Failure
@@ -74,11 +74,11 @@ def test_a_callable_that_reenters_its_reader_gets_an_error():
     assert list(reader) == [1]
 
 
-def test_a_file_cut_while_it_is_read_is_an_error(file_of, cutting):
-    reader = jsonl.read(path := file_of(b"123\n" * 200_000), **cutting)
+def test_a_file_truncated_while_it_is_read_is_an_error(file_of, chunking):
+    reader = jsonl.read(path := file_of(b"123\n" * 200_000), **chunking)
     next(reader)
     path.write_bytes(b"")
-    with pytest.raises(OSError, match="cut"):
+    with pytest.raises(OSError, match="truncated"):
         list(reader)
 
 

@@ -75,12 +75,12 @@ def test_floats_past_the_range_are_what_float_makes_of_them():
     [bytes, gzip.compress, bz2.compress, lzma.compress, lambda data: b"\xef\xbb\xbf" + data.replace(b"\n", b"\r\n")]
     + [lambda data, name=name: data.decode().encode(name) for name in ["utf-16", "utf-16-be", "utf-32"]],
 )
-def test_every_source_takes_every_form(store, file_of, cutting):
+def test_every_source_takes_every_form(store, file_of, chunking):
     data = store(lines(RECORDS, ensure_ascii=False))
     path = file_of(data)
     with open(path, "rb") as buffered, open(path, "rb", buffering=0) as raw:
         for source in [path, str(path), data, bytearray(data), memoryview(data), io.BytesIO(data), buffered, raw]:
-            assert list(jsonl.read(source, **cutting)) == RECORDS
+            assert list(jsonl.read(source, **chunking)) == RECORDS
 
 
 def test_an_object_needs_only_read():
@@ -109,31 +109,31 @@ def test_a_live_stream_gives_what_has_arrived():
             assert next(reader) == {"n": n}
 
 
-def test_fields_are_keys_or_pointers(cutting):
+def test_fields_are_keys_or_pointers(chunking):
     data = b'{"a/b":1,"user":{"ids":[4,5]},"c":2}\n7'
-    assert list(jsonl.read(data, fields=["/user/ids/1", "a/b", "absent"], **cutting)) == [
+    assert list(jsonl.read(data, fields=["/user/ids/1", "a/b", "absent"], **chunking)) == [
         {"/user/ids/1": 5, "a/b": 1, "absent": None},
         {"/user/ids/1": None, "a/b": None, "absent": None},
     ]
 
 
-def test_a_query_gives_any_number_of_results_for_a_record(cutting):
-    reader = jsonl.read(b'{"a":[1,2]}\n{"a":[]}\n{"a":[123456789012345678901234567890]}', query=".a[]", **cutting)
+def test_a_query_gives_any_number_of_results_for_a_record(chunking):
+    reader = jsonl.read(b'{"a":[1,2]}\n{"a":[]}\n{"a":[123456789012345678901234567890]}', query=".a[]", **chunking)
     assert [(value, reader.line) for value in reader] == [(1, 1), (2, 1), (123456789012345678901234567890, 3)]
-    found = jsonl.read(lines(RECORDS), query="select(.id == 7) | .user", fields=["name"], **cutting)
+    found = jsonl.read(lines(RECORDS), query="select(.id == 7) | .user", fields=["name"], **chunking)
     assert list(found) == [{"name": "Zoë 7"}]
 
 
-def test_a_query_that_fails_makes_a_bad_line(cutting):
+def test_a_query_that_fails_makes_a_bad_line(chunking):
     seen = []
-    for value in jsonl.read(b'1\n"x"\n2', query=". - 1", on_error=lambda error: seen.append(error.kind), **cutting):
+    for value in jsonl.read(b'1\n"x"\n2', query=". - 1", on_error=lambda error: seen.append(error.kind), **chunking):
         seen.append(value)
     assert seen == [0, "filter", 1]
 
 
-def test_an_error_has_its_place_and_reading_can_go_on(file_of, cutting):
+def test_an_error_has_its_place_and_reading_can_go_on(file_of, chunking):
     path = file_of(DAMAGED)
-    reader = jsonl.read(path, **cutting)
+    reader = jsonl.read(path, **chunking)
     assert next(reader) == 1
     with pytest.raises(ValueError) as caught:
         next(reader)
@@ -145,26 +145,26 @@ def test_an_error_has_its_place_and_reading_can_go_on(file_of, cutting):
     assert (next(reader), reader.line) == (2, 4)
 
 
-def test_a_callable_hears_of_bad_lines_in_order_with_the_records(cutting):
+def test_a_callable_hears_of_bad_lines_in_order_with_the_records(chunking):
     seen = []
-    reader = jsonl.read(DAMAGED, on_error=lambda error: seen.append(f"line {error.line}"), **cutting)
+    reader = jsonl.read(DAMAGED, on_error=lambda error: seen.append(f"line {error.line}"), **chunking)
     for record in reader:
         seen.append(record)
     assert (seen, reader.skipped) == ([1, "line 3", 2, "line 5", 4], 2)
 
 
-def test_limits_make_bad_lines(cutting):
+def test_limits_make_bad_lines(chunking):
     kinds = []
     data = b'{}\n\n[[1]]\n{"long":"%s"}\n1\n{}' % (b"x" * 99)
     limits = {"strict": True, "objects_only": True, "max_record_size": 20}
-    assert list(jsonl.read(data, on_error=lambda error: kinds.append(error.kind), **limits, **cutting)) == [{}, {}]
+    assert list(jsonl.read(data, on_error=lambda error: kinds.append(error.kind), **limits, **chunking)) == [{}, {}]
     assert kinds == ["blank-line", "not-object", "record-size", "not-object"]
 
 
-def test_skipping_never_hides_a_damaged_stream(cutting):
+def test_skipping_never_hides_a_damaged_stream(chunking):
     seen = []
     with pytest.raises(jsonl.DataError) as caught:
-        seen.extend(jsonl.read(gzip.compress(lines(RECORDS))[:-4], on_error="skip", **cutting))
+        seen.extend(jsonl.read(gzip.compress(lines(RECORDS))[:-4], on_error="skip", **chunking))
     assert (caught.value.kind, seen) == ("compression", RECORDS)
 
 
@@ -189,8 +189,8 @@ def test_compressed_input_has_no_byte_ranges(wrap):
         list(jsonl.read(wrap(gzip.compress(lines(RECORDS))), byte_range=(30, 60)))
 
 
-def test_values_outlive_the_reader_and_the_reader_its_argument(cutting):
-    reader = jsonl.read(lines(RECORDS), **cutting)
+def test_values_outlive_the_reader_and_the_reader_its_argument(chunking):
+    reader = jsonl.read(lines(RECORDS), **chunking)
     gc.collect()
     with reader:
         records = [next(reader) for _ in range(10)]

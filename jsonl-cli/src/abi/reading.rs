@@ -91,7 +91,10 @@ impl Parser {
 
     /// The first `most` members or elements of `json`. Other values have none.
     pub fn children(&mut self, json: &str, most: usize) -> Vec<Child> {
-        let (mut root, mut key, mut value, mut children) = (missing(), missing(), missing(), Vec::new());
+        let mut root = missing();
+        let mut key = missing();
+        let mut value = missing();
+        let mut children = Vec::new();
         // SAFETY: the values last while `json` is borrowed and the parser is not used again.
         unsafe {
             jsonl_parser_parse(self.0.as_deref_mut(), json.as_ptr().cast(), json.len(), Some(&mut root));

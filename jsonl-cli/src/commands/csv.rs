@@ -12,7 +12,7 @@ use jsonl::*;
   jsonl to-csv --excel --delimiter ';' events.jsonl -o events.csv
   tail -f events.jsonl | jsonl to-csv --columns ts,user.id,tags.0")]
 pub struct ToCsv {
-    /// Write only these columns, which takes one pass in place of two
+    /// Write only these columns, which takes one pass instead of two
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     columns: Vec<String>,
     /// One ASCII character, or `tab` [default: a comma]
@@ -60,7 +60,7 @@ pub struct FromCsv {
     /// Read the first row as data, and name the columns column_1, column_2 and so on
     #[arg(long, conflicts_with = "header_line")]
     no_header: bool,
-    /// Make every cell that is not empty a string, which takes one pass in place of two
+    /// Make every cell that is not empty a string, which takes one pass instead of two
     #[arg(long)]
     strings: bool,
     /// Make nested objects of dotted names

@@ -3,7 +3,6 @@
 use crate::arguments::{Common, ReportForm, byte_size};
 use crate::exit::Exit;
 use crate::run::Run;
-use crate::signals;
 use jsonl::*;
 
 #[derive(clap::Args)]
@@ -82,7 +81,7 @@ impl Sample {
     }
 }
 
-/// Cut the records into numbered files, and print the files' names
+/// Split the records into numbered files, and print the files' names
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("by").required(true))]
 #[command(mut_arg("output", |output| output.help("Write the files' names to FILE; --prefix names the files")))]
@@ -122,7 +121,7 @@ impl Split {
         run.options.set_text(JSONL_OPTION_SPLIT_PREFIX, &self.prefix)?;
         run.options.set_text(JSONL_OPTION_SPLIT_SUFFIX, &self.suffix)?;
         run.options.set(JSONL_OPTION_OVERWRITE, self.force)?;
-        signals::cancel_on_interrupt();
+        run.creates_files = true;
         run.job(jsonl_split)
     }
 }

@@ -57,7 +57,7 @@ impl Fmt {
   jsonl to-json events.jsonl -o events.json
   jsonl to-json --seq events.jsonl")]
 pub struct ToJson {
-    /// Write an RFC 7464 sequence, in place of an array
+    /// Write an RFC 7464 sequence, instead of an array
     #[arg(long)]
     seq: bool,
     #[command(flatten)]

@@ -5,17 +5,17 @@ use crate::exit::Exit;
 use crate::run::{BadLines, Run};
 use jsonl::*;
 
-/// Mend damaged input, and report each change; valid lines stay as they are
+/// Repair damaged input, and report each change; valid lines stay as they are
 ///
-/// It goes past what it cannot mend, and then exits with 1. In that case -o replaces a file that exists only
+/// It goes past what it cannot repair, and then exits with 1. In that case -o replaces a file that exists only
 /// with --rejects or --on-error skip.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  jsonl repair broken.jsonl -o mended.jsonl
+  jsonl repair broken.jsonl -o repaired.jsonl
   jsonl repair app.log -o app.log --rejects lost.txt
   jsonl repair --close-truncated --max-warnings 0 answers.jsonl")]
 pub struct Repair {
-    /// Close the strings and brackets of a cut record, in place of refusing it
+    /// Close the strings and brackets of a truncated record, instead of refusing it
     #[arg(long)]
     close_truncated: bool,
     /// Show this many changes, and count the rest [default: all]
@@ -41,7 +41,7 @@ impl Repair {
   jsonl from-json export.json.gz -o export.jsonl
   jsonl fmt --pretty rows.jsonl | jsonl from-json --keep-arrays")]
 pub struct FromJson {
-    /// Write a top-level array as one record, in place of one for each element
+    /// Write a top-level array as one record, instead of one for each element
     #[arg(long)]
     keep_arrays: bool,
     #[command(flatten)]

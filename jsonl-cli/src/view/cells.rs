@@ -9,9 +9,10 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 const WIDEST_CELL: usize = 40;
 const MOST_COLUMNS: usize = 500;
 
-/// `text` made safe for a terminal, and cut to `width` with an ellipsis.
+/// `text` made safe for a terminal, and truncated to `width` with an ellipsis.
 pub fn clipped(text: &str, width: usize) -> String {
-    let (mut shown, mut used) = (String::new(), 0);
+    let mut shown = String::new();
+    let mut used = 0;
     // Only as much is looked at as could be shown, combining marks included.
     let start: String = text.chars().take(4 * width + 1).collect();
     let safe = visible(&start);

@@ -126,7 +126,8 @@ impl Document {
             drop(state);
             return Ok((block.first_row, read_plain(&block, path, reading)?));
         }
-        let (mut bytes, is_written) = (Vec::new(), block.bytes.start < state.written);
+        let mut bytes = Vec::new();
+        let is_written = block.bytes.start < state.written;
         match state.spool.as_mut().filter(|_| is_written) {
             Some(spool) => {
                 spool.seek(SeekFrom::Start(block.bytes.start)).map_err(spool_failed)?;
@@ -155,7 +156,8 @@ impl Status {
 
 fn read_plain(block: &Block, path: PathBuf, reading: Reading) -> Result<Vec<Row>, Failure> {
     let options = Reading { range: Some((block.bytes.start, block.bytes.end)), ..reading }.options()?;
-    let (mut reader, mut rows) = (Reader::new(&source_of(&[path])?, &options), Vec::new());
+    let mut reader = Reader::new(&source_of(&[path])?, &options);
+    let mut rows = Vec::new();
     while let Some(line) = reader.next() {
         let row = Row::of(&line)?;
         rows.push(Row { line: block.first_line + row.line - 1, ..row });

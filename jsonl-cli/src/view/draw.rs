@@ -62,7 +62,8 @@ fn draw_grid(frame: &mut Frame<'_>, area: Rect, app: &mut App, alarm: Style) {
 
 /// Below the tree, a value that does not fit its row is shown at length. Returns the rows that the tree has room for.
 fn draw_tree(frame: &mut Frame<'_>, area: Rect, tree: &mut Tree, parser: &mut Parser, alarm: Style) -> u64 {
-    let (width, room) = (usize::from(area.width), area.area() as usize);
+    let width = usize::from(area.width);
+    let room = area.area() as usize;
     if let Some(fault) = &tree.row.fault {
         let heading = Line::styled(format!("line {}: {}", tree.row.line, visible(fault)), alarm);
         frame.render_widget(

@@ -17,8 +17,8 @@ const MOST_RESULT_BYTES: usize = 64 << 20;
 /// Fails at once if the filter does not compile. It stops when the result is dropped.
 pub fn start(input: Document, filter: &str) -> Result<Document, Failure> {
     run(filter, &[])?;
-    let (results, numbered) =
-        (Document::default(), format!("input_line_number as $line | ({filter}\n) | [$line, .]"));
+    let results = Document::default();
+    let numbered = format!("input_line_number as $line | ({filter}\n) | [$line, .]");
     let filled = results.clone();
     std::thread::spawn(move || filled.complete(apply(Cached::new(input), &numbered, &filled)));
     Ok(results)
@@ -28,7 +28,9 @@ fn apply(mut input: Cached, filter: &str, results: &Document) -> Result<(), Fail
     let mut next_row = 0;
     while !results.is_abandoned() {
         let status = input.document.status();
-        let (mut batch, mut lines, first_row) = (String::new(), Vec::new(), next_row);
+        let mut batch = String::new();
+        let mut lines = Vec::new();
+        let first_row = next_row;
         while batch.len() < BATCH_BYTES
             && let rows @ [_, ..] = input.from(next_row)?
         {
@@ -59,9 +61,11 @@ fn run(filter: &str, records: &[u8]) -> Result<Vec<Row>, Failure> {
     let mut options = unlimited.options()?;
     options.set_text(JSONL_OPTION_FILTER, filter)?;
     options.set(JSONL_OPTION_SKIP_BAD_LINES, true)?;
-    let (mut output, mut failed, mut diagnostics) =
-        (Bounded(Vec::new()), Failed(Vec::new()), Diagnostics::new());
-    let (mut source, mut sink) = (Source::new(), Sink::new());
+    let mut output = Bounded(Vec::new());
+    let mut failed = Failed(Vec::new());
+    let mut diagnostics = Diagnostics::new();
+    let mut source = Source::new();
+    let mut sink = Sink::new();
     source.add_buffer(records)?;
     sink.set_writer(&mut output)?;
     let status = diagnostics.run(jsonl_query, &source, &mut sink, &options, &mut failed);

@@ -33,7 +33,8 @@ fn load(document: &Document, file: Option<PathBuf>, reading: Reading) -> Result<
 }
 
 fn index(document: &Document, reader: &mut Reader) -> Result<(), Failure> {
-    let (mut totals, mut open) = (Status::default(), None::<Block>);
+    let mut totals = Status::default();
+    let mut open = None::<Block>;
     let result = loop {
         let (line, offset, is_bad) = match reader.next() {
             None => break Ok(()),

@@ -59,7 +59,8 @@ impl View {
         }
         let name = file.as_ref().map_or("<stdin>".into(), |file| file.display().to_string());
         let mut app = App::new(name, load::start(file, self.reading), terminal::wants_colour(&io::stdout()));
-        signals::defer_interrupt();
+        // The loop below sees the interrupt, and restores the terminal.
+        signals::on_interrupt(|| {});
         // `try_init` also makes a panic restore the terminal.
         let result = ratatui::try_init().and_then(|mut terminal| interact(&mut terminal, &mut app));
         let _ = ratatui::try_restore();

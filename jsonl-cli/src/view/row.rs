@@ -38,7 +38,9 @@ impl Row {
 
     pub fn decode(encoded: &str) -> Option<Row> {
         let mut fields = encoded.splitn(3, '\t');
-        let (line, fault, text) = (fields.next()?.parse().ok()?, fields.next()?, fields.next()?.into());
+        let line = fields.next()?.parse().ok()?;
+        let fault = fields.next()?;
+        let text = fields.next()?.into();
         Some(Row { line, text, fault: Some(fault.into()).filter(|_| !fault.is_empty()) })
     }
 }

@@ -5,6 +5,7 @@ use super::row::Row;
 use crate::abi::{Line, Reader};
 use crate::arguments::{Reading, source_of};
 use crate::exit::{self, Exit, Failure};
+use crate::terminal::Waiting;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
@@ -20,11 +21,13 @@ pub fn print(file: Option<PathBuf>, reading: &Reading) -> Exit {
             && matches!(&*report.kind, "compression" | "encoding")
         {
             code = exit::BAD_DATA;
-            let _ = writeln!(io::stderr(), "{}", crate::terminal::visible(&report.to_failure().0));
+            let _ = writeln!(Waiting(io::stderr()), "{}", crate::terminal::visible(&report.to_failure().0));
         }
         Some(Row::of(&line))
     });
-    let (mut columns, mut sample, mut sampled_bytes) = (Columns::new(), Vec::new(), 0);
+    let mut columns = Columns::new();
+    let mut sample = Vec::new();
+    let mut sampled_bytes = 0;
     while sample.len() < SAMPLED_ROWS
         && sampled_bytes < SAMPLED_BYTES
         && let Some(row) = rows.next().transpose()?
@@ -33,7 +36,7 @@ pub fn print(file: Option<PathBuf>, reading: &Reading) -> Exit {
         sampled_bytes += row.text.len();
         sample.push(row);
     }
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(Waiting(io::stdout().lock()));
     let mut write = || -> io::Result<Result<(), Failure>> {
         writeln!(out, "{:>7}  {}", "line", columns.header(0).trim_end())?;
         for row in sample.drain(..).map(Ok).chain(&mut rows) {

@@ -46,7 +46,8 @@ impl Tree {
         if self.nodes[index].is_open || !self.can_open(index) {
             return;
         }
-        let (depth, start) = (self.nodes[index].depth + 1, self.nodes[index].range.start);
+        let depth = self.nodes[index].depth + 1;
+        let start = self.nodes[index].range.start;
         let node = |(position, Child { key, range }): (usize, Child)| {
             let (label, range) = match position {
                 MOST_CHILDREN => ("and more".into(), start..start),
@@ -61,7 +62,8 @@ impl Tree {
 
     /// Opens the selected node and all within it.
     pub fn open_all(&mut self, parser: &mut Parser) {
-        let (mut index, depth) = (self.selected, self.nodes[self.selected].depth);
+        let mut index = self.selected;
+        let depth = self.nodes[self.selected].depth;
         while index - self.selected < MOST_OPENED_AT_ONCE {
             self.open(index, parser);
             index += 1;
@@ -73,7 +75,8 @@ impl Tree {
 
     /// Folds the selected node, or else goes to its parent.
     pub fn fold(&mut self) {
-        let (index, depth) = (self.selected, self.nodes[self.selected].depth);
+        let index = self.selected;
+        let depth = self.nodes[self.selected].depth;
         if std::mem::take(&mut self.nodes[index].is_open) {
             let inside = self.nodes[index + 1..].iter().take_while(|node| node.depth > depth).count();
             self.nodes.drain(index + 1..index + 1 + inside);

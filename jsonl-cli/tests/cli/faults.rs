@@ -74,12 +74,12 @@ fn change_while_read(make: &str, command: &str, change: &str) -> crate::shell::R
 }
 
 #[test]
-fn a_file_cut_while_it_is_read_is_an_io_failure() {
+fn a_file_truncated_while_it_is_read_is_an_io_failure() {
     for (make, command) in
         [("seq 1500000", "fmt"), ("yes $(printf 'x%.0s' {1..99}) | head -n 100000", "validate")]
     {
         change_while_read(make, command, ": > f")
-            .gives(2, &["jsonl: f: the file was cut while it was being read"]);
+            .gives(2, &["jsonl: f: the file was truncated while it was being read"]);
     }
 }
 

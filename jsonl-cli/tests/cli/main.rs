@@ -9,6 +9,9 @@ mod faults;
 mod format;
 mod input;
 mod manual;
+mod outputs;
 mod query;
 mod repair;
+#[cfg(target_os = "linux")]
+mod system_calls;
 mod validate;

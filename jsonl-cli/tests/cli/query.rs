@@ -77,7 +77,7 @@ fn a_failure_is_a_bad_line() {
         sh(&query).gives(1, &["1"]).says("<stdin>:2:1: error[filter]: Cannot index number");
         sh(&format!("{query} --rejects bad; cat bad"))
             .gives(0, &["1", "2", " 5", "{"])
-            .says("skipped 2 bad lines");
+            .says("skipped 1 bad line, and 1 record on which the filter failed");
     }
 }
 

@@ -11,7 +11,7 @@ fn valid_lines_stay_as_they_are() {
 
 #[test]
 fn each_fault_is_mended_and_reported_with_its_place() {
-    for (input, mended, warning) in [
+    for (input, repaired, warning) in [
         (r#"{"a": [1,],}"#, r#"{"a": [1]}"#, "2:9: warning[trailing-comma]"),
         (r#"{"a":1},"#, r#"{"a":1}"#, "2:8: warning[trailing-comma]"),
         (r#"{'a':'it\\'s "é" \\xe9\\U0001f600'}"#, r#"{"a":"it's \"é\" é😀"}"#, "2:2: warning[quotes]"),
@@ -28,7 +28,7 @@ fn each_fault_is_mended_and_reported_with_its_place() {
         (r"```jsonl\n2\n```", "2", "4:1: warning[syntax]"),
         (r" \n2", "2", "2:1: warning[blank-line]"),
     ] {
-        fed(&format!(r"0\n{input}\n9\n"), "repair").gives(0, &["0", mended, "9"]).says(warning);
+        fed(&format!(r"0\n{input}\n9\n"), "repair").gives(0, &["0", repaired, "9"]).says(warning);
     }
 }
 
@@ -50,7 +50,7 @@ fn an_array_around_the_records_is_removed() {
 }
 
 #[test]
-fn a_cut_line_never_takes_the_records_after_it() {
+fn a_truncated_line_never_takes_the_records_after_it() {
     for cut in [r#"{"a":"#, r#"{"a":"b"#, r#"{"a":[1,"#, "{", "[", "/* a", "{'a", r#"{"a":{"b":1}"#] {
         fed(&format!(r"0\n{cut}\n[1]\n  [2]\n"), "repair --rejects bad; echo $?; cat bad")
             .gives(0, &["0", "[1]", "  [2]", "1", cut])
@@ -81,7 +81,7 @@ fn parts_of_a_broken_value_do_not_become_records() {
 }
 
 #[test]
-fn cut_records_are_closed_on_request() {
+fn truncated_records_are_closed_on_request() {
     for (cut, closed) in [
         (r#"{"a":[1,"b"#, r#"{"a":[1,"b"]}"#),
         (r#"{"a":"b\\u00"#, r#"{"a":"b"}"#),

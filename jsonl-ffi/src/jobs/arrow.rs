@@ -1,13 +1,13 @@
 //! Records as an Arrow stream.
 
 use super::{Output, run};
-use crate::options::{Keys, Takes};
+use crate::options::{Keys, OptionType};
 use crate::{JSONL_OK, jsonl_diagnostics, jsonl_option, jsonl_options, jsonl_source, jsonl_status};
 use jsonl_ops::Outcome;
 
 /// List of texts: the columns of `jsonl_read_arrow`, each a key of the record or a JSON Pointer.
 pub const JSONL_OPTION_ARROW_FIELD: jsonl_option = 120;
-/// Flag: a key that the schema given to `jsonl_read_arrow` lacks makes a bad line, in place of being left out.
+/// Flag: a key that the schema given to `jsonl_read_arrow` lacks makes a bad line, instead of being left out.
 pub const JSONL_OPTION_ARROW_REFUSE_OTHER_KEYS: jsonl_option = 121;
 
 /// Number: while it infers a schema, `jsonl_read_arrow` builds and holds a table of up to this many bytes,
@@ -15,9 +15,9 @@ pub const JSONL_OPTION_ARROW_REFUSE_OTHER_KEYS: jsonl_option = 121;
 pub const JSONL_OPTION_ARROW_MAX_HELD: jsonl_option = 122;
 
 pub(super) const KEYS: Keys = &[
-    (JSONL_OPTION_ARROW_MAX_HELD, Takes::Number),
-    (JSONL_OPTION_ARROW_FIELD, Takes::Texts),
-    (JSONL_OPTION_ARROW_REFUSE_OTHER_KEYS, Takes::Flag),
+    (JSONL_OPTION_ARROW_MAX_HELD, OptionType::Number),
+    (JSONL_OPTION_ARROW_FIELD, OptionType::Texts),
+    (JSONL_OPTION_ARROW_REFUSE_OTHER_KEYS, OptionType::Flag),
 ];
 
 /// Of the Arrow C data interface.
@@ -81,22 +81,25 @@ mod export {
         schema: *const ArrowSchema,
     ) -> Result<Stream> {
         if options.number(crate::JSONL_OPTION_CHUNK_SIZE).is_none() {
-            *job.pipeline.options_mut() = job.pipeline.options().clone().chunk_size(arrow::CHUNK_SIZE);
+            let larger_chunks = job.options().clone().chunk_size(arrow::CHUNK_SIZE);
+            job.pipeline().set_options(larger_chunks);
         }
         let names = options.texts(JSONL_OPTION_ARROW_FIELD);
         let fields = (!names.is_empty()).then(|| Fields::new(names.to_vec())).transpose()?;
-        let sources = take(&mut job.sources);
         // SAFETY: the caller's promise.
         let (table, pipeline) = match unsafe { schema.cast::<arrow::ArrowSchema>().as_ref() } {
             None => {
                 let max_held = options
                     .number(JSONL_OPTION_ARROW_MAX_HELD)
                     .map_or(arrow::MAX_HELD, |bytes| bytes.try_into().unwrap_or(usize::MAX));
-                (Table::infer(&mut job.pipeline, sources, fields, max_held)?, Pipeline::default())
+                (Table::infer(job, fields, max_held)?, Pipeline::default())
             }
             Some(schema) => {
                 let refuses_other_keys = options.flag(JSONL_OPTION_ARROW_REFUSE_OTHER_KEYS);
-                (Table::with_schema(schema, sources, fields, refuses_other_keys)?, take(&mut job.pipeline))
+                (
+                    Table::with_schema(schema, take(job.inputs()), fields, refuses_other_keys)?,
+                    take(job.pipeline()),
+                )
             }
         };
         Ok(Stream::new(table.schema().clone(), Arc::new(table).batches(pipeline)))

@@ -1,7 +1,7 @@
 //! The jobs that convert to and from tables.
 
 use super::{Output, run};
-use crate::options::{Keys, Takes};
+use crate::options::{Keys, OptionType};
 use crate::{jsonl_diagnostics, jsonl_option, jsonl_options, jsonl_sink, jsonl_source, jsonl_status};
 use jsonl_ops::{Job, Outcome};
 use jsonl_pipeline::Result;
@@ -24,14 +24,14 @@ pub const JSONL_OPTION_UNFLATTEN: jsonl_option = 86;
 pub const JSONL_OPTION_HEADER_LINE: jsonl_option = 87;
 
 pub(super) const KEYS: Keys = &[
-    (JSONL_OPTION_DELIMITER, Takes::Text),
-    (JSONL_OPTION_COLUMNS, Takes::Texts),
-    (JSONL_OPTION_EXCEL, Takes::Flag),
-    (JSONL_OPTION_NO_FORMULA_GUARD, Takes::Flag),
-    (JSONL_OPTION_MAX_COLUMNS, Takes::Number),
-    (JSONL_OPTION_STRINGS, Takes::Flag),
-    (JSONL_OPTION_UNFLATTEN, Takes::Flag),
-    (JSONL_OPTION_HEADER_LINE, Takes::Number),
+    (JSONL_OPTION_DELIMITER, OptionType::Text),
+    (JSONL_OPTION_COLUMNS, OptionType::Texts),
+    (JSONL_OPTION_EXCEL, OptionType::Flag),
+    (JSONL_OPTION_NO_FORMULA_GUARD, OptionType::Flag),
+    (JSONL_OPTION_MAX_COLUMNS, OptionType::Number),
+    (JSONL_OPTION_STRINGS, OptionType::Flag),
+    (JSONL_OPTION_UNFLATTEN, OptionType::Flag),
+    (JSONL_OPTION_HEADER_LINE, OptionType::Number),
 ];
 
 /// Writes the records as a table with a column for each key. To find those it reads a file twice, and anything

@@ -1,7 +1,7 @@
-//! The jobs that look into files and cut them.
+//! The jobs that look into files and take parts of them.
 
 use super::{Output, run};
-use crate::options::{Keys, Takes};
+use crate::options::{Keys, OptionType};
 use crate::{
     JSONL_OPTION_REPORT, jsonl_diagnostics, jsonl_option, jsonl_options, jsonl_sink, jsonl_source,
     jsonl_status,
@@ -32,16 +32,16 @@ pub const JSONL_OPTION_OVERWRITE: jsonl_option = 108;
 pub const JSONL_OPTION_MAX_PATHS: jsonl_option = 109;
 
 pub(super) const KEYS: Keys = &[
-    (JSONL_OPTION_RECORDS, Takes::Number),
-    (JSONL_OPTION_FOLLOW, Takes::Flag),
-    (JSONL_OPTION_SEED, Takes::Number),
-    (JSONL_OPTION_SPLIT_RECORDS, Takes::Number),
-    (JSONL_OPTION_SPLIT_BYTES, Takes::Number),
-    (JSONL_OPTION_SPLIT_PARTS, Takes::Number),
-    (JSONL_OPTION_SPLIT_PREFIX, Takes::Text),
-    (JSONL_OPTION_SPLIT_SUFFIX, Takes::Text),
-    (JSONL_OPTION_OVERWRITE, Takes::Flag),
-    (JSONL_OPTION_MAX_PATHS, Takes::Number),
+    (JSONL_OPTION_RECORDS, OptionType::Number),
+    (JSONL_OPTION_FOLLOW, OptionType::Flag),
+    (JSONL_OPTION_SEED, OptionType::Number),
+    (JSONL_OPTION_SPLIT_RECORDS, OptionType::Number),
+    (JSONL_OPTION_SPLIT_BYTES, OptionType::Number),
+    (JSONL_OPTION_SPLIT_PARTS, OptionType::Number),
+    (JSONL_OPTION_SPLIT_PREFIX, OptionType::Text),
+    (JSONL_OPTION_SPLIT_SUFFIX, OptionType::Text),
+    (JSONL_OPTION_OVERWRITE, OptionType::Flag),
+    (JSONL_OPTION_MAX_PATHS, OptionType::Number),
 ];
 
 fn records(options: &jsonl_options) -> u64 {

@@ -1,7 +1,7 @@
 //! The jobs that write the same records in another layout.
 
 use super::{Output, run};
-use crate::options::{Keys, Takes};
+use crate::options::{Keys, OptionType};
 use crate::{jsonl_diagnostics, jsonl_option, jsonl_options, jsonl_sink, jsonl_source, jsonl_status};
 use jsonl_ops::{fmt, normalize, to_json};
 use jsonl_pipeline::Style;
@@ -12,14 +12,14 @@ pub const JSONL_OPTION_PRETTY: jsonl_option = 30;
 pub const JSONL_OPTION_ASCII: jsonl_option = 31;
 /// Flag: order members by their keys.
 pub const JSONL_OPTION_SORT_KEYS: jsonl_option = 32;
-/// Flag: `jsonl_to_json` writes an RFC 7464 sequence, in place of an array.
+/// Flag: `jsonl_to_json` writes an RFC 7464 sequence, instead of an array.
 pub const JSONL_OPTION_SEQUENCE: jsonl_option = 33;
 
 pub(super) const KEYS: Keys = &[
-    (JSONL_OPTION_PRETTY, Takes::Flag),
-    (JSONL_OPTION_ASCII, Takes::Flag),
-    (JSONL_OPTION_SORT_KEYS, Takes::Flag),
-    (JSONL_OPTION_SEQUENCE, Takes::Flag),
+    (JSONL_OPTION_PRETTY, OptionType::Flag),
+    (JSONL_OPTION_ASCII, OptionType::Flag),
+    (JSONL_OPTION_SORT_KEYS, OptionType::Flag),
+    (JSONL_OPTION_SEQUENCE, OptionType::Flag),
 ];
 
 pub(crate) fn style(options: &jsonl_options) -> Style {

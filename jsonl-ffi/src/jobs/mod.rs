@@ -20,18 +20,11 @@ use crate::boundary::guard;
 use crate::options::Keys;
 use crate::*;
 use jsonl_ops::{Job, Outcome};
-use jsonl_pipeline::{Result, Sink};
+use jsonl_pipeline::Result;
 
 /// The options that belong to jobs.
-pub(crate) const KEYS: &[Keys] = &[
-    arrow::KEYS,
-    format::KEYS, //
-    csv::KEYS,
-    query::KEYS,
-    repair::KEYS,
-    validate::KEYS,
-    explore::KEYS,
-];
+pub(crate) const KEYS: &[Keys] =
+    &[arrow::KEYS, format::KEYS, csv::KEYS, query::KEYS, repair::KEYS, validate::KEYS, explore::KEYS];
 
 /// The four arguments of an entry point.
 pub(crate) type Handles<'a> = (
@@ -55,7 +48,8 @@ pub(crate) fn run(
     body: impl FnOnce(&mut Job<'static>, &jsonl_options) -> Result<Outcome>,
 ) -> jsonl_status {
     let unobserved = jsonl_diagnostics::default();
-    let (diagnostics, options) = (diagnostics.unwrap_or(&unobserved), jsonl_options::or_defaults(options));
+    let diagnostics = diagnostics.unwrap_or(&unobserved);
+    let options = jsonl_options::or_defaults(options);
     diagnostics.state().summary = Default::default();
     diagnostics.state().query = Default::default();
     let Some(source) = source.filter(|_| sink.is_some() || output == Output::Optional) else {
@@ -63,15 +57,14 @@ pub(crate) fn run(
     };
     let attempt = || {
         let sources = source.open(options)?;
-        if let Some(rejects) = &diagnostics.state().rejects {
-            rejects.check_as_rejects(sink.as_deref(), &sources)?;
-        }
-        let pipeline = diagnostics.pipeline(options.reading()?)?;
-        let sink = sink.map_or_else(|| Ok(Sink::writer(std::io::sink())), |sink| sink.open())?;
-        let mut job = Job { pipeline, sources, sink };
-        let outcome = body(&mut job, options);
-        diagnostics.state().summary = job.pipeline.summary();
-        outcome.and_then(|outcome| job.finish().map(|()| outcome))
+        let pipeline = diagnostics.pipeline(options.reading()?, false)?;
+        let job = match sink {
+            Some(sink) => Job::new(pipeline, sources, sink.open(diagnostics.sink_options())?)?,
+            None => Job::without_output(pipeline, sources)?,
+        };
+        let (outcome, summary) = job.run(|job| body(job, options));
+        diagnostics.state().summary = summary;
+        outcome
     };
     // This stands if the job panics.
     diagnostics.state().error.set_status(JSONL_ERROR_INTERNAL);

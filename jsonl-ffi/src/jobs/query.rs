@@ -1,7 +1,7 @@
 //! The job that runs a filter in jq's language.
 
 use super::{Output, run};
-use crate::options::{Keys, Takes};
+use crate::options::{Keys, OptionType};
 use crate::*;
 use jsonl_ops::{Job, Outcome};
 use jsonl_pipeline::{Error, Result};
@@ -29,13 +29,13 @@ pub const JSONL_COUNT_LAST_RESULT_TRUE: jsonl_counter = 11;
 pub const JSONL_COUNT_HALT_CODE: jsonl_counter = 12;
 
 pub(super) const KEYS: Keys = &[
-    (JSONL_OPTION_FILTER, Takes::Text),
-    (JSONL_OPTION_ARG, Takes::Texts),
-    (JSONL_OPTION_ARG_JSON, Takes::Texts),
-    (JSONL_OPTION_RAW_OUTPUT, Takes::Flag),
-    (JSONL_OPTION_JOIN_OUTPUT, Takes::Flag),
-    (JSONL_OPTION_NULL_INPUT, Takes::Flag),
-    (JSONL_OPTION_SLURP, Takes::Flag),
+    (JSONL_OPTION_FILTER, OptionType::Text),
+    (JSONL_OPTION_ARG, OptionType::Texts),
+    (JSONL_OPTION_ARG_JSON, OptionType::Texts),
+    (JSONL_OPTION_RAW_OUTPUT, OptionType::Flag),
+    (JSONL_OPTION_JOIN_OUTPUT, OptionType::Flag),
+    (JSONL_OPTION_NULL_INPUT, OptionType::Flag),
+    (JSONL_OPTION_SLURP, OptionType::Flag),
 ];
 
 /// What the counters of a query read.

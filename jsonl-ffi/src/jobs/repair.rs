@@ -1,20 +1,20 @@
 //! The jobs that make JSON Lines of something else: repair and from-json.
 
 use super::{JSONL_OPTION_MAX_WARNINGS, Output, run};
-use crate::options::{Keys, Takes};
+use crate::options::{Keys, OptionType};
 use crate::{jsonl_diagnostics, jsonl_option, jsonl_options, jsonl_sink, jsonl_source, jsonl_status};
 use jsonl_ops::{from_json, repair};
 
-/// Flag: `jsonl_repair` closes the strings and brackets of a cut record, in place of refusing it.
+/// Flag: `jsonl_repair` closes the strings and brackets of a truncated record, instead of refusing it.
 pub const JSONL_OPTION_CLOSE_TRUNCATED: jsonl_option = 40;
-/// Flag: `jsonl_from_json` writes a top-level array as one record, in place of one for each element.
+/// Flag: `jsonl_from_json` writes a top-level array as one record, instead of one for each element.
 pub const JSONL_OPTION_KEEP_ARRAYS: jsonl_option = 41;
 
 pub(super) const KEYS: Keys =
-    &[(JSONL_OPTION_CLOSE_TRUNCATED, Takes::Flag), (JSONL_OPTION_KEEP_ARRAYS, Takes::Flag)];
+    &[(JSONL_OPTION_CLOSE_TRUNCATED, OptionType::Flag), (JSONL_OPTION_KEEP_ARRAYS, OptionType::Flag)];
 
 /// Writes valid JSON Lines from damaged input. Each change is a warning, up to `JSONL_OPTION_MAX_WARNINGS`.
-/// What cannot be mended is reported, goes to the rejects, and gives `JSONL_ERROR_BAD_LINES`. If there are no
+/// What cannot be repaired is reported, goes to the rejects, and gives `JSONL_ERROR_BAD_LINES`. If there are no
 /// rejects and `JSONL_OPTION_SKIP_BAD_LINES` is not set, a file that exists is then not replaced, and the
 /// status is `JSONL_ERROR_DATA`.
 #[unsafe(no_mangle)]
@@ -27,7 +27,7 @@ pub extern "C" fn jsonl_repair(
     run((source, sink, options, diagnostics), Output::Required, |job, options| {
         let close_truncated = options.flag(JSONL_OPTION_CLOSE_TRUNCATED);
         let max_warnings = options.number(JSONL_OPTION_MAX_WARNINGS).unwrap_or(u64::MAX);
-        repair::run(job, &repair::Settings { close_truncated, max_warnings })
+        repair::run(job, &repair::Settings { close_truncated, max_warnings, may_replace_other_files: false })
     })
 }
 

@@ -1,17 +1,17 @@
 //! The jobs that only look: validate and count.
 
 use super::{Output, run};
-use crate::options::{Keys, Takes};
+use crate::options::{Keys, OptionType};
 use crate::{jsonl_diagnostics, jsonl_option, jsonl_options, jsonl_sink, jsonl_source, jsonl_status};
 use jsonl_ops::{count, validate};
 
-/// Flag: write the findings as JSON Lines, in place of text for people.
+/// Flag: write the findings as JSON Lines, instead of text for people.
 pub const JSONL_OPTION_REPORT: jsonl_option = 20;
 /// Number: the warnings that `jsonl_validate` reports; later ones are only counted. By default, all.
 pub const JSONL_OPTION_MAX_WARNINGS: jsonl_option = 21;
 
 pub(super) const KEYS: Keys =
-    &[(JSONL_OPTION_REPORT, Takes::Flag), (JSONL_OPTION_MAX_WARNINGS, Takes::Number)];
+    &[(JSONL_OPTION_REPORT, OptionType::Flag), (JSONL_OPTION_MAX_WARNINGS, OptionType::Number)];
 
 /// Checks every line, and gives `JSONL_ERROR_BAD_LINES` if any is bad. `sink` may be NULL; it gets the line
 /// "N records, M invalid", or with `JSONL_OPTION_REPORT` a record for each error and warning.

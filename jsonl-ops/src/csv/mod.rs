@@ -3,9 +3,7 @@
 pub mod export;
 pub mod import;
 
-mod replay;
-
-use jsonl_pipeline::{Error, Result, Source};
+use jsonl_pipeline::{Error, Result};
 use std::collections::{HashMap, HashSet};
 
 /// The byte that a name such as `;`, `tab` or `\t` stands for.
@@ -17,17 +15,6 @@ pub fn delimiter(name: &str) -> Result<u8> {
             "{name:?} cannot be the delimiter; give `tab` or one ASCII character that is no letter, digit, \
              quote, line end, point or sign"
         ))),
-    }
-}
-
-/// Reads the inputs in turn. An error about data is given back, as the rows before it are still to be written.
-fn read_until_bad_data<'a>(
-    sources: Vec<Source<'a>>,
-    read: impl FnMut(Source<'a>) -> Result<()>,
-) -> Result<Option<Error>> {
-    match sources.into_iter().try_for_each(read) {
-        Err(error @ Error::Data(_)) => Ok(Some(error)),
-        other => other.map(|()| None),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Reads what stands between values: white space, and the brackets and commas of a top-level array.
 
 use super::value::{OpenValue, RECORD_SEPARATOR};
-use crate::held::BOM;
+use crate::text::BOM;
 use jsonl_pipeline::ErrorKind;
 use std::ops::Range;
 
@@ -66,7 +66,8 @@ impl Splitter {
                 if !value.read(text, &mut self.at, has_ended, &mut self.out) {
                     return Ok(());
                 }
-                let (is_number, start) = (value.is_number(), *start);
+                let is_number = value.is_number();
+                let start = *start;
                 self.end_value(text, start, is_number)?;
             }
             match text[self.at..] {
@@ -84,7 +85,7 @@ impl Splitter {
         if is_number && is_framed && matches!(text.get(self.at), None | Some(&RECORD_SEPARATOR)) {
             self.out.truncate(out_start);
             self.place = Place::Outside;
-            let message = "nothing follows the number, so it may be cut";
+            let message = "nothing follows the number, so it may be truncated";
             return Err(Fault { kind: ErrorKind::Truncated, message, text: start..self.at, has_data: true });
         }
         self.out.push(b'\n');
@@ -95,7 +96,7 @@ impl Splitter {
     fn end_array(&mut self) -> Result<(), Fault> {
         match std::mem::replace(&mut self.place, Place::Outside) {
             Place::Outside => Ok(()),
-            _ => self.fault(ErrorKind::Truncated, "the array has no end, so the input is cut", 0),
+            _ => self.fault(ErrorKind::Truncated, "the array has no end, so the input is truncated", 0),
         }
     }
 

@@ -2,7 +2,7 @@
 //!
 //! Nothing is validated here, but no invalid value is made valid.
 
-use crate::held::is_space;
+use crate::text::is_space;
 
 pub(super) const RECORD_SEPARATOR: u8 = 0x1e;
 /// Stands in the output for a line break in a string, and is as invalid.
@@ -69,7 +69,7 @@ impl OpenValue {
         self.shape == Shape::Number
     }
 
-    /// Reads on from `at`, and says whether the value has ended, whole or cut.
+    /// Reads on from `at`, and says whether the value has ended, whole or truncated.
     pub fn read(&mut self, text: &[u8], at: &mut usize, has_ended: bool, out: &mut Vec<u8>) -> bool {
         let rest = &text[*at..];
         let len = match self.shape {
@@ -174,7 +174,7 @@ impl OpenValue {
         None
     }
 
-    /// Whether a bracket after `gap` starts the next value: none may stand here, and it is not indented.
+    /// Whether a bracket after `gap` starts the next value: it is unexpected here, and it is not indented.
     fn is_cut_by(&self, gap: &[u8]) -> bool {
         let takes_value = matches!(self.last, b':' | b'[') || (self.last == b',' && self.objects & 1 == 0);
         let indent = || gap.iter().rev().take(LONGEST_INDENT).position(|&byte| byte == b'\n');

@@ -28,6 +28,7 @@ pub struct Ending {
 }
 
 pub fn run(job: &mut Job<'_>, filter: &Filter, settings: Settings) -> Result<Ending> {
+    job.writes(settings.layout.format())?;
     if settings.null_input || settings.slurp || filter.is_sequential() {
         sequential::run(job, filter, settings)
     } else {

@@ -2,96 +2,75 @@
 
 use super::{Ending, Filter, Settings, write_to_stderr};
 use crate::Job;
-use jsonl_pipeline::job::Cursor;
-use jsonl_pipeline::{Diagnostic, ErrorKind, Record, Result, Source};
+use jsonl_pipeline::job::{Cursor, Line};
+use jsonl_pipeline::{Diagnostic, Error, ErrorKind, Record, Result};
 use jsonl_query::{InputMode, Stream};
-use std::rc::Rc;
 
 /// All records of all inputs.
-struct Feed<'j, 'a> {
+struct Records<'j, 'a> {
     job: &'j mut Job<'a>,
-    sources: std::vec::IntoIter<Source<'a>>,
-    cursor: Option<Cursor<'a>>,
+    cursor: Cursor<'a>,
+    names: Vec<String>,
     slurp: bool,
-    file: Option<Rc<str>>,
-    last: Last,
+    last: LastRecord,
 }
 
 /// The last record read, for an error to name.
 #[derive(Default)]
-struct Last {
+struct LastRecord {
     /// None before the first record.
-    file: Option<Rc<str>>,
+    input: Option<usize>,
     line: u64,
     offset: u64,
     bytes: Vec<u8>,
 }
 
 pub fn run(job: &mut Job<'_>, filter: &Filter, settings: Settings) -> Result<Ending> {
-    let cancel = job.pipeline.options().get_cancel();
+    let cancel = job.options().get_cancel();
     let mut runner = filter.runner().layout(settings.layout).cancel(cancel).on_message(write_to_stderr);
-    let mut feed = Feed {
-        sources: std::mem::take(&mut job.sources).into_iter(),
-        job,
-        cursor: None,
-        slurp: settings.slurp,
-        file: None,
-        last: Last::default(),
-    };
+    let names = job.inputs().iter().map(|input| input.name().to_owned()).collect();
+    let mut records =
+        Records { cursor: job.cursor()?, job, names, slurp: settings.slurp, last: LastRecord::default() };
     let mode = InputMode::new().null_input(settings.null_input).slurp(settings.slurp);
-    let halt = runner.run_stream(&mut feed, mode)?;
+    let halt = runner.run_stream(&mut records, mode)?;
     Ok(Ending { tally: runner.take_tally(), halt })
 }
 
-impl Stream for Feed<'_, '_> {
+impl Stream for Records<'_, '_> {
     fn read(&mut self, take: &mut dyn FnMut(&Record<'_>)) -> Result<()> {
-        loop {
-            let Job { pipeline, sink, .. } = self.job;
-            if let Some(cursor) = &mut self.cursor {
-                if let Some(record) = cursor.next_in_chunk(pipeline)? {
-                    let last = &mut self.last;
-                    last.line = record.line();
-                    last.offset = record.offset();
-                    last.file.clone_from(&self.file);
-                    record.bytes().clone_into(&mut last.bytes);
-                    take(&record);
-                    return Ok(());
-                }
-                if cursor.is_idle() {
-                    sink.flush()?;
-                }
-                if cursor.advance(pipeline)? {
-                    continue;
-                }
-            }
-            self.cursor = None;
-            let Some(source) = self.sources.next() else { return Ok(()) };
-            self.job.flush_before(&source)?;
-            self.file = Some(source.name().into());
-            self.cursor = Some(Cursor::open(&mut self.job.pipeline, source)?);
-        }
+        let (pipeline, output) = self.job.parts();
+        let Some(record) = self.cursor.next_record_flushing(pipeline, output)? else { return Ok(()) };
+        self.last.line = record.line();
+        self.last.offset = record.offset();
+        record.bytes().clone_into(&mut self.last.bytes);
+        take(&record);
+        self.last.input = Some(self.cursor.input());
+        Ok(())
     }
 
     fn file(&self) -> Option<&str> {
-        self.last.file.as_deref()
+        self.last.input.map(|input| &*self.names[input])
     }
 
     fn write(&mut self, result: &[u8]) -> Result<()> {
-        self.job.sink.write_all(result)
+        self.job.output().write_all(result)
     }
 
     /// Only a failure on a single record can be skipped: any other would silently drop more than its line.
     fn fail(&mut self, message: String, is_one_record: bool) -> Result<()> {
-        let mut diagnostic = Diagnostic::new(ErrorKind::Filter, message);
-        let last = &self.last;
-        if let Some(file) = last.file.as_deref().filter(|_| !self.slurp) {
-            (diagnostic.line, diagnostic.offset, diagnostic.line_offset) =
-                (last.line, last.offset, last.offset);
-            diagnostic.bytes = last.bytes[..].into();
-            if !is_one_record {
-                diagnostic.file = file.into();
-            }
+        let LastRecord { line, offset, ref bytes, .. } = self.last;
+        if is_one_record {
+            return self
+                .job
+                .pipeline()
+                .refuse(Line::new(line, offset, bytes), Error::data(ErrorKind::Filter, message));
         }
-        if is_one_record { self.job.pipeline.report(diagnostic) } else { Err(diagnostic.into()) }
+        let mut diagnostic = Diagnostic::new(ErrorKind::Filter, message);
+        if let Some(file) = self.file().filter(|_| !self.slurp) {
+            (diagnostic.line, diagnostic.offset, diagnostic.line_offset) = (line, offset, offset);
+            diagnostic.file = file.into();
+            diagnostic.bytes = bytes[..].into();
+        }
+        Err(diagnostic.into())
     }
 }

@@ -1,4 +1,4 @@
-//! What is mended and what cannot be, and the words for both.
+//! What is repaired and what cannot be, and the words for both.
 
 use jsonl_pipeline::{BadLine, ErrorKind};
 
@@ -42,9 +42,10 @@ impl Change {
                 (Kind::MultiLine, "removed the array around the records, with its commas")
             }
             Change::WrapperClosed => (Kind::MultiLine, "removed the end of the array around the records"),
-            Change::WrapperUnclosed => {
-                (Kind::Truncated, "the array around the records never ends, so the input may have been cut")
-            }
+            Change::WrapperUnclosed => (
+                Kind::Truncated,
+                "the array around the records never ends, so the input may have been truncated",
+            ),
             Change::LoneCr => (Kind::MultipleValues, "took a lone CR for a line end"),
             Change::Split => (Kind::MultipleValues, "put a value on a line of its own"),
             Change::Joined => (Kind::MultiLine, "joined the lines of a value"),
@@ -57,7 +58,9 @@ impl Change {
             Change::NonFinite => (Kind::NonFinite, "replaced NaN or Infinity with null"),
             Change::ControlCharacter => (Kind::ControlCharacter, "escaped a control character in a string"),
             Change::Escape => (Kind::Escape, "converted an escape that JSON lacks"),
-            Change::Closed => (Kind::Truncated, "closed a cut record; its last value may be incomplete"),
+            Change::Closed => {
+                (Kind::Truncated, "closed a truncated record; its last value may be incomplete")
+            }
         }
     }
 }
@@ -77,13 +80,13 @@ impl Seen {
 
 /// The strict text so far, and how it differs from the input.
 #[derive(Default)]
-pub(super) struct Draft {
+pub(super) struct PendingRepair {
     pub out: Vec<u8>,
     pub changes: Vec<(usize, Change)>,
     pub seen: Seen,
 }
 
-impl Draft {
+impl PendingRepair {
     pub fn note(&mut self, change: Change, at: usize) {
         if self.seen.insert(change) {
             self.changes.push((at, change));
@@ -91,7 +94,7 @@ impl Draft {
     }
 }
 
-/// Why text cannot be mended, and the index of the fault.
+/// Why text cannot be repaired, and the index of the fault.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fault {
     pub kind: ErrorKind,
@@ -104,13 +107,13 @@ impl Fault {
         Fault { kind: ErrorKind::Syntax, message, at }
     }
 
-    pub fn cut(at: usize) -> Self {
-        let message = "the record is cut; --close-truncated closes it";
+    pub fn truncated(at: usize) -> Self {
+        let message = "the record is truncated; the option `close_truncated` closes it";
         Fault { kind: ErrorKind::Truncated, message, at }
     }
 
     pub fn fragment(at: usize) -> Self {
-        Fault { kind: ErrorKind::MultiLine, message: "a part of a value that cannot be mended", at }
+        Fault { kind: ErrorKind::MultiLine, message: "a part of a value that cannot be repaired", at }
     }
 
     /// The parser's verdict on text that starts at index `start`.

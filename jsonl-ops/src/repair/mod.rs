@@ -1,36 +1,39 @@
 //! Makes valid JSON Lines of damaged input, and reports each change.
 //!
 //! Workers find the lines that are not records. Only those, and the lines that an open value takes in,
-//! go to the mender, which sees them in input order.
+//! go to the repairer, which sees them in input order.
 
+mod broken_value;
 mod change;
-mod mender;
-mod outlet;
+mod output;
+mod repairer;
 mod scanner;
 mod strings;
 mod torn;
 mod words;
-mod wreck;
 
 use crate::{Job, Outcome};
 use jsonl_core::{Finding, Validator};
 use jsonl_pipeline::job::Chunk;
-use jsonl_pipeline::{Error, ErrorKind, OnError, Pipeline, Result, Sink, Source};
-use mender::Mender;
-use outlet::Outlet;
-use std::ops::{ControlFlow, Range};
+use jsonl_pipeline::{Error, ErrorKind, Format, OnError, Result};
+use output::RepairOutput;
+use repairer::Repairer;
+use std::ops::Range;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
-    /// Closes the strings and brackets of a cut record, in place of refusing it.
+    /// Closes the strings and brackets of a truncated record, instead of refusing it.
     pub close_truncated: bool,
     /// The changes that are reported. Later ones are only counted.
     pub max_warnings: u64,
+    /// Lets an output that lacks some lines replace a file that is no input. Otherwise only the policy of skipping
+    /// bad lines allows that.
+    pub may_replace_other_files: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Settings { close_truncated: false, max_warnings: u64::MAX }
+        Settings { close_truncated: false, max_warnings: u64::MAX, may_replace_other_files: false }
     }
 }
 
@@ -43,56 +46,59 @@ struct Checked {
 }
 
 pub fn run(job: &mut Job<'_>, settings: &Settings) -> Result<Outcome> {
-    let may_drop_lines = job.pipeline.options().get_on_error() == OnError::Skip;
-    job.pipeline.set_checking(settings.max_warnings);
-    for source in std::mem::take(&mut job.sources) {
-        job.flush_before(&source)?;
-        repair_source(source, &mut job.pipeline, &mut job.sink, settings)?;
-    }
-    match job.pipeline.summary().invalid {
+    job.writes(Format::Records)?;
+    // The old file may be the only copy of the lines that cannot be repaired.
+    let must_keep_all_lines = job.options().get_on_error() == OnError::Stop
+        && job.replaces_a_file()
+        && (!settings.may_replace_other_files || job.writes_to_an_input());
+    job.find_bad_lines(settings.max_warnings);
+    repair_inputs(job, settings)?;
+    match job.summary().invalid {
         0 => Ok(Outcome::Done),
-        // The old file may be the only copy of those lines.
-        _ if !may_drop_lines && job.sink.replaces_a_file() => Err(Error::data(
-            ErrorKind::Rejected,
-            "the output file is left as it was, since not every line could be mended; to replace it, keep \
-             those lines with --rejects FILE or drop them with --on-error skip",
-        )),
+        _ if must_keep_all_lines => {
+            let dropping = if settings.may_replace_other_files {
+                ""
+            } else {
+                " or drop them with the option `on_error=skip`"
+            };
+            Err(Error::data(
+                ErrorKind::Rejected,
+                format!(
+                    "the output file is left as it was, since not every line could be repaired; to replace it, keep \
+                     those lines with the option `rejects`{dropping}"
+                ),
+            ))
+        }
         _ => Ok(Outcome::FoundBadLines),
     }
 }
 
-fn repair_source(
-    source: Source<'_>,
-    pipeline: &mut Pipeline<'_>,
-    sink: &mut Sink<'_>,
-    settings: &Settings,
-) -> Result<()> {
-    let mut mender = Mender::new(pipeline.options().parse_options()?, settings.close_truncated);
-    let warned = &mut Default::default();
-    let result = pipeline.run(
-        source,
+fn repair_inputs(job: &mut Job<'_>, settings: &Settings) -> Result<()> {
+    let options = job.options().parse_options()?;
+    let new_state = || (Repairer::new(options, settings.close_truncated), Default::default());
+    let mut state = new_state();
+    job.fold_chunks(
         || (),
         check,
-        |checked, turn| {
-            let (line, offset, is_interrupted) =
-                (turn.first_line(), turn.offset(), turn.precedes_long_line());
-            let outlet = &mut Outlet { pipeline: turn.pipeline(), sink, warned };
-            mend(checked, line, offset, &mut mender, outlet)?;
-            if is_interrupted {
-                mender.interrupt(outlet)?;
-            }
+        |checked, chunk, sink| {
+            let (line, offset) = (chunk.first_line(), chunk.offset());
+            let is_interrupted = chunk.precedes_long_line();
+            let is_last = chunk.ends_input();
+            let (repairer, warned) = &mut state;
+            let output = &mut RepairOutput { pipeline: chunk.pipeline(), sink, warned };
+            repair(checked, line, offset, repairer, output)?;
             checked.bytes.clear();
             checked.suspects.clear();
-            if turn.is_idle() {
-                sink.flush()?;
+            if is_interrupted {
+                repairer.interrupt(output)?;
             }
-            Ok(ControlFlow::Continue(()))
+            if is_last {
+                repairer.finish(output)?;
+                state = new_state();
+            }
+            Ok(())
         },
-    );
-    if let Ok(()) | Err(Error::Data(_)) = result {
-        mender.finish(&mut Outlet { pipeline, sink, warned })?;
-    }
-    result
+    )
 }
 
 fn check((): &mut (), chunk: &mut Chunk<'_>, checked: &mut Checked) -> Result<()> {
@@ -109,20 +115,21 @@ fn check((): &mut (), chunk: &mut Chunk<'_>, checked: &mut Checked) -> Result<()
     Ok(())
 }
 
-fn mend(
+fn repair(
     checked: &Checked,
     first_line: u64,
     offset: u64,
-    mender: &mut Mender,
-    outlet: &mut Outlet<'_, '_, '_>,
+    repairer: &mut Repairer,
+    output: &mut RepairOutput<'_, '_, '_>,
 ) -> Result<()> {
     let bytes = &checked.bytes;
-    let (mut line, mut at) = (first_line, 0);
+    let mut line = first_line;
+    let mut at = 0;
     for &(lines_before, Range { start, end }) in &checked.suspects {
-        mender.take_records(&bytes[at..start], line, offset + at as u64, outlet)?;
+        repairer.take_records(&bytes[at..start], line, offset + at as u64, output)?;
         line = first_line + lines_before;
-        mender.take_line(&bytes[start..end], line, offset + start as u64, outlet)?;
+        repairer.take_line(&bytes[start..end], line, offset + start as u64, output)?;
         (line, at) = (line + 1, end);
     }
-    mender.take_records(&bytes[at..], line, offset + at as u64, outlet)
+    repairer.take_records(&bytes[at..], line, offset + at as u64, output)
 }

@@ -1,9 +1,9 @@
 //! Reads a lenient JSON a line at a time, and writes the same values as strict JSON.
 
-use super::change::{Change, Draft, Fault, Seen};
+use super::change::{Change, Fault, PendingRepair, Seen};
 use super::strings::{self, Quote, Reading};
 use super::words;
-use crate::held::{BOM, fence_len, is_space};
+use crate::text::{BOM, fence_len, is_space};
 use jsonl_core::{ErrorKind, ParseOptions, Parser, Style, check_line};
 
 /// How far a line brought the scanner.
@@ -29,12 +29,12 @@ struct State {
     wants: Wants,
     string: Option<Reading>,
     in_comment: bool,
-    /// The last token if it is a comma: its index in the draft and in the text.
+    /// The last token if it is a comma: its index in the pending and in the text.
     comma: Option<(usize, usize)>,
-    /// Where the current record starts, in the draft and in the text.
+    /// Where the current record starts, in the pending and in the text.
     record_start: usize,
     value_start: usize,
-    /// The draft up to here needs only closers.
+    /// The pending up to here needs only closers.
     closable_len: usize,
     is_spread: bool,
     has_single_quotes: bool,
@@ -44,7 +44,7 @@ struct State {
 
 pub(super) struct Scanner {
     options: ParseOptions,
-    pub draft: Draft,
+    pub pending: PendingRepair,
     /// Whether values are elements of an array around the records.
     pub in_wrapper: bool,
     /// The index of a `[` that is known to open such an array.
@@ -58,7 +58,7 @@ impl Scanner {
     pub fn new(options: ParseOptions) -> Self {
         Scanner {
             options,
-            draft: Draft::default(),
+            pending: PendingRepair::default(),
             in_wrapper: false,
             wrapper_at: None,
             closers: Vec::new(),
@@ -68,8 +68,8 @@ impl Scanner {
     }
 
     pub fn restart(&mut self, in_wrapper: bool) {
-        self.draft.out.clear();
-        self.draft.changes.clear();
+        self.pending.out.clear();
+        self.pending.changes.clear();
         self.closers.clear();
         (self.in_wrapper, self.wrapper_at, self.state) = (in_wrapper, None, State::default());
     }
@@ -87,12 +87,12 @@ impl Scanner {
 
     /// Adds the line end at index `at` to the open string.
     pub fn break_string(&mut self, line_end: u8, at: usize) {
-        strings::control_character(line_end, at, &mut self.draft);
+        strings::control_character(line_end, at, &mut self.pending);
     }
 
     /// Reads `text` from `at` to its end, which is the end of a line.
     pub fn feed(&mut self, text: &[u8], mut at: usize) -> Result<Step, Fault> {
-        self.draft.seen = Seen::default();
+        self.pending.seen = Seen::default();
         self.state.is_spread = !self.closers.is_empty();
         if let Some(reading) = self.state.string {
             at = self.string(text, at, reading)?;
@@ -110,7 +110,7 @@ impl Scanner {
             };
             if !self.closers.is_empty() {
                 at = self.token(text, at)?;
-            } else if matches!(byte, b'{' | b'[') && !self.draft.out.is_empty() {
+            } else if matches!(byte, b'{' | b'[') && !self.pending.out.is_empty() {
                 self.note_second_value(text, at);
                 return Ok(Step::Whole(at));
             } else {
@@ -119,17 +119,20 @@ impl Scanner {
         }
     }
 
-    /// Ends a cut record: a string is closed, and a member that has no value yet is dropped.
+    /// Ends a truncated record: a string is closed, and a member that has no value yet is dropped.
     pub fn close(&mut self, at: usize) -> Result<(), Fault> {
-        self.draft.note(Change::Closed, at);
+        self.pending.note(Change::Closed, at);
         if self.state.string.take().is_some() && self.state.wants != Wants::KeyOrEnd {
-            self.draft.out.push(b'"');
+            self.pending.out.push(b'"');
         } else if self.closers.is_empty() {
-            return Err(Fault { message: "the text is cut before it has a value", ..Fault::cut(at) });
+            return Err(Fault {
+                message: "the text is truncated before it has a value",
+                ..Fault::truncated(at)
+            });
         } else {
-            self.draft.out.truncate(self.state.closable_len);
+            self.pending.out.truncate(self.state.closable_len);
         }
-        self.draft.out.extend(self.closers.drain(..).rev());
+        self.pending.out.extend(self.closers.drain(..).rev());
         self.end_value()
     }
 
@@ -140,7 +143,7 @@ impl Scanner {
             let (change, len) = match rest {
                 [space @ (b' ' | b'\t' | b'\r'), ..] => {
                     if is_inside {
-                        self.draft.out.push(*space);
+                        self.pending.out.push(*space);
                         self.state.is_spread |= *space == b'\r';
                     }
                     at += 1;
@@ -156,7 +159,11 @@ impl Scanner {
                 [0, ..] => {
                     let len = rest.iter().take_while(|&&byte| byte == 0).count();
                     if is_inside && matches!(rest.get(len), Some(b'{' | b'[')) {
-                        return Err(Fault { kind: ErrorKind::Nul, message: "NUL bytes cut the record", at });
+                        return Err(Fault {
+                            kind: ErrorKind::Nul,
+                            message: "NUL bytes interrupt the record",
+                            at,
+                        });
                     }
                     (Change::Nul, len)
                 }
@@ -165,13 +172,13 @@ impl Scanner {
                 [0xef, ..] if !is_inside && rest.starts_with(BOM) => (Change::Bom, BOM.len()),
                 _ => return Ok(at),
             };
-            self.draft.note(change, at);
+            self.pending.note(change, at);
             at += len;
         }
     }
 
     fn block_comment(&mut self, text: &[u8], start: usize, inside: usize) -> usize {
-        self.draft.note(Change::Comment, start);
+        self.pending.note(Change::Comment, start);
         let len = text[inside..].windows(2).position(|pair| pair == b"*/");
         self.state.in_comment = len.is_none();
         len.map_or(text.len(), |len| inside + len + 2)
@@ -181,7 +188,7 @@ impl Scanner {
         let gap = text[..at].iter().rev().take_while(|&&byte| is_space(byte));
         let change = if gap.into_iter().any(|&byte| byte == b'\r') { Change::LoneCr } else { Change::Split };
         if !self.in_wrapper {
-            self.draft.note(change, at);
+            self.pending.note(change, at);
         }
     }
 
@@ -191,23 +198,23 @@ impl Scanner {
             b',' if self.in_wrapper => {}
             b',' => {
                 self.state.comma = Some((0, at));
-                self.draft.note(Change::CommaAfterRecord, at);
+                self.pending.note(Change::CommaAfterRecord, at);
             }
             b'[' if self.wrapper_at == Some(at) => {
                 self.in_wrapper = true;
-                self.draft.note(Change::WrapperOpened, at);
+                self.pending.note(Change::WrapperOpened, at);
             }
             b']' if self.in_wrapper => {
                 self.in_wrapper = false;
-                self.draft.note(Change::WrapperClosed, at);
+                self.pending.note(Change::WrapperClosed, at);
             }
             b']' | b'}' | b':' => return Err(Fault::fragment(at)),
             first => {
-                if !self.draft.out.is_empty() {
+                if !self.pending.out.is_empty() {
                     self.note_second_value(text, at);
                 }
                 let comma = self.state.comma.filter(|_| !matches!(first, b'{' | b'['));
-                let record_start = self.draft.out.len();
+                let record_start = self.pending.out.len();
                 self.state = State { record_start, value_start: at, ..State::default() };
                 let end = self.value(text, at)?;
                 return match comma {
@@ -221,18 +228,19 @@ impl Scanner {
     }
 
     fn token(&mut self, text: &[u8], at: usize) -> Result<usize, Fault> {
-        let (byte, comma) = (text[at], self.state.comma.take());
+        let byte = text[at];
+        let comma = self.state.comma.take();
         let in_object = self.closers.last() == Some(&b'}');
         match self.state.wants {
             Wants::ElementOrEnd | Wants::KeyOrEnd | Wants::CommaOrEnd
                 if self.closers.last() == Some(&byte) =>
             {
                 if let Some((in_draft, in_text)) = comma {
-                    self.draft.out.remove(in_draft);
-                    self.draft.changes.push((in_text, Change::CommaBeforeCloser));
+                    self.pending.out.remove(in_draft);
+                    self.pending.changes.push((in_text, Change::CommaBeforeCloser));
                 }
                 self.closers.pop();
-                self.draft.out.push(byte);
+                self.pending.out.push(byte);
                 return self.end_value().map(|()| at + 1);
             }
             Wants::Value | Wants::ElementOrEnd => {
@@ -243,13 +251,13 @@ impl Scanner {
             Wants::Colon if byte == b':' => self.state.wants = Wants::Value,
             Wants::Colon => return Err(Fault::syntax("expected ':' after the key", at)),
             Wants::CommaOrEnd if byte == b',' => {
-                self.state.comma = Some((self.draft.out.len(), at));
+                self.state.comma = Some((self.pending.out.len(), at));
                 self.state.wants = if in_object { Wants::KeyOrEnd } else { Wants::ElementOrEnd };
             }
             Wants::CommaOrEnd if in_object => return Err(Fault::syntax("expected ',' or '}'", at)),
             Wants::CommaOrEnd => return Err(Fault::syntax("expected ',' or ']'", at)),
         }
-        self.draft.out.push(byte);
+        self.pending.out.push(byte);
         Ok(at + 1)
     }
 
@@ -257,7 +265,7 @@ impl Scanner {
         if let Some(quote) = Quote::opening(&text[at..]) {
             return self.open_string(text, at, quote);
         }
-        let end = words::bare_key(text, at, &mut self.draft)?;
+        let end = words::bare_key(text, at, &mut self.pending)?;
         self.state.wants = Wants::Colon;
         Ok(end)
     }
@@ -265,31 +273,31 @@ impl Scanner {
     fn value(&mut self, text: &[u8], at: usize) -> Result<usize, Fault> {
         if let opener @ (b'{' | b'[') = text[at] {
             if self.closers.len() == self.options.get_max_depth() {
-                let message = "nested deeper than the limit; --max-depth raises it";
+                let message = "nested deeper than the limit; the option `max_depth` raises it";
                 return Err(Fault { kind: ErrorKind::Depth, message, at });
             }
             self.closers.push(opener + 2);
-            self.draft.out.push(opener);
-            self.state.closable_len = self.draft.out.len();
+            self.pending.out.push(opener);
+            self.state.closable_len = self.pending.out.len();
             self.state.wants = if opener == b'{' { Wants::KeyOrEnd } else { Wants::ElementOrEnd };
             Ok(at + 1)
         } else if let Some(quote) = Quote::opening(&text[at..]) {
             self.open_string(text, at, quote)
         } else {
-            let end = words::scalar(text, at, &self.options.objects_only(false), &mut self.draft)?;
+            let end = words::scalar(text, at, &self.options.objects_only(false), &mut self.pending)?;
             self.end_value().map(|()| end)
         }
     }
 
     fn open_string(&mut self, text: &[u8], at: usize, quote: Quote) -> Result<usize, Fault> {
         self.state.has_single_quotes |= quote == Quote::Single;
-        let (reading, inside) = Reading::open(quote, self.state.has_single_quotes, at, &mut self.draft);
+        let (reading, inside) = Reading::open(quote, self.state.has_single_quotes, at, &mut self.pending);
         self.string(text, inside, reading)
     }
 
     fn string(&mut self, text: &[u8], at: usize, reading: Reading) -> Result<usize, Fault> {
-        let Some(end) = self.state.string.insert(reading).read(text, at, &mut self.draft)? else {
-            return if self.closers.is_empty() { Err(Fault::cut(text.len())) } else { Ok(text.len()) };
+        let Some(end) = self.state.string.insert(reading).read(text, at, &mut self.pending)? else {
+            return if self.closers.is_empty() { Err(Fault::truncated(text.len())) } else { Ok(text.len()) };
         };
         self.state.string = None;
         if self.state.wants == Wants::KeyOrEnd {
@@ -302,7 +310,7 @@ impl Scanner {
 
     fn end_value(&mut self) -> Result<(), Fault> {
         let State { record_start, value_start, is_spread, .. } = self.state;
-        let out = &mut self.draft.out;
+        let out = &mut self.pending.out;
         (self.state.wants, self.state.closable_len) = (Wants::CommaOrEnd, out.len());
         if !self.closers.is_empty() {
             return Ok(());
@@ -312,7 +320,7 @@ impl Scanner {
         if is_spread {
             let spread = out.split_off(record_start);
             Style::new().write_value(self.minifier.parse_one(&spread).map_err(refused)?, out);
-            self.draft.changes.push((value_start, Change::Joined));
+            self.pending.changes.push((value_start, Change::Joined));
         } else {
             check_line(&out[record_start..], &self.options).map_err(refused)?;
         }

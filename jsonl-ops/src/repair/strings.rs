@@ -1,7 +1,7 @@
 //! Reads strings in any quotes, and writes them in double quotes.
 
-use super::change::{Change, Draft, Fault};
-use crate::held::INVALID_UTF8;
+use super::change::{Change, Fault, PendingRepair};
+use crate::text::INVALID_UTF8;
 use jsonl_core::{ErrorKind, Style};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,9 +43,9 @@ pub(super) fn is_line_end(rest: &[u8]) -> bool {
     matches!(rest, [] | [b'\r'])
 }
 
-pub(super) fn control_character(byte: u8, at: usize, draft: &mut Draft) {
-    draft.note(Change::ControlCharacter, at);
-    write_character(byte.into(), &mut draft.out);
+pub(super) fn control_character(byte: u8, at: usize, pending: &mut PendingRepair) {
+    pending.note(Change::ControlCharacter, at);
+    write_character(byte.into(), &mut pending.out);
 }
 
 fn write_character(character: char, out: &mut Vec<u8>) {
@@ -57,41 +57,51 @@ fn write_character(character: char, out: &mut Vec<u8>) {
 
 impl Reading {
     /// Begins the string whose quote is at `at`, and returns the index of its contents.
-    pub fn open(quote: Quote, has_python_escapes: bool, at: usize, draft: &mut Draft) -> (Self, usize) {
+    pub fn open(
+        quote: Quote,
+        has_python_escapes: bool,
+        at: usize,
+        pending: &mut PendingRepair,
+    ) -> (Self, usize) {
         match quote {
             Quote::Double => {}
-            Quote::Single => draft.note(Change::SingleQuotes, at),
-            Quote::SmartDouble | Quote::SmartSingle => draft.note(Change::SmartQuotes, at),
+            Quote::Single => pending.note(Change::SingleQuotes, at),
+            Quote::SmartDouble | Quote::SmartSingle => pending.note(Change::SmartQuotes, at),
         }
-        draft.out.push(b'"');
+        pending.out.push(b'"');
         (Reading { quote, has_python_escapes, quotations: 0 }, at + quote.len())
     }
 
     /// Reads on from `at`, and returns the string's end, or none if the line ends first.
-    pub fn read(&mut self, text: &[u8], mut at: usize, draft: &mut Draft) -> Result<Option<usize>, Fault> {
+    pub fn read(
+        &mut self,
+        text: &[u8],
+        mut at: usize,
+        pending: &mut PendingRepair,
+    ) -> Result<Option<usize>, Fault> {
         loop {
             let rest = &text[at..];
             let is_plain = |byte: u8| matches!(byte, b' '..0x80) && !matches!(byte, b'"' | b'\'' | b'\\');
             let plain = rest.iter().position(|&byte| !is_plain(byte)).unwrap_or(rest.len());
-            draft.out.extend_from_slice(&rest[..plain]);
+            pending.out.extend_from_slice(&rest[..plain]);
             at += plain;
             let rest = &rest[plain..];
             if let Some(quote) = Quote::opening(rest).filter(|&quote| self.is_closed_by(quote, rest)) {
-                draft.out.push(b'"');
+                pending.out.push(b'"');
                 return Ok(Some(at + quote.len()));
             }
             at += match rest {
                 [] => return Ok(None),
-                [b'\\', ..] => self.escape(text, at, draft)?,
+                [b'\\', ..] => self.escape(text, at, pending)?,
                 [b'"', ..] => {
-                    draft.out.extend_from_slice(b"\\\"");
+                    pending.out.extend_from_slice(b"\\\"");
                     1
                 }
                 [control @ ..b' ', ..] => {
-                    control_character(*control, at, draft);
+                    control_character(*control, at, pending);
                     1
                 }
-                _ => copy_character(text, at, &mut draft.out)?,
+                _ => copy_character(text, at, &mut pending.out)?,
             };
         }
     }
@@ -119,7 +129,7 @@ impl Reading {
     }
 
     /// Writes the escape at `at`, and returns its length.
-    fn escape(&self, text: &[u8], at: usize, draft: &mut Draft) -> Result<usize, Fault> {
+    fn escape(&self, text: &[u8], at: usize, pending: &mut PendingRepair) -> Result<usize, Fault> {
         let rest = &text[at..];
         let unknown = Fault { kind: ErrorKind::Escape, message: "an unknown escape in a string", at };
         let digits = match rest[1..] {
@@ -129,24 +139,24 @@ impl Reading {
             [b'U', ..] if self.has_python_escapes => 8,
             [b'\'', ..] => {
                 if self.quote != Quote::Single {
-                    draft.note(Change::Escape, at);
+                    pending.note(Change::Escape, at);
                 }
-                draft.out.push(b'\'');
+                pending.out.push(b'\'');
                 return Ok(2);
             }
-            _ if is_line_end(&rest[1..]) => return Err(Fault::cut(text.len())),
+            _ if is_line_end(&rest[1..]) => return Err(Fault::truncated(text.len())),
             _ => return Err(unknown),
         };
         let hex = rest[2..].iter().take(digits).map_while(|&byte| char::from(byte).to_digit(16));
         let (len, code) = hex.fold((2, 0), |(len, code), digit| (len + 1, code << 4 | digit));
         if len < 2 + digits {
-            return Err(if is_line_end(&rest[len..]) { Fault::cut(text.len()) } else { unknown });
+            return Err(if is_line_end(&rest[len..]) { Fault::truncated(text.len()) } else { unknown });
         }
         if let 0 | 4 = digits {
-            draft.out.extend_from_slice(&rest[..len]);
+            pending.out.extend_from_slice(&rest[..len]);
         } else {
-            write_character(char::from_u32(code).ok_or(unknown)?, &mut draft.out);
-            draft.note(Change::Escape, at);
+            write_character(char::from_u32(code).ok_or(unknown)?, &mut pending.out);
+            pending.note(Change::Escape, at);
         }
         Ok(len)
     }
@@ -160,7 +170,7 @@ fn copy_character(text: &[u8], at: usize, out: &mut Vec<u8>) -> Result<usize, Fa
             out.extend_from_slice(character.as_bytes());
             Ok(end - at)
         }
-        Err(error) if error.error_len().is_none() => Err(Fault::cut(text.len())),
+        Err(error) if error.error_len().is_none() => Err(Fault::truncated(text.len())),
         Err(_) => Err(Fault { kind: ErrorKind::InvalidUtf8, message: INVALID_UTF8, at }),
     }
 }

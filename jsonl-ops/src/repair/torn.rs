@@ -1,6 +1,6 @@
 //! Finds whole records that were appended to a torn one.
 
-use crate::held::is_space;
+use crate::text::is_space;
 use jsonl_core::{ErrorKind, ParseOptions, check_line};
 
 /// Where the whole records at the end of `line` start. `fault` is where reading it from the left failed.
@@ -19,8 +19,9 @@ pub(super) fn appended_records(line: &[u8], fault: usize, options: &ParseOptions
         end = visible_len(before);
         let may_be_nested = matches!(before[..end].last()?, b':' | b',' | b'[');
         if may_be_nested || !record.starts_with(b"{\"") {
-            let is_cut = check_line(before, options).is_err_and(|bad| bad.kind() == ErrorKind::Truncated);
-            return if is_cut { Some(start) } else { found };
+            let is_truncated =
+                check_line(before, options).is_err_and(|bad| bad.kind() == ErrorKind::Truncated);
+            return if is_truncated { Some(start) } else { found };
         }
         found = Some(start);
     }
@@ -32,7 +33,8 @@ fn opener_of_last(text: &[u8]) -> Option<usize> {
     if !matches!(text.last()?, b'}' | b']') {
         return None;
     }
-    let (mut depth, mut in_string) = (0usize, false);
+    let mut depth = 0usize;
+    let mut in_string = false;
     for (at, byte) in text.iter().enumerate().rev() {
         match byte {
             b'"' if !in_string => in_string = true,

@@ -1,6 +1,6 @@
 //! Reads what has no quotes: numbers, literals and bare keys.
 
-use super::change::{Change, Draft, Fault};
+use super::change::{Change, Fault, PendingRepair};
 use super::strings::is_line_end;
 use jsonl_core::{ErrorKind, ParseOptions, check_line};
 
@@ -13,7 +13,7 @@ pub(super) fn scalar(
     text: &[u8],
     at: usize,
     rules: &ParseOptions,
-    draft: &mut Draft,
+    pending: &mut PendingRepair,
 ) -> Result<usize, Fault> {
     let end = at + text[at..].iter().take_while(|&&byte| is_word_byte(byte)).count();
     let word = &text[at..end];
@@ -28,14 +28,14 @@ pub(super) fn scalar(
         }
         _ => {
             let Err(bad) = check_line(word, rules) else {
-                draft.out.extend_from_slice(word);
+                pending.out.extend_from_slice(word);
                 return Ok(end);
             };
             let starts_a_word =
                 ["True", "False", "None"].iter().any(|name| name.as_bytes().starts_with(word));
             return Err(match bad.kind() {
                 kind if (kind == ErrorKind::Truncated || starts_a_word) && is_line_end(&text[end..]) => {
-                    Fault::cut(end)
+                    Fault::truncated(end)
                 }
                 ErrorKind::Number | ErrorKind::RecordSize => Fault::of(bad, at),
                 _ if unsigned.first().is_none_or(u8::is_ascii_digit) => {
@@ -45,13 +45,13 @@ pub(super) fn scalar(
             });
         }
     };
-    draft.note(change, at);
-    draft.out.extend_from_slice(strict);
+    pending.note(change, at);
+    pending.out.extend_from_slice(strict);
     Ok(end)
 }
 
 /// Writes the key at `at` in quotes, and returns its end.
-pub(super) fn bare_key(text: &[u8], at: usize, draft: &mut Draft) -> Result<usize, Fault> {
+pub(super) fn bare_key(text: &[u8], at: usize, pending: &mut PendingRepair) -> Result<usize, Fault> {
     let len =
         text[at..].iter().take_while(|&&byte| is_word_byte(byte) || byte == b'@' || byte >= 0x80).count();
     let key = &text[at..at + len];
@@ -60,9 +60,9 @@ pub(super) fn bare_key(text: &[u8], at: usize, draft: &mut Draft) -> Result<usiz
     if len == 0 || !std::str::from_utf8(key).is_ok_and(is_name) {
         return Err(Fault::syntax("expected a key", at));
     }
-    draft.note(Change::UnquotedKey, at);
-    draft.out.push(b'"');
-    draft.out.extend_from_slice(key);
-    draft.out.push(b'"');
+    pending.note(Change::UnquotedKey, at);
+    pending.out.push(b'"');
+    pending.out.extend_from_slice(key);
+    pending.out.push(b'"');
     Ok(at + len)
 }

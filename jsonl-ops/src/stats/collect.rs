@@ -67,7 +67,8 @@ impl<'t, 'a> Collector<'t, 'a> {
 
     /// Of a repeated key, the last counts.
     fn put_members(&mut self, node: usize, object: Value<'a>) -> usize {
-        let (first, mut unlisted) = (self.pending.len(), 0);
+        let first = self.pending.len();
+        let mut unlisted = 0;
         for (position, (key, value)) in object.members().enumerate() {
             let Some(child) = self.member(node, position, key) else {
                 unlisted += 1;

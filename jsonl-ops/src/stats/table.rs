@@ -49,7 +49,8 @@ fn rows_of(tree: &Tree, node: &Node, names: &[String]) -> Vec<[String; 7]> {
         let (path, present) = heading.take().unwrap_or_default();
         let (input, line) = tally.first;
         let first = if names.len() > 1 { format!("{}:{line}", names[input]) } else { line.to_string() };
-        let (count, bar) = (tally.count.to_string(), bar(tally.count, whole));
+        let count = tally.count.to_string();
+        let bar = bar(tally.count, whole);
         [path, present.unwrap_or_default(), kind.name().into(), count, bar, first, range(kind, tally)]
     };
     tallies.into_iter().map(row).collect()

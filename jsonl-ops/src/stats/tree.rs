@@ -5,13 +5,13 @@ use jsonl_pipeline::{Kind, Style};
 use std::collections::HashMap;
 
 pub(super) const ROOT: usize = 0;
-/// Keys are told apart by this many bytes.
+/// Keys are distinguished by this many bytes.
 const KEY_LEN: usize = 256;
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) enum Step {
     Key(Box<str>),
-    /// The keys of an object past those that are told apart.
+    /// The keys of an object past those that are distinguished.
     OtherKeys,
     #[default]
     Element,
@@ -74,7 +74,8 @@ impl Tree {
         self.unlisted += other.unlisted;
         let mut ours: Vec<Option<usize>> = Vec::with_capacity(other.nodes.len());
         for node in other.nodes {
-            let (count, parent) = (node.count(), ours.get(node.parent).copied());
+            let count = node.count();
+            let parent = ours.get(node.parent).copied();
             let here = parent.map_or(Some(ROOT), |parent| self.child(parent?, node.step));
             ours.push(here);
             let Some(here) = here else {

@@ -30,7 +30,8 @@ impl Backwards {
     /// `go_on` says so. The first offered is what follows the last LF, even if that is nothing.
     fn lines(&mut self, mut end: u64, mut go_on: impl FnMut(u64, bool) -> bool) -> Result<()> {
         // Whether what was seen of the current line, in later blocks, is white space.
-        let (mut block, mut rest_is_blank) = (Vec::new(), true);
+        let mut block = Vec::new();
+        let mut rest_is_blank = true;
         loop {
             let start = end.saturating_sub(BLOCK);
             block.resize((end - start) as usize, 0);
@@ -59,7 +60,8 @@ impl Backwards {
 
     /// Where the last `wanted` non-blank lines before byte `end` start, and how many there are.
     pub fn start_of_last(&mut self, wanted: u64, end: u64) -> Result<(u64, u64)> {
-        let (mut first, mut found) = (end, 0);
+        let mut first = end;
+        let mut found = 0;
         self.lines(end, |start, is_blank| {
             if !is_blank && found < wanted {
                 (first, found) = (start, found + 1);
@@ -83,7 +85,8 @@ impl Backwards {
     pub fn lines_before(&self, end: u64) -> impl FnOnce() -> u64 + Send + use<> {
         let copy = self.file.try_clone();
         let count = move || -> io::Result<u64> {
-            let (mut file, mut lines) = (copy?, Newlines(0));
+            let mut file = copy?;
+            let mut lines = Newlines(0);
             let position = file.stream_position()?;
             file.rewind()?;
             let copied = io::copy(&mut io::BufReader::with_capacity(1 << 18, (&file).take(end)), &mut lines);

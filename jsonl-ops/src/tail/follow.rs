@@ -1,8 +1,8 @@
-//! Goes on with a file as it grows, is cut, or gives way to a new one of its name.
+//! Goes on with a file as it grows, is truncated, or gives way to a new one of its name.
 
 use super::backwards::Backwards;
 use crate::{Job, Outcome, normalize};
-use jsonl_pipeline::{Error, ErrorKind, Result, Source};
+use jsonl_pipeline::{Error, ErrorKind, Format, Result, Source};
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -11,61 +11,69 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
-/// The bytes last read that are compared again, to notice a file that was cut and has regrown.
+/// The bytes last read that are compared again, to notice a file that was truncated and has regrown.
 const REMEMBERED: usize = 64;
 const COUNTED_AT_ONCE: u64 = 256 << 20;
 
 /// Runs until it is cancelled or fails. A pipe is simply read to its end.
 pub fn follow(job: &mut Job<'_>, wanted: u64) -> Result<Outcome> {
-    let [source] = &job.sources[..] else { return Err(Error::Usage("--follow takes one input".into())) };
+    let options = job.options().clone();
+    let [source] = &job.inputs()[..] else {
+        return Err(Error::Usage("the option `follow` takes one input".into()));
+    };
     let Some(path) = source.as_path().filter(|path| path.is_file()).map(Path::to_owned) else {
         return super::run(job, wanted);
     };
     let name = source.name().to_owned();
     let failed = |error| Error::io(&name, error);
     File::open(&path).map_err(failed)?;
-    let Some(mut opened) = Backwards::open(source, job.pipeline.options())? else {
-        return Err(Error::Usage(format!("{name}: --follow needs a whole, uncompressed UTF-8 file")));
+    let Some(mut opened) = Backwards::open(source, &options)? else {
+        return Err(Error::Usage(format!(
+            "{name}: the option `follow` needs a whole, uncompressed UTF-8 file"
+        )));
     };
+    if job.writes_to_an_input() {
+        return Err(Error::Usage(format!("{name}: a file that is followed cannot be the output too")));
+    }
+    job.writes(Format::Records)?;
     let whole_end = opened.end_of_whole_lines()?;
     let start = opened.start_of_last(wanted, whole_end)?.0;
     let count_lines = opened.lines_before(start);
-    // A cut would take the lines away before a diagnostic asks for them; but a large file must not delay the start.
+    // Truncation would take the lines away before a diagnostic asks for them; but a large file must not delay the start.
     let counted = (start <= COUNTED_AT_ONCE).then(opened.lines_before(start));
     let mut lines_before = Some(move || counted.unwrap_or_else(count_lines));
     let mut follower = Follower::new(opened.file, &path, start).map_err(failed)?;
     // Reading and reporting take turns, as both move the file's position.
-    *job.pipeline.options_mut() = job.pipeline.options().clone().threads(1);
-    job.sources.clear();
+    job.pipeline().set_options(options.threads(1));
+    job.inputs().clear();
     loop {
         let has_ended = follower.has_ended.clone();
         let mut source = Source::reader(follower).named(&name);
         if let Some(lines_before) = lines_before.take() {
             source = source.continuing(start, lines_before);
         }
-        job.sources.push(source);
-        match normalize::run(job) {
-            // A line that the cut or the change of files tore is no reason to stop following.
+        job.inputs().push(source);
+        match job.map_records(normalize::copy) {
+            // A line that the truncation or the change of files tore is no reason to stop following.
             Err(Error::Data(torn))
                 if torn.kind == ErrorKind::Truncated && has_ended.load(Ordering::Relaxed) =>
             {
-                job.pipeline.summary_mut().invalid -= 1;
-                job.pipeline.announce(torn.warning())?;
+                job.downgrade(*torn)?;
             }
-            other => drop(other?),
+            other => other?,
         }
-        job.sink.flush()?;
+        job.output().flush()?;
         follower = loop {
             match File::open(&path).and_then(|file| Follower::new(file, &path, 0)) {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => std::thread::sleep(POLL_INTERVAL),
                 opened => break opened.map_err(failed)?,
             }
-            job.pipeline.options().get_cancel().check()?;
+            job.options().get_cancel().check()?;
         };
     }
 }
 
-/// Reads a file without end, until it is cut or replaced.
+/// Reads a file without end, until it is truncated or replaced.
 struct Follower {
     file: File,
     path: PathBuf,
@@ -112,9 +120,9 @@ impl Read for Follower {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         // Asked first, so that whatever reached the old file before its replacement is still read.
         let is_replaced = self.is_replaced()?;
-        let is_cut = self.bytes_before(self.last_bytes.len() as u64)? != self.last_bytes;
-        let len = if is_cut { 0 } else { self.file.read(buffer)? };
-        if len == 0 && !is_cut && !is_replaced {
+        let is_truncated = self.bytes_before(self.last_bytes.len() as u64)? != self.last_bytes;
+        let len = if is_truncated { 0 } else { self.file.read(buffer)? };
+        if len == 0 && !is_truncated && !is_replaced {
             std::thread::sleep(POLL_INTERVAL);
             // The pipeline then checks for cancellation, and asks again.
             return Err(io::ErrorKind::Interrupted.into());

@@ -1,4 +1,4 @@
-use crate::harness::{Ran, lines, object_of, rubble, run, text, value};
+use crate::harness::{Ran, json_fragments, lines, object_of, run, text, value};
 use jsonl_ops::csv::{export, import};
 use jsonl_ops::{Job, Outcome};
 use jsonl_pipeline::{OnError, Options, Pipeline, Result, Sink, Source};
@@ -35,7 +35,7 @@ fn with_change(before: &str, after: &str, body: fn(&mut Job<'_>) -> Result<Outco
     let pipeline = Pipeline::new(Options::new().on_error(OnError::Skip))
         .on_diagnostic(|_| Ok(std::fs::write(&file, after)?));
     let mut out = Vec::new();
-    body(&mut Job { pipeline, sources: vec![file.path().into()], sink: Sink::writer(&mut out) })?;
+    Job::new(pipeline, vec![file.path().into()], Sink::writer(&mut out))?.run(body).0?;
     Ok(String::from_utf8(out).unwrap())
 }
 
@@ -70,7 +70,7 @@ proptest! {
 
     #[test]
     fn the_table_is_the_same_from_a_file_or_a_pipe_in_any_chunks(
-        records in vec(value(), 0..8), damage in rubble(), chunk_size in 1..60usize, threads in 1..4usize,
+        records in vec(value(), 0..8), damage in json_fragments(), chunk_size in 1..60usize, threads in 1..4usize,
     ) {
         let input = [b"{}\n", lines(&records).as_bytes(), &damage].concat();
         let whole = exported((&input).into(), Options::new().threads(1));

@@ -1,4 +1,4 @@
-use crate::harness::{Ran, lines, rubble, run, value};
+use crate::harness::{Ran, json_fragments, lines, run, value};
 use jsonl_ops::from_json;
 use jsonl_pipeline::{Options, Source};
 use proptest::collection::vec;
@@ -42,7 +42,7 @@ proptest! {
     }
 
     #[test]
-    fn damage_gives_valid_records_and_the_same_errors_under_any_split(input in rubble(), piece_len in 1..20usize) {
+    fn damage_gives_valid_records_and_the_same_errors_under_any_split(input in json_fragments(), piece_len in 1..20usize) {
         let whole = converted(&input, 1 << 16, false);
         prop_assert_eq!(&converted(&input, piece_len, false), &whole);
         for line in whole.out.lines() {

@@ -20,9 +20,8 @@ pub fn run(source: Source<'_>, options: Options, body: impl FnOnce(&mut Job<'_>)
         said.push(format!("{found} (byte {})", found.offset));
         Ok(())
     });
-    let mut job = Job { pipeline, sources: vec![source.named("in")], sink: Sink::writer(&mut out) };
-    let outcome = body(&mut job).map_err(|error| error.to_string());
-    job.finish().unwrap();
+    let job = Job::new(pipeline, vec![source.named("in")], Sink::writer(&mut out)).unwrap();
+    let outcome = job.run(body).0.map_err(|error| error.to_string());
     Ran { out: String::from_utf8(out).unwrap(), rejects, said, outcome }
 }
 
@@ -53,7 +52,7 @@ pub fn value() -> impl Strategy<Value = Value> {
 }
 
 /// Pieces of JSON and of its usual faults, in any order.
-pub fn rubble() -> impl Strategy<Value = Vec<u8>> {
+pub fn json_fragments() -> impl Strategy<Value = Vec<u8>> {
     const PIECES: &str = "{|}|[|]|,|:|\"|'|“|”|\n|\n|\n|\n  |\r|\r\n| |\0|\x1e|\u{feff}|\\|\\u00|\\x41|/*|*/|//|#|1|-|.5|\
                           a|é|true|None|NaN|\"k\":|{\"k\":|{\"k\":1}|[\n|\n]\n|{\n";
     let pieces: Vec<_> =

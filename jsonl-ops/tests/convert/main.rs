@@ -1,4 +1,4 @@
-//! Properties of the jobs that mend and convert.
+//! Properties of the jobs that repair and convert.
 
 mod harness;
 

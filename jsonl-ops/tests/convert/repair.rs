@@ -1,4 +1,4 @@
-use crate::harness::{Ran, lines, object_of, rubble, run, value};
+use crate::harness::{Ran, json_fragments, lines, object_of, run, value};
 use jsonl_ops::{Outcome, repair};
 use jsonl_pipeline::{Options, Source};
 use proptest::collection::vec;
@@ -15,7 +15,7 @@ fn repaired(input: impl AsRef<[u8]>) -> Ran {
 
 proptest! {
     #[test]
-    fn the_output_is_valid_and_a_second_run_changes_nothing(input in rubble(), closes: bool) {
+    fn the_output_is_valid_and_a_second_run_changes_nothing(input in json_fragments(), closes: bool) {
         let first = repair_with((&input).into(), Options::new(), closes);
         for line in first.out.split_terminator('\n') {
             prop_assert!(serde_json::from_str::<Box<serde_json::value::RawValue>>(line).is_ok(), "{line:?}");
@@ -37,7 +37,7 @@ proptest! {
 
     #[test]
     fn chunks_and_threads_make_no_difference(
-        input in rubble(), closes: bool, chunk_size in 1..40usize, threads in 1..4usize, limit in 10..200usize,
+        input in json_fragments(), closes: bool, chunk_size in 1..40usize, threads in 1..4usize, limit in 10..200usize,
     ) {
         // The start of a stream is sniffed only as far as its first line.
         let input = [&b"  \n"[..], &input].concat();
@@ -59,7 +59,7 @@ proptest! {
     }
 
     #[test]
-    fn a_cut_line_costs_no_other_record(cut in object_of(value()), at: prop::sample::Index, after in vec(value(), 0..4)) {
+    fn a_truncated_line_costs_no_other_record(cut in object_of(value()), at: prop::sample::Index, after in vec(value(), 0..4)) {
         let (cut, after) = (cut.to_string(), lines(&after));
         let cut = &cut.as_bytes()[..1 + at.index(cut.len() - 1)];
         let input = [cut, b"\n", after.as_bytes()].concat();

@@ -1,32 +1,94 @@
 //! A worker's view of its chunk.
 
+use super::diagnostic_buffer::DiagnosticBuffer;
 use super::line_chain::LineChain;
-use super::log::Log;
-use crate::{ParseOptions, Parser, Record, Records, Result};
+use super::{ChunkFacts, Rules};
+use crate::job::{Excerpt, Line};
+use crate::pipeline::InputInfo;
+use crate::source::Extent;
+use crate::{BadLine, Cancel, Diagnostic, Error, ParseOptions, Parser, Paths, Record, Result, Row, Severity};
 use jsonl_core::{LineCount, count_lines};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
-/// Whole lines of the input, and the place to report on them.
+/// Whole lines of one input, as a worker gets them.
 pub struct Chunk<'c> {
     pub(super) bytes: &'c [u8],
-    pub(super) options: &'c ParseOptions,
+    pub(super) input: &'c Arc<InputInfo>,
+    pub(super) thread: usize,
     pub(super) parser: &'c mut Option<Parser>,
-    pub(super) log: &'c mut Log,
-    pub(super) place: Place<'c>,
+    pub(super) account: Account<'c>,
 }
 
-pub(super) struct Place<'c> {
+/// What the work finds out about its chunk. It is apart from the parser, which records borrow.
+pub(super) struct Account<'c> {
+    pub rules: &'c Rules,
     pub index: u64,
     pub chain: &'c LineChain,
-    pub count: Option<LineCount>,
-    /// 1 if a line that is too long follows the bytes.
-    pub long_lines: u64,
+    pub is_counted: bool,
+    /// Whether a line that is too long follows the bytes.
+    pub precedes_long_line: bool,
+    /// What the first pass found, if this is the second, which reports nothing.
+    pub extent: Option<Extent>,
+    pub facts: &'c mut ChunkFacts,
+    pub diagnostics: &'c mut DiagnosticBuffer,
 }
 
-impl Place<'_> {
+impl Account<'_> {
     fn publish(&mut self, count: LineCount) {
-        if self.count.replace(count).is_none() {
-            self.chain.publish(self.index, count.lines + self.long_lines);
+        if !std::mem::replace(&mut self.is_counted, true) {
+            self.facts.count = count;
+            self.chain.publish(self.index, count.lines + u64::from(self.precedes_long_line));
         }
+    }
+
+    fn first_line(&mut self) -> Result<u64> {
+        self.diagnostics.lines_before = self.chain.lines_before(self.index)?;
+        Ok(self.diagnostics.lines_before + 1)
+    }
+
+    fn parser_in<'p>(&self, kept: &'p mut Option<Parser>) -> &'p mut Parser {
+        kept.get_or_insert_with(|| Parser::with_options(&self.rules.parse))
+    }
+
+    /// Visits the good lines, counts those that are accepted, and reports the others.
+    #[inline(always)]
+    fn visit<'s, G: Copy>(
+        &mut self,
+        lines: impl Iterator<Item = Result<G, BadLine<'s>>>,
+        number_of: impl Fn(&G) -> u64,
+        line_of: impl Fn(&G) -> Line<'s>,
+        mut visit: impl FnMut(G) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        // A second pass ends where the first did, even if the file has grown.
+        let last_line = self.extent.map_or(u64::MAX, |extent| extent.last_line);
+        for line in lines {
+            match line {
+                Ok(good) if number_of(&good) > last_line => break,
+                Ok(good) => match visit(good) {
+                    Ok(ControlFlow::Continue(())) => {
+                        self.facts.accepted.records += 1;
+                        self.facts.accepted.last_line = number_of(&good);
+                    }
+                    Ok(ControlFlow::Break(())) => break,
+                    Err(error) => self.report(&error.into_bad_line(line_of(&good))?)?,
+                },
+                Err(bad) => self.report(&bad.into())?,
+            }
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn report(&mut self, diagnostic: &Diagnostic<'_>) -> Result<()> {
+        if self.extent.is_some() {
+            return Ok(());
+        }
+        self.diagnostics.push(diagnostic, self.rules.keeps_long_lines);
+        // The diagnostic itself ends the run, when it is delivered and before this error is looked at.
+        let stops = self.rules.stops_at_error && diagnostic.severity == Severity::Error;
+        if stops { Err(Error::Cancelled) } else { Ok(()) }
     }
 }
 
@@ -36,60 +98,112 @@ impl<'c> Chunk<'c> {
         self.bytes
     }
 
-    /// The offset of the bytes in the input.
+    /// The offset of the bytes in their input.
     pub fn offset(&self) -> u64 {
-        self.log.chunk_offset
+        self.account.diagnostics.chunk_offset
+    }
+
+    /// The place of the input among those of the run, from 0.
+    pub fn input(&self) -> usize {
+        self.input.index
+    }
+
+    /// The number of this thread, below [`Options::thread_count`](crate::Options::thread_count).
+    pub fn thread(&self) -> usize {
+        self.thread
     }
 
     /// The rules that lines are held to.
     pub fn options(&self) -> &'c ParseOptions {
-        self.options
+        &self.account.rules.parse
     }
 
-    /// The chunk's diagnostics. Offsets are the input's. Lines count from the chunk's first, unless
-    /// `first_line` or `parse` was called: then they are the input's.
-    pub fn log(&mut self) -> &mut Log {
-        self.log
+    /// Is cancelled once the result is no longer wanted. Work that can take long should check it.
+    pub fn cancel(&self) -> &'c Cancel {
+        &self.account.rules.options.cancel
+    }
+
+    /// Parses the chunk and visits its records, under the policy for bad lines. A visit that returns an error
+    /// about data makes its record a bad line. Return this call's error from the work.
+    #[inline]
+    pub fn for_each_record<'s>(&'s mut self, mut visit: impl FnMut(Record<'s>) -> Result<()>) -> Result<()> {
+        self.try_for_each_record(|record| visit(record).map(ControlFlow::Continue))
+    }
+
+    /// As [`Chunk::for_each_record`], but a visit can end the loop.
+    #[inline]
+    pub fn try_for_each_record<'s>(
+        &'s mut self,
+        visit: impl FnMut(Record<'s>) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let account = &mut self.account;
+        let records = account.parser_in(self.parser).parse(self.bytes);
+        account.publish(records.line_count());
+        let records = records.starting_at(account.first_line()?, account.diagnostics.chunk_offset);
+        account.visit(records, Record::line, |record| record.into(), visit)
+    }
+
+    /// As [`Chunk::try_for_each_record`], for work that needs only the values at `paths`. It is faster, since the
+    /// rest of a record is validated and gets no tape.
+    #[inline]
+    pub fn try_for_each_row<'s>(
+        &'s mut self,
+        paths: &Paths,
+        visit: impl FnMut(Row<'s>) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let account = &mut self.account;
+        let rows = account.parser_in(self.parser).parse_fields(self.bytes, paths);
+        account.publish(rows.line_count());
+        let rows = rows.starting_at(account.first_line()?, account.diagnostics.chunk_offset);
+        account.visit(rows, Row::line, |row| row.into(), visit)
+    }
+
+    /// For work that scans the bytes itself: notes a warning, or an error that makes its line a bad line.
+    /// It fails if the policy is to stop there; return that error from the work.
+    ///
+    /// Lines must come in order. They count from the chunk's first, so that no worker waits for another, unless
+    /// [`Chunk::first_line`] was called. Offsets are the input's.
+    pub fn report(&mut self, diagnostic: &Diagnostic<'_>) -> Result<()> {
+        self.account.report(diagnostic)
+    }
+
+    /// How many more warnings the run lists, at most. Give any others to [`Chunk::count_warnings`].
+    pub fn warnings_wanted(&self) -> u64 {
+        self.account.rules.warnings_wanted.load(Ordering::Relaxed)
+    }
+
+    /// Counts warnings that are not listed.
+    pub fn count_warnings(&mut self, warnings: u64) {
+        self.account.diagnostics.unlisted_warnings += warnings;
     }
 
     /// Saves the pipeline counting the lines, where the work did so on its way.
     pub fn set_line_count(&mut self, count: LineCount) {
-        self.place.publish(count);
+        self.account.publish(count);
     }
 
     /// The chunk's lines, counted now unless they are known.
     pub fn line_count(&mut self) -> LineCount {
-        let count = self.place.count.unwrap_or_else(|| count_lines(self.bytes, self.options.get_kernel()));
-        self.place.publish(count);
-        count
+        if !self.account.is_counted {
+            self.account.publish(count_lines(self.bytes, self.options().get_kernel()));
+        }
+        self.account.facts.count
     }
 
     /// The number of the first line. It waits until the chunks before this one are counted.
     pub fn first_line(&mut self) -> Result<u64> {
         self.line_count();
-        self.log.lines_before = self.place.chain.lines_before(self.place.index)?;
-        Ok(self.log.lines_before + 1)
+        self.account.first_line()
     }
 
-    /// Parses the chunk. The caller passes each bad line to the log.
-    pub fn parse(&mut self) -> Result<(Records<'_>, &mut Log)> {
-        let records = self.parser.get_or_insert_with(|| Parser::with_options(self.options)).parse(self.bytes);
-        self.place.publish(records.line_count());
-        self.log.lines_before = self.place.chain.lines_before(self.place.index)?;
-        Ok((records.starting_at(self.log.lines_before + 1, self.log.chunk_offset), self.log))
+    /// Says how much memory the result holds; by default that is taken to be the chunk's size. The smaller the
+    /// results, the further the run can read ahead in later inputs.
+    pub fn set_result_size(&mut self, bytes: usize) {
+        self.account.facts.result_size = bytes;
     }
 
-    /// Parses the chunk and visits its records, under the policy for bad lines. A visit that returns
-    /// an error about data makes its record a bad line.
-    #[inline]
-    pub fn for_each_record(&mut self, mut visit: impl FnMut(Record<'_>) -> Result<()>) -> Result<()> {
-        let (records, log) = self.parse()?;
-        for line in records {
-            match line {
-                Ok(record) => visit(record).or_else(|error| log.refuse(&record, error))?,
-                Err(bad) => log.add(bad.into())?,
-            }
-        }
-        Ok(())
+    /// Copies the lines from the one with number `line` on, which starts at `offset` in the input.
+    pub fn copy_from(&self, line: u64, offset: u64, excerpt: &mut Excerpt) {
+        excerpt.fill(self.input, line, offset, &self.bytes[(offset - self.offset()) as usize..]);
     }
 }

@@ -1,12 +1,14 @@
-//! Tells each chunk its first line number, once the chunks before it have counted their lines.
+//! Tells each chunk of an input its first line number, once the chunks before it have counted their lines.
 
 use crate::{Error, Result};
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 /// The wait is mostly far shorter than going to sleep would be.
 const YIELDS_BEFORE_SLEEP: usize = 200;
 
+/// A prefix sum over the line counts of the chunks that have not been delivered.
 pub(super) struct LineChain {
     state: Mutex<State>,
     advanced: Condvar,
@@ -15,19 +17,19 @@ pub(super) struct LineChain {
 }
 
 struct State {
-    /// Both are rings over the chunks in flight.
-    counts: Vec<Option<u64>>,
-    lines_before: Vec<u64>,
+    /// The sums before each undelivered chunk, up to the frontier's.
+    sums: VecDeque<u64>,
+    /// The counts from the frontier's on.
+    counts: VecDeque<Option<u64>>,
     /// Chunks after this one will never know their place.
     broken_at: u64,
     sleepers: usize,
 }
 
 impl LineChain {
-    pub fn new(in_flight: usize) -> Self {
-        let (counts, lines_before) = (vec![None; in_flight + 1], vec![0; in_flight + 1]);
-        let state = Mutex::new(State { counts, lines_before, broken_at: u64::MAX, sleepers: 0 });
-        LineChain { state, advanced: Condvar::new(), frontier: AtomicU64::new(0) }
+    pub fn new() -> Self {
+        let state = State { sums: [0].into(), counts: VecDeque::new(), broken_at: u64::MAX, sleepers: 0 };
+        LineChain { state: Mutex::new(state), advanced: Condvar::new(), frontier: AtomicU64::new(0) }
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
@@ -36,17 +38,29 @@ impl LineChain {
 
     pub fn publish(&self, index: u64, lines: u64) {
         let mut state = self.lock();
-        let ring = state.counts.len() as u64;
-        state.counts[(index % ring) as usize] = Some(lines);
         let mut frontier = self.frontier.load(Ordering::Relaxed);
-        while let Some(lines) = state.counts[(frontier % ring) as usize].take() {
-            state.lines_before[((frontier + 1) % ring) as usize] =
-                state.lines_before[(frontier % ring) as usize] + lines;
+        let place = (index - frontier) as usize;
+        if state.counts.len() <= place {
+            state.counts.resize(place + 1, None);
+        }
+        state.counts[place] = Some(lines);
+        while let Some(&Some(lines)) = state.counts.front() {
+            let sum = state.sums.back().unwrap_or(&0) + lines;
+            state.sums.push_back(sum);
+            state.counts.pop_front();
             frontier += 1;
         }
         self.frontier.store(frontier, Ordering::Relaxed);
         if state.sleepers > 0 {
             self.advanced.notify_all();
+        }
+    }
+
+    /// Drops the sum of the oldest chunk, which has been delivered.
+    pub fn forget_oldest(&self) {
+        let sums = &mut self.lock().sums;
+        if sums.len() > 1 {
+            sums.pop_front();
         }
     }
 
@@ -60,12 +74,15 @@ impl LineChain {
 
     /// Waits for the chunks before `index`. Those are all with running threads, which count first.
     pub fn lines_before(&self, index: u64) -> Result<u64> {
-        let is_known = || self.frontier.load(Ordering::Relaxed) >= index;
-        for _ in (0..YIELDS_BEFORE_SLEEP).take_while(|_| !is_known()) {
+        let chunks_after = || self.frontier.load(Ordering::Relaxed).checked_sub(index);
+        for _ in (0..YIELDS_BEFORE_SLEEP).take_while(|_| chunks_after().is_none()) {
             std::thread::yield_now();
         }
         let mut state = self.lock();
-        while !is_known() {
+        loop {
+            if let Some(after) = chunks_after() {
+                return Ok(state.sums[state.sums.len() - 1 - after as usize]);
+            }
             if state.broken_at < index {
                 return Err(Error::Cancelled);
             }
@@ -73,6 +90,5 @@ impl LineChain {
             state = self.advanced.wait(state).unwrap_or_else(PoisonError::into_inner);
             state.sleepers -= 1;
         }
-        Ok(state.lines_before[(index % state.counts.len() as u64) as usize])
     }
 }

@@ -1,173 +1,146 @@
-//! Runs work on chunks, and takes the results in order.
+//! Runs work on the chunks of several inputs, on one set of threads, and delivers the results in order.
+//!
+//! `queue` decides what is done next, `scheduler` does it on the threads, and `delivery` applies the policy to
+//! each finished chunk on the calling thread.
 
 mod chunk;
+mod delivery;
+mod diagnostic_buffer;
 mod line_chain;
-mod log;
-mod threads;
-mod turn;
+mod pull;
+mod queue;
+mod scheduler;
 
-use crate::cut::{Cut, CutKind, Cutter, PlainCutter, oversize};
-use crate::{OnError, ParseOptions, Parser, Pipeline, Result, Source};
+use crate::chunker::{PlainChunker, Span};
+use crate::pipeline::InputInfo;
+use crate::source::Extent;
+use crate::{Diagnostic, Error, OnError, Options, ParseOptions, Pipeline, Result, Source};
 pub use chunk::Chunk;
-use chunk::Place;
+pub use delivery::FinishedChunk;
+use diagnostic_buffer::DiagnosticBuffer;
 use jsonl_core::LineCount;
-use line_chain::LineChain;
-pub use log::Log;
+pub use pull::Pull;
+use scheduler::{Caller, Role, Scheduler};
 use std::ops::ControlFlow;
-pub use turn::Turn;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::thread;
 
-/// A stream stored in fewer bytes than this is not worth a thread.
-const SMALL_STREAM: u64 = 16 << 10;
+/// As much as a main thread has, for work that recurses through the deepest records.
+const STACK_SIZE: usize = 8 << 20;
 
-/// A chunk on its way from the cutter through a worker to the caller, and then round again.
+/// An error, or a worker's panic.
+type Failure = thread::Result<Error>;
+
+/// A chunk on its way from its input through a worker to the caller. It is used again for a later one.
 #[derive(Default)]
-struct Slot<T> {
+struct WorkItem<'a, T> {
+    input: Arc<InputInfo>,
+    /// Set in the first item of an input.
+    opening: Option<Opening>,
     index: u64,
+    span: Span,
     /// A stream's bytes. Those of a plain input stay with the worker that read them.
     buffer: Vec<u8>,
-    cut: Cut,
-    count: LineCount,
-    output: T,
-    log: Log,
-    /// The failure to cut the chunk or to work on it, or the worker's panic.
-    failure: Option<std::thread::Result<crate::Error>>,
+    /// A plain input, if the line after this chunk is too long to hold and must be read again.
+    plain: Option<Arc<PlainChunker<'a>>>,
+    facts: ChunkFacts,
+    result: T,
+    diagnostics: DiagnosticBuffer,
+    /// How many of the diagnostics have been reported.
+    reported: usize,
+    failure: Option<Failure>,
 }
 
-/// What all workers of a run share.
-struct Work<'w, I, F> {
-    options: ParseOptions,
-    chain: LineChain,
+#[derive(Default)]
+struct Opening {
+    encoding_remark: Option<Diagnostic<'static>>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct ChunkFacts {
+    count: LineCount,
+    accepted: Extent,
+    result_size: usize,
+}
+
+/// What all workers of a run go by.
+struct Rules {
+    /// Their token is cancelled when the run ends.
+    options: Options,
+    parse: ParseOptions,
     stops_at_error: bool,
     keeps_long_lines: bool,
-    oversize: usize,
-    init: &'w I,
-    work: &'w F,
+    warnings_wanted: AtomicU64,
 }
 
-/// What one worker keeps from chunk to chunk.
-struct Worker<S> {
-    state: Option<S>,
-    parser: Option<Parser>,
-}
-
-impl<S> Worker<S> {
-    fn new() -> Self {
-        Worker { state: None, parser: None }
+impl Rules {
+    fn of(pipeline: &Pipeline<'_>) -> Result<Rules> {
+        let options = &pipeline.options;
+        Ok(Rules {
+            options: options.clone().cancel(&options.cancel.child()).threads(options.thread_count()),
+            parse: options.parse_options()?,
+            stops_at_error: options.on_error == OnError::Stop,
+            keeps_long_lines: pipeline.keeps_rejects(),
+            warnings_wanted: pipeline.warnings_wanted().into(),
+        })
     }
 }
 
-impl<S, I: Fn() -> S, F> Work<'_, I, F> {
-    /// Works on a slot that has been cut. `backing` is what the cut refers to, if not the slot's buffer.
-    fn process<T>(&self, worker: &mut Worker<S>, slot: &mut Slot<T>, backing: Option<&[u8]>) -> Result<()>
-    where
-        F: Fn(&mut S, &mut Chunk<'_>, &mut T) -> Result<()>,
-    {
-        let (log, cut) = (&mut slot.log, &slot.cut);
-        (log.chunk_offset, log.stops_at_error, log.keeps_long_lines) =
-            (cut.offset, self.stops_at_error, self.keeps_long_lines);
-        let place = Place {
-            index: slot.index,
-            chain: &self.chain,
-            count: None,
-            long_lines: cut.starts_long_line().into(),
-        };
-        let bytes = cut.lines(backing.unwrap_or(&slot.buffer));
-        let mut chunk = Chunk { bytes, options: &self.options, parser: &mut worker.parser, log, place };
-        let result = match bytes {
-            [] => Ok(()),
-            _ => (self.work)(worker.state.get_or_insert_with(self.init), &mut chunk, &mut slot.output),
-        };
-        slot.count = chunk.line_count();
-        if bytes.len() > self.oversize {
-            worker.parser = None;
-        }
-        result
+fn thread_builder() -> thread::Builder {
+    thread::Builder::new().name("jsonl".into()).stack_size(STACK_SIZE)
+}
+
+/// Ends the run's threads however the caller leaves, a panic included.
+struct StopOnDrop<'s, 'a, T>(&'s Scheduler<'a, T>);
+
+impl<T> Drop for StopOnDrop<'_, '_, T> {
+    fn drop(&mut self) {
+        self.0.stop();
     }
 }
 
 impl<'h> Pipeline<'h> {
-    /// The engine under every job: `work` turns each chunk into a `T` on some thread, with a state of
-    /// that thread's from `init`; `consume` takes each `T` on the calling thread, in input order.
+    /// `work` turns each chunk into a `T` on some thread, with a state of that thread's from `init`; `consume`
+    /// takes each `T` on the calling thread, in input order. The calling thread works too.
     ///
-    /// A `T` is used again for a later chunk, so `consume` must leave it empty. When `work` fails,
-    /// what it had put in its `T` is still consumed. The calling thread works too.
-    #[doc(hidden)]
-    pub fn run<S, T: Default + Send>(
+    /// A `T` is used again for a later chunk, so `consume` must leave it empty. When `work` fails, what it had
+    /// put in its `T` is still consumed. So is an empty `T` at the end of each input.
+    pub(crate) fn run<S, T: Default + Send>(
         &mut self,
-        source: Source<'_>,
+        inputs: Vec<Source<'_>>,
         init: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, &mut Chunk<'_>, &mut T) -> Result<()> + Sync,
-        mut consume: impl FnMut(&mut T, &mut Turn<'_, 'h>) -> Result<ControlFlow<()>>,
+        mut consume: impl FnMut(&mut T, &mut FinishedChunk<'_, 'h>) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
-        let options = self.options.parse_options()?;
-        let mut cutter = self.open(source)?;
-        let threads = match &cutter {
-            Cutter::Plain(plain) if plain.cuts() <= 1 => 1,
-            Cutter::Plain(plain) => (self.options.thread_count() as u64).min(plain.cuts()) as usize,
-            Cutter::Stream(stream) if stream.decoded.stored_len.is_some_and(|len| len < SMALL_STREAM) => 1,
-            Cutter::Stream(_) => self.options.thread_count(),
+        self.protect_from_rejects(&inputs)?;
+        let scheduler = &Scheduler::new(inputs, Rules::of(self)?);
+        let new_work = || {
+            let init = &init;
+            let work = &work;
+            let mut state = None;
+            move |chunk: &mut Chunk<'_>, result: &mut T| work(state.get_or_insert_with(init), chunk, result)
         };
-        let work = Work {
-            options,
-            chain: LineChain::new(threads * threads::SLOTS_PER_THREAD),
-            stops_at_error: self.options.on_error == OnError::Stop,
-            keeps_long_lines: self.keeps_rejects(),
-            oversize: oversize(self.options.chunk_size),
-            init: &init,
-            work: &work,
-        };
-        if threads > 1 {
-            return threads::run(self, cutter, threads, &work, &mut consume);
-        }
-        let (mut worker, mut slot) = (Worker::new(), Slot::default());
-        loop {
-            slot.cut = cutter.cut(slot.index, &mut slot.buffer).map_err(|error| self.place(error))?;
-            let backing = cutter.plain().and_then(PlainCutter::memory);
-            slot.failure = work.process(&mut worker, &mut slot, backing).err().map(Ok);
-            if self.deliver(&mut slot, cutter.plain(), &mut consume)?.is_break() {
-                return Ok(());
+        thread::scope(|scope| {
+            let _stop = StopOnDrop(scheduler);
+            let mut spawn = |role: Role| {
+                thread_builder().spawn_scoped(scope, move || scheduler.serve(role, &mut new_work())).is_ok()
+            };
+            let mut caller = Caller::new(true);
+            let mut work = new_work();
+            let mut delivered = None;
+            while let Some(mut item) =
+                scheduler.next(&mut caller, delivered, &mut work, &mut spawn, &mut || Ok(()))?
+            {
+                if self.deliver(&mut item, &mut consume)?.is_break() {
+                    break;
+                }
+                if self.checking.is_some() {
+                    scheduler.rules.warnings_wanted.store(self.warnings_wanted(), Ordering::Relaxed);
+                }
+                delivered = Some(item);
             }
-            slot.index += 1;
-        }
-    }
-
-    /// Gives a finished slot its turn, and leaves it ready for another chunk.
-    fn deliver<T: Default>(
-        &mut self,
-        slot: &mut Slot<T>,
-        plain: Option<&PlainCutter<'_>>,
-        consume: &mut impl FnMut(&mut T, &mut Turn<'_, 'h>) -> Result<ControlFlow<()>>,
-    ) -> Result<ControlFlow<()>> {
-        let failure =
-            slot.failure.take().transpose().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        self.options.cancel.check()?;
-        if slot.cut.kind == CutKind::End {
-            return Ok(ControlFlow::Break(()));
-        }
-        let mut turn = Turn {
-            pipeline: self,
-            log: &slot.log,
-            settled: 0,
-            count: slot.count,
-            is_idle: slot.cut.is_idle,
-            precedes_long_line: slot.cut.starts_long_line(),
-        };
-        let flow = consume(&mut slot.output, &mut turn)?;
-        if flow.is_continue() {
-            turn.settle(u64::MAX)?;
-            if let Some(error) = failure {
-                return Err(self.place(error));
-            }
-        }
-        self.pass_lines(&slot.cut, slot.count);
-        if flow.is_continue() {
-            self.pass_long_line(&slot.cut, plain, &slot.buffer)?;
-            self.finish_cut(&slot.cut, plain.map(|plain| plain.progress(slot.index + 1)))?;
-        }
-        slot.log.clear();
-        if slot.cut.bytes.len() > oversize(self.options.chunk_size) {
-            *slot = Slot { index: slot.index, ..Slot::default() };
-        }
-        Ok(flow)
+            Ok(())
+        })
     }
 }

@@ -41,7 +41,8 @@ macro_rules! codec {
 
         impl Codec for $type {
             fn step(&mut self, input: &[u8], output: &mut [u8]) -> Step {
-                let (read, written) = (self.total_in(), self.total_out());
+                let read = self.total_in();
+                let written = self.total_out();
                 let status = self.$method(input, output $(, $flush)?);
                 Step {
                     read: (self.total_in() - read) as usize,

@@ -2,22 +2,23 @@
 
 mod codecs;
 mod decompress;
-mod feed;
 mod sniff;
 mod store;
+mod stream;
 mod transcode;
 
 use crate::source::Origin;
 use crate::{Cancel, Compression, Diagnostic, Error, ErrorKind, Options, Progress, Result, Source};
-use decompress::Decompressor;
-pub use feed::Got;
-use feed::{BoxedFeed, Buffered, Bytes, Raw};
+pub(crate) use decompress::Decompressor;
 use std::fs::File;
 use std::io;
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 pub(crate) use store::Store;
+use stream::{BoxedStream, Buffered, Bytes, Raw};
+pub(crate) use stream::{ByteStream, ReadStatus};
 pub use transcode::Encoding;
 use transcode::Transcoder;
 
@@ -30,23 +31,24 @@ pub(crate) enum Input<'a> {
     Stream(Decoded<'a>),
 }
 
-/// An input as a stream of UTF-8, for jobs whose units are not lines.
-pub struct Decoded<'a> {
-    feed: BoxedFeed<'a>,
+/// An input as a stream of UTF-8.
+pub(crate) struct Decoded<'a> {
+    stream: BoxedStream<'a>,
     cancel: Cancel,
     /// What is read ahead comes back with its error, if reading ahead failed.
     held_error: Option<Error>,
-    pub(crate) position: Arc<AtomicU64>,
+    position: Arc<AtomicU64>,
     pub(crate) stored_len: Option<u64>,
-    pub(crate) compression: Compression,
-    pub(crate) detected: Option<Encoding>,
+    detected: Option<Encoding>,
 }
 
 pub(crate) fn open<'a>(source: Source<'a>, options: &Options) -> Result<Input<'a>> {
-    let Source { name, origin, range, map, .. } = source;
-    let bytes = stored_bytes(origin, map).map_err(|error| Error::io(&name, error))?;
+    let Source { name, origin, range, map, is_decoded, consumed_from, .. } = source;
+    let bytes = stored_bytes(origin, consumed_from, map).map_err(|error| Error::io(&name, error))?;
     let is_plain = match &bytes {
-        Bytes::Store(store) => is_plain(store, options).map_err(|error| Error::io(&name, error))?,
+        Bytes::Store(store) => {
+            is_decoded || is_plain(store, options).map_err(|error| Error::io(&name, error))?
+        }
         _ => false,
     };
     match (bytes, range) {
@@ -61,18 +63,50 @@ pub(crate) fn open<'a>(source: Source<'a>, options: &Options) -> Result<Input<'a
         (_, Some(_)) => Err(Error::Usage(format!(
             "{name}: a byte range needs a regular file of plain UTF-8; a pipe, a compressed file or another encoding must be read whole"
         ))),
-        (bytes, None) => Decoded::new(bytes, name, options).map(Input::Stream),
+        (bytes, None) => Decoded::new(bytes, name, is_decoded, options).map(Input::Stream),
     }
 }
 
-fn stored_bytes(origin: Origin<'_>, map: bool) -> io::Result<Bytes<'_>> {
-    let file = match origin {
-        Origin::Path(path) => Arc::new(File::open(path)?),
-        Origin::File(file) => file,
+fn stored_bytes(origin: Origin<'_>, start: Option<u64>, map: bool) -> io::Result<Bytes<'_>> {
+    let (file, start) = match origin {
+        Origin::Path(path) => (Arc::new(open_file(&path)?), cfg!(target_os = "linux").then_some(0)),
+        Origin::File(file) => (file, start),
         Origin::Memory(memory) => return Ok(Bytes::Store(Store::Memory(memory))),
         Origin::Reader(reader) => return Ok(Bytes::Reader(reader)),
     };
-    Ok(Store::of_file(&file, map)?.map_or(Bytes::Pipe(file), Bytes::Store))
+    Ok(Store::of_file(&file, start, map)?.map_or(Bytes::Pipe(file), Bytes::Store))
+}
+
+fn open_file(path: &Path) -> io::Result<File> {
+    // Only Linux lets `poll` wait for a named pipe's first writer.
+    #[cfg(target_os = "linux")]
+    {
+        let mut options = File::options();
+        crate::wait::never_block(options.read(true));
+        match options.open(path) {
+            // Another process has a lease on the file.
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+            opened => return opened,
+        }
+    }
+    File::open(path)
+}
+
+/// Refuses a file whose text, which starts with `start`, could not be read with UTF-8 lines added to it.
+pub(crate) fn check_appendable(start: &[u8]) -> Result<()> {
+    refuse_foreign_format(start)?;
+    if Compression::of_bytes(start) != Compression::None {
+        return Err(Error::Usage("it is compressed twice; `jsonl normalize` converts it".into()));
+    }
+    if encoding_of(start, &Options::new()).is_wide() {
+        return Err(Error::Usage("it is not UTF-8; `jsonl normalize` converts it".into()));
+    }
+    Ok(())
+}
+
+fn refuse_foreign_format(start: &[u8]) -> Result<()> {
+    sniff::foreign_format(start)
+        .map_or(Ok(()), |what| Err(Error::data(ErrorKind::Compression, format!("this is {what}"))))
 }
 
 fn is_plain(store: &Store<'_>, options: &Options) -> io::Result<bool> {
@@ -101,15 +135,21 @@ impl<'a> Decoded<'a> {
                 source.name
             )));
         }
-        let bytes = stored_bytes(source.origin, false).map_err(|error| Error::io(&source.name, error))?;
-        Self::new(bytes, source.name, options)
+        let bytes = stored_bytes(source.origin, source.consumed_from, false)
+            .map_err(|error| Error::io(&source.name, error))?;
+        Self::new(bytes, source.name, source.is_decoded, options)
     }
 
-    fn new(bytes: Bytes<'a>, name: String, options: &Options) -> Result<Self> {
+    fn new(bytes: Bytes<'a>, name: String, is_decoded: bool, options: &Options) -> Result<Self> {
         let stored_len = if let Bytes::Store(store) = &bytes { Some(store.len()) } else { None };
         let position = Arc::new(AtomicU64::new(0));
         let mut input = Buffered::new(Box::new(Raw { bytes, name, position: position.clone() }));
-        let (mut compression, mut layers) = (Compression::None, 0);
+        let cancel = options.cancel.clone();
+        if is_decoded {
+            let stream = Box::new(input);
+            return Ok(Decoded { stream, cancel, held_error: None, position, stored_len, detected: None });
+        }
+        let mut layers = 0;
         let held_error = loop {
             let held_error = read_sample(&mut input, &options.cancel).err();
             let format = Compression::of_bytes(input.unread());
@@ -126,38 +166,27 @@ impl<'a> Decoded<'a> {
                     "the input is compressed more than three times over",
                 ));
             }
-            compression = if layers == 1 { format } else { compression };
             input = Buffered::new(Box::new(Decompressor::new(input, format)?));
         };
-        if let Some(what) = sniff::foreign_format(input.unread()) {
-            return Err(Error::data(ErrorKind::Compression, format!("this is {what}")));
-        }
+        refuse_foreign_format(input.unread())?;
         let encoding = encoding_of(input.unread(), options);
         let detected = Some(encoding)
             .filter(|encoding| encoding.is_wide() && !options.encoding.is_some_and(Encoding::is_wide));
         if held_error.is_some() {
             input.end_here();
         }
-        let feed = Transcoder::wrap(input, encoding);
-        Ok(Decoded {
-            feed,
-            cancel: options.cancel.clone(),
-            held_error,
-            position,
-            stored_len,
-            compression,
-            detected,
-        })
+        let stream = Transcoder::wrap(input, encoding);
+        Ok(Decoded { stream, cancel, held_error, position, stored_len, detected })
     }
 
     /// Reads into `buffer`, which is not empty. Without `wait`, it does not block.
     ///
     /// A damaged stream's error has no place; the caller knows how far it has come.
-    pub fn fill(&mut self, buffer: &mut [u8], wait: bool) -> Result<Got> {
+    pub fn fill(&mut self, buffer: &mut [u8], wait: bool) -> Result<ReadStatus> {
         self.cancel.check()?;
-        match self.feed.read(buffer, wait)? {
-            Got::End => self.held_error.take().map_or(Ok(Got::End), Err),
-            got => Ok(got),
+        match self.stream.read(buffer, wait)? {
+            ReadStatus::End => self.held_error.take().map_or(Ok(ReadStatus::End), Err),
+            status => Ok(status),
         }
     }
 
@@ -177,21 +206,8 @@ impl<'a> Decoded<'a> {
 }
 
 fn read_sample(input: &mut Buffered<'_>, cancel: &Cancel) -> Result<()> {
-    while sniff::needs_more(input.unread()) && input.fill(true)? != Got::End {
+    while sniff::needs_more(input.unread()) && input.fill(true)? != ReadStatus::End {
         cancel.check()?;
     }
     Ok(())
-}
-
-impl io::Read for Decoded<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while !buffer.is_empty() {
-            match self.fill(buffer, true)? {
-                Got::Bytes(len) => return Ok(len),
-                Got::Idle => {}
-                Got::End => break,
-            }
-        }
-        Ok(0)
-    }
 }

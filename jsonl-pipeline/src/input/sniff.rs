@@ -1,4 +1,4 @@
-//! Tells from an input's first bytes what it is.
+//! Detects an input's format and encoding from its first bytes.
 
 use super::transcode::{Encoding, Units};
 use crate::Compression;

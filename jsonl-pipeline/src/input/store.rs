@@ -21,7 +21,8 @@ pub(crate) enum Store<'a> {
 
 impl Store<'_> {
     /// None for a pipe or a device, and for the files under `/proc` and `/sys`, whose sizes are made up.
-    pub fn of_file(file: &Arc<File>, map: bool) -> io::Result<Option<Self>> {
+    /// The input starts at `origin`, or else where the file stands.
+    pub fn of_file(file: &Arc<File>, origin: Option<u64>, map: bool) -> io::Result<Option<Self>> {
         let about = file.metadata()?;
         #[cfg(unix)]
         let is_made_up = about.len() <= 1 << 16 && std::os::unix::fs::MetadataExt::blocks(&about) == 0;
@@ -30,7 +31,7 @@ impl Store<'_> {
         if !about.is_file() {
             return Ok(None);
         }
-        let origin = (&**file).stream_position()?;
+        let origin = origin.map_or_else(|| (&**file).stream_position(), Ok)?;
         let len = about.len().saturating_sub(origin);
         if is_made_up && !ends_at(file, about.len()) {
             return Ok(None);
@@ -43,6 +44,10 @@ impl Store<'_> {
             }
         }
         Ok(Some(Store::File { file: file.clone(), origin, len }))
+    }
+
+    pub fn of_range(file: &Arc<File>, range: Range<u64>) -> Self {
+        Store::File { file: file.clone(), origin: range.start, len: range.end - range.start }
     }
 
     pub fn len(&self) -> u64 {
@@ -59,7 +64,8 @@ impl Store<'_> {
             #[allow(unsafe_code)]
             // SAFETY: the mapping is shared and read-only, so its pages come back with the same bytes.
             let _ = unsafe {
-                let (start, len) = (range.start as usize, (range.end - range.start) as usize);
+                let start = range.start as usize;
+                let len = (range.end - range.start) as usize;
                 _mapping.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, start, len)
             };
         }
@@ -72,7 +78,7 @@ impl Store<'_> {
             Store::File { file, origin, len } => loop {
                 match read_at(file, buffer, origin + offset) {
                     Ok(0) if offset < *len => {
-                        return Err(io::Error::other("the file was cut while it was being read"));
+                        return Err(io::Error::other("the file was truncated while it was being read"));
                     }
                     Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                     result => return result,

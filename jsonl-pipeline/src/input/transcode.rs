@@ -1,6 +1,6 @@
 //! Turns other encodings into UTF-8.
 
-use super::feed::{Buffered, Feed, Got};
+use super::stream::{Buffered, ByteStream, ReadStatus};
 use crate::{Error, Result};
 use std::io::Read;
 
@@ -151,7 +151,7 @@ pub(super) struct Transcoder<'a> {
 }
 
 impl<'a> Transcoder<'a> {
-    pub fn wrap(input: Buffered<'a>, encoding: Encoding) -> Box<dyn Feed + 'a> {
+    pub fn wrap(input: Buffered<'a>, encoding: Encoding) -> Box<dyn ByteStream + 'a> {
         let decode: Decode = match encoding.0 {
             Form::Utf8 => return Box::new(input),
             Form::Units(units) => Box::new(move |bytes, is_last, out| units.decode(bytes, is_last, out)),
@@ -167,25 +167,25 @@ impl<'a> Transcoder<'a> {
     }
 }
 
-impl Feed for Transcoder<'_> {
-    fn read(&mut self, buffer: &mut [u8], wait: bool) -> Result<Got> {
+impl ByteStream for Transcoder<'_> {
+    fn read(&mut self, buffer: &mut [u8], wait: bool) -> Result<ReadStatus> {
         while self.taken == self.decoded.len() {
             if self.has_ended {
-                return Ok(Got::End);
+                return Ok(ReadStatus::End);
             }
             self.decoded.clear();
             self.taken = 0;
             self.decode();
             if self.decoded.is_empty() {
                 match self.input.fill(wait)? {
-                    Got::Idle => return Ok(Got::Idle),
-                    got => self.has_ended = got == Got::End,
+                    ReadStatus::Idle => return Ok(ReadStatus::Idle),
+                    status => self.has_ended = status == ReadStatus::End,
                 }
                 self.decode();
             }
         }
         let len = (&self.decoded[self.taken..]).read(buffer)?;
         self.taken += len;
-        Ok(Got::Bytes(len))
+        Ok(ReadStatus::Bytes(len))
     }
 }

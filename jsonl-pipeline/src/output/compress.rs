@@ -1,6 +1,7 @@
 //! The four compressors, each writing into a vector that the sink then empties.
 
 use crate::{Compression, Result};
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 pub(super) trait Compressor: Write + Send {
@@ -52,4 +53,14 @@ pub(super) fn new(format: Compression) -> Result<Box<dyn Compressor>> {
         Compression::Xz => Ok(Box::new(liblzma::write::XzEncoder::new(Vec::new(), 6))),
         _ => Err(format.not_built()),
     }
+}
+
+/// One complete member that holds `bytes`.
+pub(super) fn member(format: Compression, bytes: &[u8]) -> io::Result<Cow<'_, [u8]>> {
+    if format == Compression::None {
+        return Ok(bytes.into());
+    }
+    let mut compressor = new(format)?;
+    compressor.write_all(bytes)?;
+    compressor.end().map(Cow::Owned)
 }

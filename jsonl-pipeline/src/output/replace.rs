@@ -1,6 +1,8 @@
-//! A file that takes its path's place whole, or not at all.
+//! Replaces a file atomically: writes a temporary one, syncs it and renames it.
 
-use std::fs::{self, File};
+use super::attributes;
+use super::descriptor::{close, sync};
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use tempfile::{Builder, TempPath};
@@ -20,20 +22,12 @@ fn builder() -> Builder<'static, 'static> {
 }
 
 fn folder(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// The file behind symbolic links, which need not exist yet.
-fn follow_links(path: &Path) -> PathBuf {
-    let targets = std::iter::successors(Some(path.to_owned()), |link| {
-        Some(folder(link).join(fs::read_link(link).ok()?))
-    });
-    targets.take(40).last().unwrap_or_default()
+    path.parent().unwrap_or(path)
 }
 
 impl Replacement {
-    pub fn new(path: &Path, may_overwrite: bool) -> io::Result<Self> {
-        let path = follow_links(path);
+    /// `path` is absolute, so that a change of the working folder does not move the output.
+    pub fn new(path: PathBuf, may_overwrite: bool) -> io::Result<Self> {
         let (file, temporary) = match unnamed::create(folder(&path)) {
             Some(file) => (file, None),
             None => {
@@ -42,31 +36,20 @@ impl Replacement {
                 (file, Some(temporary))
             }
         };
-        if let Ok(old) = fs::metadata(&path) {
-            #[cfg(unix)]
-            {
-                use std::os::unix::fs::{MetadataExt, fchown};
-                // Only root may give a file away; anyone may keep a group that they are in.
-                let _ = fchown(&file, Some(old.uid()), Some(old.gid()))
-                    .or_else(|_| fchown(&file, None, Some(old.gid())));
-            }
-            file.set_permissions(old.permissions())?;
-        }
+        attributes::copy(&path, &file)?;
         Ok(Replacement { file, temporary, path, may_overwrite })
     }
 
     pub fn commit(self) -> io::Result<()> {
-        // A crash must not trade the old contents for none.
-        if self.path.exists() {
-            self.file.sync_data()?;
-        }
+        // After a crash, the name must not lead to a file whose bytes never reached the disk.
+        sync(&self.file)?;
         let temporary = match self.temporary {
             Some(temporary) => temporary,
             None => builder()
                 .make_in(folder(&self.path), |name| unnamed::link(&self.file, name))?
                 .into_temp_path(),
         };
-        drop(self.file);
+        close(self.file)?;
         let persist = if self.may_overwrite { TempPath::persist } else { TempPath::persist_noclobber };
         persist(temporary, &self.path).map_err(|error| error.error)
     }

@@ -1,98 +1,108 @@
 //! An output of bytes, buffered and perhaps compressed.
 
-use super::append;
+use super::append::Appender;
 use super::compress::{self, Compressor};
+use super::descriptor::{Descriptor, access_of, close, sync, sync_folder_of};
 use super::replace::Replacement;
-use crate::{Compression, Error, Result};
-use std::fs::OpenOptions;
+use super::{Format, SinkOptions};
+use crate::file_id::FileId;
+use crate::{Compression, Diagnostic, Error, ErrorKind, Result};
+use std::fs::File;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const BUFFER_SIZE: usize = 64 << 10;
+/// An appender compresses each write as a member of its own, and small members compress badly.
+const APPENDED_MEMBER_SIZE: usize = 1 << 20;
+/// An appender holds back this much of a line that has no LF yet.
+const LONGEST_OPEN_LINE: usize = 256 << 20;
 
 /// Where output goes. Call [`Sink::finish`] at the end: only that reports every failure, and only that
 /// puts a file from [`Sink::create`] in its place.
 #[must_use = "call `finish`, or a created file is discarded"]
 pub struct Sink<'a> {
     name: String,
+    path: Option<PathBuf>,
     /// None after a failure, so that nothing is written behind a gap.
     target: Option<Target<'a>>,
+    /// A failure that the next call reports.
+    failure: Option<Error>,
     compression: Compression,
     compressor: Option<Box<dyn Compressor>>,
     /// Whether a compressed member has been completed. Even empty output needs one.
     has_member: bool,
     buffer: Vec<u8>,
+    /// The buffer is written out when it reaches this length.
+    limit: usize,
 }
 
-enum Target<'a> {
+pub(super) enum Target<'a> {
     Replacement(Replacement),
-    Direct(Box<dyn Write + Send + 'a>),
+    Append(Appender),
+    Descriptor(Descriptor),
+    /// With the file behind it, if that is known.
+    Writer(Box<dyn Write + Send + 'a>, Option<(FileId, Access)>),
 }
 
-impl Target<'_> {
-    fn writer(&mut self) -> &mut dyn Write {
-        match self {
-            Target::Replacement(replacement) => &mut replacement.file,
-            Target::Direct(writer) => writer,
-        }
-    }
+/// What an output does to the contents that its file had.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Access {
+    /// They stay until the output is finished.
+    Replace,
+    Append,
+    Overwrite,
 }
 
 impl<'a> Sink<'a> {
-    fn new(name: impl Into<String>, target: Target<'a>, compression: Compression) -> Self {
-        Sink {
-            name: name.into(),
+    pub(super) fn new(
+        name: String,
+        path: Option<PathBuf>,
+        target: Target<'a>,
+        compression: Compression,
+    ) -> Self {
+        let mut sink = Sink {
+            name,
+            path,
             target: Some(target),
+            failure: None,
             compression,
             compressor: None,
             has_member: false,
             buffer: Vec::new(),
-        }
+            limit: 0,
+        };
+        sink.limit = sink.usual_limit();
+        sink
     }
 
-    /// Writes a temporary file that replaces `path` at [`Sink::finish`], with the old file's permissions.
-    /// The extension chooses the compression. A device or a pipe is written directly.
+    /// Writes a temporary file that replaces `path` at [`Sink::finish`], with the old file's permissions,
+    /// ACL and extended attributes. The extension chooses the compression. A device, a pipe or a path such as
+    /// `/dev/stdout` is written directly.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, name) = (path.as_ref(), path.as_ref().to_string_lossy());
-        let is_descriptor =
-            ["/dev/fd", "/dev/stdout", "/dev/stderr", "/proc"].iter().any(|start| path.starts_with(start));
-        let target = if is_descriptor || path.metadata().is_ok_and(|about| !about.is_file()) {
-            OpenOptions::new().append(true).open(path).map(|file| Target::Direct(Box::new(file)))
-        } else {
-            Replacement::new(path, true).map(Target::Replacement)
-        };
-        let target = target.map_err(|error| Error::io(&*name, error))?;
-        Ok(Self::new(name, target, Compression::of_path(path)))
+        SinkOptions::new().create(path)
     }
 
     /// As [`Sink::create`], but [`Sink::finish`] fails if `path` exists by then.
     pub fn create_new(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, name) = (path.as_ref(), path.as_ref().to_string_lossy());
-        let replacement = Replacement::new(path, false).map_err(|error| Error::io(&*name, error))?;
-        Ok(Self::new(name, Target::Replacement(replacement), Compression::of_path(path)))
+        SinkOptions::new().create_new(path)
     }
 
     /// Adds to the end of `path`, which is created if need be. A torn last line is ended first.
     ///
-    /// A compressed file gets a new member in its own format, after it has been read through and found whole.
+    /// Any number of threads and processes may append to one file: each adds whole lines under a lock.
+    /// A compressed file gets whole members in its own format, after it has been read through and found whole.
     pub fn append(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, name) = (path.as_ref(), path.as_ref().to_string_lossy());
-        let ending = append::inspect(path)?;
-        let file = OpenOptions::new()
-            .append(true)
-            .create(true)
-            .open(path)
-            .map_err(|error| Error::io(&*name, error))?;
-        let mut sink = Self::new(name, Target::Direct(Box::new(file)), ending.compression);
-        if ending.is_torn {
-            sink.write_all(b"\n")?;
-        }
-        Ok(sink)
+        SinkOptions::new().append(path)
+    }
+
+    /// Writes to an open file, pipe or socket, and waits for it if it is non-blocking.
+    pub fn file(file: File) -> Self {
+        SinkOptions::new().file(file)
     }
 
     /// Writes to anything, as the bytes come.
     pub fn writer(writer: impl Write + Send + 'a) -> Self {
-        Self::new("<output>", Target::Direct(Box::new(writer)), Compression::None)
+        SinkOptions::new().writer(writer)
     }
 
     /// Standard output, named `<stdout>`.
@@ -100,7 +110,7 @@ impl<'a> Sink<'a> {
         // Past the standard library's line buffer, where that can be done.
         #[cfg(unix)]
         if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
-            return Self::writer(std::fs::File::from(descriptor)).named("<stdout>");
+            return Self::file(descriptor.into()).named("<stdout>");
         }
         Self::writer(io::stdout()).named("<stdout>")
     }
@@ -111,32 +121,73 @@ impl<'a> Sink<'a> {
         self
     }
 
-    /// Compresses with `compression`, whatever the name says. Call it before writing.
-    pub fn compression(mut self, compression: Compression) -> Self {
-        self.compression = compression;
+    /// Says which file a [`Sink::writer`] writes to, so that it is not taken for an input too.
+    pub fn backed_by(mut self, file: &File) -> Self {
+        if let Some(Target::Writer(_, backing)) = &mut self.target {
+            *backing = FileId::of_file(file).map(|id| (id, access_of(file)));
+        }
         self
     }
 
-    /// Whether [`Sink::finish`] would put the output in the place of a file that exists.
-    #[doc(hidden)]
-    pub fn replaces_a_file(&self) -> bool {
-        matches!(&self.target, Some(Target::Replacement(replacement)) if replacement.path.exists())
+    /// Compresses with `compression`, whatever the name says. Call it before writing. Writing fails if the
+    /// sink appends to a file that has another compression.
+    pub fn compression(mut self, compression: Compression) -> Self {
+        self.compression = compression;
+        if let Some(Target::Append(appender)) = &mut self.target {
+            appender.compression = compression;
+        }
+        self.limit = self.usual_limit();
+        self
+    }
+
+    /// Says what will be written. It fails if the sink appends to a file of another format, and gives a
+    /// warning if the path's extension names one.
+    pub fn declare(&mut self, format: Format) -> Result<Option<Diagnostic<'static>>> {
+        if let Some(Target::Append(appender)) = &self.target
+            && let Some(found) = appender.format.filter(|&found| format.clashes_with(found))
+        {
+            self.discard();
+            let name = &self.name;
+            let found = found.name();
+            let format = format.name();
+            return Err(Error::Usage(format!("{name}: it holds {found}, so {format} cannot be added")));
+        }
+        let objection = self.path.as_ref().and_then(|path| format.objection_to(path));
+        Ok(objection.map(|message| Diagnostic {
+            file: self.name.clone().into(),
+            ..Diagnostic::new(ErrorKind::Extension, message).warning()
+        }))
+    }
+
+    /// Whether the output is a temporary file, which nobody can read until [`Sink::finish`] renames it.
+    pub fn is_temporary(&self) -> bool {
+        matches!(self.target, Some(Target::Replacement(_)))
     }
 
     /// Writes bytes as they are. [`Writer`](crate::Writer) writes checked records.
     #[inline]
     pub fn write_all(&mut self, bytes: &[u8]) -> Result<()> {
-        if self.buffer.len() + bytes.len() < BUFFER_SIZE && self.target.is_some() {
+        if self.buffer.len() + bytes.len() < self.limit {
             self.buffer.extend_from_slice(bytes);
             return Ok(());
         }
-        self.attempt(|sink| sink.drain().and_then(|()| sink.encode(bytes)))
+        self.attempt(|sink| sink.write_past_limit(bytes))
+    }
+
+    /// Writes bytes and an LF, which reach the system in one write.
+    #[inline]
+    pub fn write_line(&mut self, bytes: &[u8]) -> Result<()> {
+        self.buffer.extend_from_slice(bytes);
+        self.buffer.push(b'\n');
+        if self.buffer.len() < self.limit { Ok(()) } else { self.attempt(Self::drain) }
     }
 
     /// Hands all that was written to the system, in a form that a reader can decode at once.
-    /// A file from [`Sink::create`] has no reader yet, so for it this does nothing.
+    ///
+    /// A file from [`Sink::create`] has no reader yet, so for it this does nothing. One from [`Sink::append`]
+    /// gets the whole lines, as a complete member if it is compressed.
     pub fn flush(&mut self) -> Result<()> {
-        if let Some(Target::Replacement(_)) = self.target {
+        if self.is_temporary() {
             return Ok(());
         }
         self.attempt(|sink| {
@@ -147,74 +198,166 @@ impl<'a> Sink<'a> {
             } else if let Some(compressor) = &mut sink.compressor {
                 compressor.flush()?;
                 let flushed = std::mem::take(compressor.output());
-                sink.target()?.write_all(&flushed)?;
+                sink.send(&flushed)?;
             }
-            sink.target()?.flush()
+            if let Target::Writer(writer, _) = sink.target()? { writer.flush() } else { Ok(()) }
         })
     }
 
     /// Writes what is left, and completes the output.
     pub fn finish(mut self) -> Result<()> {
-        self.attempt(Self::complete)
+        self.attempt(|sink| sink.complete(false))
+    }
+}
+
+impl Sink<'_> {
+    /// As [`Sink::finish`], and a file then survives a crash.
+    pub(crate) fn finish_durably(mut self) -> Result<()> {
+        self.attempt(|sink| sink.complete(true))
     }
 
-    fn complete(&mut self) -> io::Result<()> {
-        self.drain()?;
-        if !self.has_member && self.compressor.is_none() && self.compression != Compression::None {
-            self.compressor = Some(compress::new(self.compression)?);
+    /// Ends the output without writing anything more.
+    pub(crate) fn discard(&mut self) {
+        (self.target, self.limit) = (None, 0);
+        self.buffer.clear();
+    }
+
+    pub(super) fn fail_next(&mut self, failure: Error) {
+        self.discard();
+        self.failure = Some(failure);
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The regular file that is written, if any.
+    pub(crate) fn file_id(&self) -> Option<(FileId, Access)> {
+        match self.target.as_ref()? {
+            Target::Replacement(replacement) => FileId::of_path(&replacement.path).zip(Some(Access::Replace)),
+            Target::Append(appender) => appender.file_id().zip(Some(Access::Append)),
+            Target::Descriptor(Descriptor { file, .. }) => {
+                FileId::of_file(file).map(|id| (id, access_of(file)))
+            }
+            Target::Writer(_, backing) => backing.clone(),
         }
-        self.end_member()?;
-        self.target()?.flush()?;
-        if let Some(Target::Replacement(replacement)) = self.target.take() {
-            replacement.commit()
-        } else {
-            Ok(())
+    }
+
+    /// Whether [`Sink::finish`] would replace a file that exists.
+    pub(crate) fn replaces_a_file(&self) -> bool {
+        matches!(&self.target, Some(Target::Replacement(replacement)) if replacement.path.exists())
+    }
+}
+
+impl<'a> Sink<'a> {
+    fn usual_limit(&self) -> usize {
+        match &self.target {
+            None => 0,
+            Some(Target::Append(_)) if self.compression != Compression::None => APPENDED_MEMBER_SIZE,
+            Some(_) => BUFFER_SIZE,
         }
     }
 
     fn attempt(&mut self, action: impl FnOnce(&mut Self) -> io::Result<()>) -> Result<()> {
+        self.failure.take().map_or(Ok(()), Err)?;
         action(self).map_err(|error| {
-            self.target = None;
-            error.downcast().unwrap_or_else(|error| Error::io(&self.name, error))
+            self.discard();
+            Error::of_io(&self.name, error)
         })
     }
 
-    fn target(&mut self) -> io::Result<&mut dyn Write> {
-        self.target.as_mut().map(Target::writer).ok_or_else(|| io::Error::other("an earlier write failed"))
+    fn target(&mut self) -> io::Result<&mut Target<'a>> {
+        self.target.as_mut().ok_or_else(|| io::Error::other("an earlier write failed"))
     }
 
+    fn write_past_limit(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let is_whole_lines = self.buffer.is_empty() && bytes.ends_with(b"\n");
+        if matches!(self.target, Some(Target::Append(_))) && !is_whole_lines {
+            self.buffer.extend_from_slice(bytes);
+            return self.drain();
+        }
+        self.drain().and_then(|()| self.encode(bytes))
+    }
+
+    /// Writes out the buffer. An appender keeps back a line that has no LF yet.
     fn drain(&mut self) -> io::Result<()> {
+        let len = match self.target {
+            Some(Target::Append(_)) if self.buffer.len() < LONGEST_OPEN_LINE => {
+                memchr::memrchr(b'\n', &self.buffer).map_or(0, |last| last + 1)
+            }
+            _ => self.buffer.len(),
+        };
         let mut buffer = std::mem::take(&mut self.buffer);
-        self.encode(&buffer)?;
-        buffer.clear();
+        self.encode(&buffer[..len])?;
+        buffer.drain(..len);
+        // Doubling keeps the search for the end of a long line linear.
+        self.limit = self.usual_limit().max(2 * buffer.len()).min(LONGEST_OPEN_LINE);
+        buffer.shrink_to(4 * self.limit);
         self.buffer = buffer;
         Ok(())
     }
 
     fn encode(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if self.compression == Compression::None || bytes.is_empty() {
-            return self.target()?.write_all(bytes);
+        if self.compression == Compression::None
+            || bytes.is_empty()
+            || matches!(self.target()?, Target::Append(_))
+        {
+            return self.send(bytes);
         }
         let mut compressor = self.compressor.take().map_or_else(|| compress::new(self.compression), Ok)?;
         compressor.write_all(bytes)?;
-        self.target()?.write_all(compressor.output())?;
+        self.send(compressor.output())?;
         compressor.output().clear();
         self.compressor = Some(compressor);
         Ok(())
     }
 
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        match self.target()? {
+            Target::Replacement(replacement) => replacement.file.write_all(bytes),
+            Target::Append(appender) => appender.add(bytes),
+            Target::Descriptor(descriptor) => descriptor.write_all(bytes),
+            Target::Writer(writer, _) => writer.write_all(bytes),
+        }
+    }
+
     fn end_member(&mut self) -> io::Result<()> {
         let Some(compressor) = self.compressor.take() else { return Ok(()) };
         self.has_member = true;
-        self.target()?.write_all(&compressor.end()?)
+        self.send(&compressor.end()?)
+    }
+
+    fn complete(&mut self, is_durable: bool) -> io::Result<()> {
+        let rest = std::mem::take(&mut self.buffer);
+        self.encode(&rest)?;
+        if !self.has_member && self.compressor.is_none() && !matches!(self.target()?, Target::Append(_)) {
+            self.send(&compress::member(self.compression, &[])?)?;
+        }
+        self.end_member()?;
+        match self.target.take() {
+            Some(Target::Replacement(replacement)) => {
+                let path = replacement.path.clone();
+                replacement.commit()?;
+                if is_durable { sync_folder_of(&path) } else { Ok(()) }
+            }
+            Some(Target::Append(appender)) => appender.finish(is_durable),
+            Some(Target::Descriptor(descriptor)) => {
+                if is_durable && FileId::of_file(&descriptor.file).is_some() {
+                    sync(&descriptor.file)?;
+                }
+                close(descriptor.file)
+            }
+            Some(Target::Writer(mut writer, _)) => writer.flush(),
+            None => Ok(()),
+        }
     }
 }
 
-/// A direct output gets what was written, as far as that works. A replacement is discarded.
+/// A replacement is discarded. Any other output gets what was written, as far as that works.
 impl Drop for Sink<'_> {
     fn drop(&mut self) {
-        if matches!(self.target, Some(Target::Direct(_))) && !std::thread::panicking() {
-            let _ = self.complete();
+        if !matches!(self.target, None | Some(Target::Replacement(_))) && !std::thread::panicking() {
+            let _ = self.complete(false);
         }
     }
 }

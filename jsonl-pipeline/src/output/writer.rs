@@ -1,6 +1,6 @@
 //! Writes records to a sink.
 
-use crate::{Error, RecordBuilder, Result, Sink, Value, WriteError};
+use crate::{Error, Format, RecordBuilder, Result, Sink, Value, WriteError};
 use std::path::Path;
 
 /// Writes records that are always valid. A record that fails leaves no trace, and writing can go on.
@@ -24,9 +24,17 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    /// Writes to any sink.
-    pub fn new(sink: Sink<'a>) -> Self {
+    /// Writes to any sink. If that adds to a file of another format, the first write fails.
+    pub fn new(mut sink: Sink<'a>) -> Self {
+        if let Err(refusal) = sink.declare(Format::Records) {
+            sink.fail_next(refusal);
+        }
         Writer { builder: RecordBuilder::new(), sink, flush_every: 0, unflushed: 0 }
+    }
+
+    /// As [`Writer::new`], but it fails at once.
+    pub fn try_new(mut sink: Sink<'a>) -> Result<Self> {
+        sink.declare(Format::Records).map(|_| Self::new(sink))
     }
 
     /// Replaces `path` at [`Writer::finish`]. See [`Sink::create`].
@@ -36,7 +44,7 @@ impl<'a> Writer<'a> {
 
     /// Adds to `path`. See [`Sink::append`].
     pub fn append(path: impl AsRef<Path>) -> Result<Self> {
-        Sink::append(path).map(Self::new)
+        Sink::append(path).and_then(Self::try_new)
     }
 
     /// Escapes every character past ASCII.
@@ -86,14 +94,12 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// The builder, for callers that make a record over several calls. Call `send` after each.
-    #[doc(hidden)]
+    /// The builder, for callers that make a record over several calls. Call [`Writer::send`] after each.
     pub fn builder(&mut self) -> &mut RecordBuilder {
         &mut self.builder
     }
 
     /// Passes the record that the builder has completed, if any, to the sink.
-    #[doc(hidden)]
     #[inline]
     pub fn send(&mut self) -> Result<()> {
         if self.builder.as_bytes().is_empty() {

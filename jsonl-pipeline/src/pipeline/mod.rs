@@ -1,9 +1,12 @@
 //! The policy for bad lines, and the account of what was read.
 
-mod current;
+mod input_state;
+mod policy;
 
-use crate::{Diagnostic, OnError, Options, Result, Severity, Sink};
-use current::Current;
+use crate::{Diagnostic, OnError, Options, Result, Sink};
+pub(crate) use input_state::InputInfo;
+use input_state::InputState;
+pub use policy::ListDiagnostic;
 
 /// What has been read so far. After an early stop, the last chunk counts whole.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,6 +20,10 @@ pub struct Summary {
     pub invalid: u64,
     /// Warnings.
     pub warnings: u64,
+    /// Those of the bad lines that are valid records, on which a filter failed.
+    pub filter_failures: u64,
+    /// Those of the bad lines that were gone past without an error.
+    pub skipped: u64,
 }
 
 /// How far one input has been read, in bytes as it is stored or sent.
@@ -52,9 +59,12 @@ pub struct Pipeline<'h> {
     rejects: Option<Sink<'h>>,
     summary: Summary,
     /// While checking, the number of warnings that are handed on.
-    checking: Option<u64>,
-    ignores_faults: bool,
-    pub(crate) input: Current,
+    pub(crate) checking: Option<u64>,
+    pub(crate) survives_damage: bool,
+    pub(crate) ignores_long_lines: bool,
+    /// How diagnostics become output, and those that have not been written yet.
+    pub(crate) listing: Option<(ListDiagnostic, Vec<u8>)>,
+    pub(crate) input: InputState,
 }
 
 type Handler<'h> = Box<dyn FnMut(&Diagnostic<'_>) -> Result<()> + Send + 'h>;
@@ -78,6 +88,7 @@ impl<'h> Pipeline<'h> {
     }
 
     /// Skips bad lines, and writes each to `sink`, byte for byte. Call [`Pipeline::finish`] at the end.
+    /// An input that is the same file as `sink` is refused.
     #[must_use]
     pub fn rejects(self, sink: Sink<'h>) -> Self {
         Self { rejects: Some(sink), options: self.options.on_error(OnError::Skip), ..self }
@@ -88,83 +99,29 @@ impl<'h> Pipeline<'h> {
         &self.options
     }
 
+    /// Changes the options for the inputs that are read from now on.
+    pub fn set_options(&mut self, options: Options) {
+        self.options = if self.keeps_rejects() { options.on_error(OnError::Skip) } else { options };
+    }
+
     /// The counts over all inputs so far.
     pub fn summary(&self) -> Summary {
         self.summary
     }
 
     /// Completes the rejects, and returns the counts over all inputs.
-    pub fn finish(self) -> Result<Summary> {
-        self.rejects.map_or(Ok(()), Sink::finish).map(|()| self.summary)
-    }
-}
-
-/// For the jobs of this project. These may change in any release.
-#[doc(hidden)]
-impl<'h> Pipeline<'h> {
-    pub fn options_mut(&mut self) -> &mut Options {
-        &mut self.options
-    }
-
-    pub fn summary_mut(&mut self) -> &mut Summary {
-        &mut self.summary
-    }
-
-    pub fn keeps_rejects(&self) -> bool {
-        self.rejects.is_some()
-    }
-
-    /// Never stops at a bad line, and remarks on UTF-16 and UTF-32, as `validate` does.
-    pub fn set_checking(&mut self, max_warnings: u64) {
-        (self.checking, self.options.on_error) = (Some(max_warnings), OnError::Skip);
-    }
-
-    /// Calls `handler` for each diagnostic, before the handler that is already there.
-    pub fn also_on_diagnostic(&mut self, mut handler: impl FnMut(&Diagnostic<'_>) -> Result<()> + Send + 'h) {
-        let mut other = self.on_diagnostic.take();
-        self.on_diagnostic = Some(Box::new(move |diagnostic| {
-            handler(diagnostic)?;
-            other.as_mut().map_or(Ok(()), |other| other(diagnostic))
-        }));
-    }
-
-    /// Counts lines past the size limit without a word, as `count` does.
-    pub fn set_counting(&mut self) {
-        self.ignores_faults = true;
-    }
-
-    /// Applies the policy to a diagnostic of the current input. It fails where the policy is to stop.
-    pub fn report(&mut self, diagnostic: Diagnostic<'_>) -> Result<()> {
-        let is_error = diagnostic.severity == Severity::Error;
-        if let Some(rejects) = self.rejects.as_mut().filter(|_| is_error) {
-            rejects.write_all(&diagnostic.bytes)?;
-            rejects.write_all(b"\n")?;
-        }
-        self.announce(diagnostic)
-    }
-
-    /// As `report`, but writes no reject.
-    pub fn announce(&mut self, diagnostic: Diagnostic<'_>) -> Result<()> {
-        let is_error = diagnostic.severity == Severity::Error;
-        *(if is_error { &mut self.summary.invalid } else { &mut self.summary.warnings }) += 1;
-        if !is_error && self.checking.is_some_and(|max_warnings| self.summary.warnings > max_warnings) {
-            return Ok(());
-        }
-        let diagnostic = self.input.label(diagnostic);
-        if is_error && self.options.on_error == OnError::Stop {
-            return Err(diagnostic.into());
-        }
-        self.on_diagnostic.as_mut().map_or(Ok(()), |handler| handler(&diagnostic))
-    }
-
-    /// Writes bytes to the rejects as they are, if rejects are kept.
-    pub fn write_rejected(&mut self, bytes: &[u8]) -> Result<()> {
-        self.rejects.as_mut().map_or(Ok(()), |rejects| rejects.write_all(bytes))
+    pub fn finish(mut self) -> Result<Summary> {
+        self.finish_rejects().map(|()| self.summary)
     }
 
     /// Checks for cancellation and calls the progress handler.
-    pub fn progress(&mut self, progress: Progress) -> Result<()> {
+    pub(crate) fn progress(&mut self, progress: Progress) -> Result<()> {
         self.options.cancel.check()?;
         self.on_progress.as_mut().map_or(Ok(()), |handler| handler(progress))
+    }
+
+    pub(crate) fn write_listed(&mut self, output: &mut Sink<'_>) -> Result<()> {
+        let listed = self.listing.as_mut().map(|(_, listed)| listed).filter(|listed| !listed.is_empty());
+        listed.map_or(Ok(()), |listed| output.write_all(listed).map(|()| listed.clear()))
     }
 }

@@ -114,26 +114,24 @@ fn cancellation_ends_a_run_that_waits_on_a_silent_pipe() {
     }
 }
 
-/// A mapping reaches as far as the file did. A cut raises the documented signal, so that runs in a child.
+/// A mapping reaches as far as the file did. Truncation raises the documented signal, so that runs in a child.
 #[cfg(target_os = "linux")]
 #[test]
 #[allow(unsafe_code)]
-fn a_mapped_file_that_grows_or_is_cut() {
+fn a_mapped_file_that_grows_or_is_truncated() {
     use std::os::unix::process::ExitStatusExt;
     const SIGBUS: i32 = 7;
-    let is_child = std::env::var_os("JSONL_TEST_CUT").is_some();
+    let is_child = child_argument().is_some();
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(&numbers(300_000)).and_then(|()| file.rewind()).unwrap();
-    // SAFETY: growth changes no mapped byte, and the cut is meant to end the child.
+    // SAFETY: growth changes no mapped byte, and the truncation is meant to end the child.
     let mut reader =
         Reader::new(unsafe { Source::file(file.try_clone().unwrap()).mapped() }, Options::new()).unwrap();
     file.set_len(if is_child { 0 } else { 9 << 20 }).unwrap();
     while reader.next_record().unwrap().is_some() {}
     assert_eq!(reader.summary().records, 300_000);
     if !is_child {
-        let mut child = std::process::Command::new(std::env::current_exe().unwrap());
-        let ended =
-            child.arg("a_mapped_file_that_grows_or_is_cut").env("JSONL_TEST_CUT", "1").output().unwrap();
+        let ended = child("faults::a_mapped_file_that_grows_or_is_truncated", "1").output().unwrap();
         assert_eq!(ended.status.signal(), Some(SIGBUS));
     }
 }
@@ -154,7 +152,7 @@ fn line_numbers_past_32_bits_are_exact() {
     let all = io::repeat(b'\n').take(65 << 26).chain(&b"x"[..]);
     // Saying how many lines a chunk has spares counting four billion of them in a debug build.
     let full_count = jsonl_core::count_lines(&blank_lines, Kernel::best());
-    let mut pipeline = Pipeline::new(Options::new().threads(2).chunk_size(1 << 20));
+    let pipeline = Pipeline::new(Options::new().threads(2).chunk_size(1 << 20));
     let work = |(): &mut (), chunk: &mut job::Chunk, (): &mut ()| match chunk.bytes() {
         bytes if bytes.len() == blank_lines.len() => {
             chunk.set_line_count(full_count);
@@ -162,8 +160,10 @@ fn line_numbers_past_32_bits_are_exact() {
         }
         _ => chunk.for_each_record(|_| Ok(())),
     };
-    let error =
-        pipeline.run(Source::reader(all), || (), work, |(), _| Ok(ControlFlow::Continue(()))).unwrap_err();
+    let error = job::Job::without_output(pipeline, vec![Source::reader(all)])
+        .unwrap()
+        .fold_chunks(|| (), work, |(), _, _| Ok(()))
+        .unwrap_err();
     let bad = error.diagnostic().unwrap();
     assert_eq!((bad.line, bad.offset), ((65 << 26) + 1, 65 << 26));
 }

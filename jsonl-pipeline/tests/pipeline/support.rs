@@ -103,3 +103,14 @@ impl Read for Dribble<'_> {
         }
     }
 }
+
+/// A command that runs the test `name` again, in a process of its own, with `argument` for [`child_argument`].
+pub fn child(name: &str, argument: impl AsRef<std::ffi::OsStr>) -> std::process::Command {
+    let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+    command.args([name, "--exact", "--nocapture", "--quiet"]).env("JSONL_TEST_CHILD", argument);
+    command
+}
+
+pub fn child_argument() -> Option<String> {
+    std::env::var("JSONL_TEST_CHILD").ok()
+}

@@ -84,11 +84,11 @@ public:
     std::size_t thread_count() const noexcept { return jsonl_thread_count(handle()); }
 };
 
-/// Inputs, read one after the other. Compression and encoding are told from their first bytes.
+/// Inputs, read one after the other. Compression and encoding are detected from their first bytes.
 class source : public detail::settings<jsonl_source, jsonl_source_new, jsonl_source_free> {
 public:
     source &path(const std::string &file) & {
-        // A NUL would cut the path short, and so name another file.
+        // A NUL would truncate the path, and so name another file.
         require(jsonl_source_add_path(handle(), file.find('\0') == file.npos ? file.c_str() : nullptr));
         return *this;
     }

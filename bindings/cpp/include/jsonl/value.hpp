@@ -71,7 +71,7 @@ public:
     }
 
 #if JSONL_EXCEPTIONS
-    /// As `try_get`, and throws in place of giving nothing.
+    /// As `try_get`, and throws instead of giving nothing.
     template <class T>
     T get() const {
         T result{};

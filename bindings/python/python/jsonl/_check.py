@@ -1,15 +1,14 @@
-"""Checking and mending, which end in a report."""
+"""Checking and repairing, which end in a report."""
 
 from __future__ import annotations
 
-import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from . import _native
 from ._errors import Diagnostic
-from ._input import Input, Options, Source, open_input, settings_of
-from ._output import Compression, Target, open_output
+from ._input import Options, Source, descriptor_of, open_input, settings_of
+from ._output import Compression, Output, Target, open_output
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -42,8 +41,7 @@ class Report:
         return f"{self.records} records, {self.invalid} invalid"
 
 
-def report_of(opened: Input, counts: tuple[int, int, int, int], listed: list[Diagnostic]) -> Report:
-    listed = [opened.place(found) for found in listed]
+def report_of(counts: tuple[int, int, int, int], listed: list[Diagnostic]) -> Report:
     errors, warnings = ([found for found in listed if found.severity == kind] for kind in ("error", "warning"))
     return Report(*counts, errors, warnings)
 
@@ -51,7 +49,7 @@ def report_of(opened: Input, counts: tuple[int, int, int, int], listed: list[Dia
 def validate(source: Source, *, max_listed: int = MAX_LISTED, **options: Unpack[Options]) -> Report:
     """Checks every line, and never stops at a bad one. The options are those of `read`."""
     opened = open_input(source, settings_of(options))
-    return report_of(opened, *_native.validate(opened, max_listed))
+    return report_of(*_native.validate(opened, max_listed))
 
 
 def repair(
@@ -66,21 +64,15 @@ def repair(
 ) -> Report:
     """Writes valid JSON Lines from damaged input. Each change is a warning, and each line left out an error.
 
-    rejects: gets the lines that could not be mended, byte for byte. Without it, such lines keep a repair
-        from replacing its own source.
-    close_truncated: closes the strings and brackets of a cut record, in place of leaving it out.
+    rejects: gets the lines that could not be repaired, byte for byte. It must be neither the source nor the
+        target. Without it, such lines keep a repair from replacing its own source.
+    close_truncated: closes the strings and brackets of a truncated record, instead of leaving it out.
     """
-    opened, output = open_input(source, settings_of(options)), open_output(target, compression=compression)
-    kept = None if rejects is None else open_output(rejects)
-    if kept is not None and is_same_file(kept.target, output.target):
-        raise ValueError("rejects and target must not be the same file")
-    is_only_copy = kept is None and is_same_file(
-        getattr(source, "name", source) if hasattr(source, "read") else source, target
-    )
-    return report_of(opened, *_native.repair(opened, output, kept, close_truncated, is_only_copy, max_listed))
+    opened = replace(open_input(source, settings_of(options)), descriptor=descriptor_of(source))
+    output = identified(target, compression)
+    kept = None if rejects is None else identified(rejects, None)
+    return report_of(*_native.repair(opened, output, kept, close_truncated, max_listed))
 
 
-def is_same_file(one: object, other: object) -> bool:
-    if not (isinstance(one, str | os.PathLike) and isinstance(other, str | os.PathLike)):
-        return False
-    return os.path.realpath(os.fsdecode(one)) == os.path.realpath(os.fsdecode(other))
+def identified(target: Target, compression: Compression | None) -> Output:
+    return replace(open_output(target, compression=compression), descriptor=descriptor_of(target))

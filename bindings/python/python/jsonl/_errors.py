@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal, NoReturn
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -48,20 +48,3 @@ class DataError(ValueError):
 
 Handler = Callable[[DataError], object]
 OnError = Literal["stop", "skip"] | Handler
-
-
-def stop(error: DataError) -> NoReturn:
-    try:
-        raise error
-    finally:
-        # Or the traceback and the error would hold each other, and the reader with them.
-        del error
-
-
-def handler_for(on_error: OnError) -> Handler | None:
-    """The function that is given each bad line, and raises to stop; or None to skip them unseen."""
-    if callable(on_error):
-        return on_error
-    if on_error not in ("stop", "skip"):
-        raise ValueError(f'on_error must be "stop", "skip" or a callable, not {on_error!r}')
-    return stop if on_error == "stop" else None

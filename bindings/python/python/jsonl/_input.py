@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypedDict, cast
 
 from . import _native
-from ._errors import DataError, Diagnostic, Handler
 from ._range import LinesInRange
 
 SNIFFED_SIZE = 256
@@ -59,14 +58,9 @@ class Input:
     origin: str | bytes | Callable[[int], bytes]
     name: str
     settings: Settings
-
-    def place(self, found: Diagnostic) -> Diagnostic:
-        return self.origin.place(found) if isinstance(self.origin, LinesInRange) else found
-
-    def placing(self, handler: Handler | None) -> Handler | None:
-        if handler is None or not isinstance(self.origin, LinesInRange):
-            return handler
-        return lambda error: handler(DataError(self.place(error.diagnostic)))
+    lines_of_range: tuple[int, int] | None = None
+    """Where a byte range starts and where its first line does, if `origin` gives just that range's lines."""
+    descriptor: int | None = None
 
 
 def settings_of(options: Limits, allowed: type = Options) -> Settings:
@@ -101,6 +95,14 @@ def absolute(path: str) -> str:
     return path if os.path.isabs(path) else os.path.join(os.getcwd(), path)
 
 
+def descriptor_of(file: object) -> int | None:
+    """The descriptor behind a file object, by which its file is recognised under any name."""
+    try:
+        return cast(io.IOBase, file).fileno()
+    except (AttributeError, OSError, ValueError, NotImplementedError):
+        return None
+
+
 class Pipe(io.FileIO):
     """A pipe or device that was named by its path. Python's own calls wait for it in a way that Ctrl-C ends."""
 
@@ -125,7 +127,7 @@ def open_input(source: Source, settings: Settings) -> Input:
         start, end = settings.byte_range
         cast(io.IOBase, source).seek(max(start - 1, 0))
         lines = LinesInRange(Pieces(source), start, end)
-        return Input(lines, name, replace(settings, byte_range=None, encoding="utf-8"))
+        return Input(lines, name, replace(settings, byte_range=None), (start, lines.first_offset))
     return Input(Pieces(source), name, settings)
 
 

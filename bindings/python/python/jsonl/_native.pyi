@@ -3,16 +3,18 @@ from typing import Any, final
 
 from typing_extensions import Self
 
-from ._errors import DataError, Diagnostic, Handler
+from ._errors import Diagnostic, OnError
 from ._input import Input, Settings
 from ._output import Output
 
 __all__ = [
     "VERSION",
     "ArrowData",
+    "BadLine",
     "PushParser",
     "Reader",
     "Writer",
+    "check_policy",
     "is_plain",
     "read",
     "read_arrow",
@@ -51,10 +53,14 @@ class ArrowData:
     def __arrow_c_stream__(self, requested_schema: object | None = None) -> object: ...
 
 @final
+class BadLine:
+    def report(self, on_error: OnError) -> None: ...
+
+@final
 class PushParser:
     def __new__(cls, settings: Settings) -> Self: ...
-    def feed(self, piece: bytes) -> list[Any | DataError]: ...
-    def finish(self) -> list[Any | DataError]: ...
+    def feed(self, piece: bytes) -> list[Any | BadLine]: ...
+    def finish(self) -> list[Any | BadLine]: ...
 
 @final
 class Writer:
@@ -67,18 +73,19 @@ class Writer:
     def abandon(self) -> None: ...
     def disown(self) -> None: ...
 
+def check_policy(on_error: OnError) -> None: ...
 def is_plain(start: bytes, settings: Settings) -> bool: ...
-def read(input: Input, fields: list[str] | None, query: str | None, handler: Handler | None) -> Reader: ...
+def read(input: Input, fields: list[str] | None, query: str | None, on_error: OnError) -> Reader: ...
 def read_arrow(
     input: Input,
     schema: object | None,
     fields: list[str] | None,
     refuses_other_keys: bool,
     max_held: int,
-    handler: Handler | None,
+    on_error: OnError,
 ) -> ArrowData: ...
-def survey(input: Input, fields: list[str] | None, handler: Handler | None) -> bytes: ...
+def survey(input: Input, fields: list[str] | None, on_error: OnError) -> bytes: ...
 def validate(input: Input, most_listed: int) -> _Findings: ...
 def repair(
-    input: Input, output: Output, rejects: Output | None, close_truncated: bool, is_only_copy: bool, most_listed: int
+    input: Input, output: Output, rejects: Output | None, close_truncated: bool, most_listed: int
 ) -> _Findings: ...

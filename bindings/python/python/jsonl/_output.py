@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from ._input import Pipe, absolute, not_binary
+from ._input import absolute, not_binary
 
 
 class Writable(Protocol):
@@ -44,14 +44,12 @@ class Output:
     target: str | Stream
     append: bool
     compression: Compression | None
+    descriptor: int | None = None
 
 
 def open_output(target: Target, append: bool = False, compression: Compression | None = None) -> Output:
     if isinstance(target, str | os.PathLike):
-        path = os.fsdecode(target)
-        if path.startswith(("/dev/fd/", "/dev/std", "/proc/")) or (os.path.exists(path) and not os.path.isfile(path)):
-            return Output(Stream(Pipe(path, "a")), append, compression)
-        return Output(absolute(path), append, compression)
+        return Output(absolute(os.fsdecode(target)), append, compression)
     if isinstance(target, io.TextIOBase) or not hasattr(target, "write"):
         raise TypeError(not_binary(target, "a path or"))
     return Output(Stream(target), append, compression)

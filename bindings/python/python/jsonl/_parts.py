@@ -1,4 +1,4 @@
-"""Cuts files into parts that any machine can read by itself."""
+"""Splits files into parts that any machine can read by itself."""
 
 import functools
 import io
@@ -6,16 +6,26 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NoReturn
 
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
 
-from ._errors import DataError, Diagnostic, Handler, OnError, handler_for
+from ._errors import DataError, Diagnostic, OnError
 from ._input import Settings, Source, is_plain_and_seekable
-from ._range import RANGE_NOTE
 
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
+
+RANGE_NOTE = " (at byte "
+"""Starts the end of a message about a line in a range."""
+
+
+def stop(error: DataError) -> NoReturn:
+    try:
+        raise error
+    finally:
+        # Or the traceback and the error would hold each other, and the reader with them.
+        del error
 
 
 def open_file(filesystem: Any, path: str) -> BinaryIO:
@@ -63,15 +73,15 @@ class Part:
 
     def handler(self, on_error: OnError) -> OnError:
         """`on_error`, given true line numbers. They are counted only once a line is bad."""
-        handler, lines_before = handler_for(on_error), functools.cache(self.count_lines_before)
-        if handler is None:
+        if on_error == "skip":
             return "skip"
-        given: Handler = handler
+        given = on_error if callable(on_error) else stop
+        lines_before = functools.cache(self.count_lines_before)
         return lambda error: given(DataError(self.place(error.diagnostic, lines_before())))
 
 
-def cut(paths: Paths, size: int | None, storage_options: Mapping[str, Any] | None, settings: Settings) -> list[Part]:
-    """The parts of all files, in order. Only plain UTF-8 can be cut."""
+def split(paths: Paths, size: int | None, storage_options: Mapping[str, Any] | None, settings: Settings) -> list[Part]:
+    """The parts of all files, in order. Only plain UTF-8 can be split."""
     if size is not None and size < 1:
         raise ValueError("blocksize must be at least 1")
     parts = []

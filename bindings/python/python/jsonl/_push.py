@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._errors import DataError, OnError, handler_for
+from ._errors import OnError
 from ._input import Limits, settings_of
 
 if TYPE_CHECKING:
@@ -21,7 +21,8 @@ class PushParser:
     """
 
     def __init__(self, *, on_error: OnError = "stop", **limits: Unpack[Limits]) -> None:
-        self._handler = handler_for(on_error)
+        _native.check_policy(on_error)
+        self._on_error = on_error
         self._parser = _native.PushParser(settings_of(limits, Limits))
         self._lines: deque[Any] = deque()
         self.skipped = 0
@@ -40,9 +41,8 @@ class PushParser:
     def _take(self) -> Iterator[Any]:
         while self._lines:
             line = self._lines.popleft()
-            if type(line) is not DataError:
+            if type(line) is not _native.BadLine:
                 yield line
                 continue
-            if self._handler is not None:
-                self._handler(line)
+            line.report(self._on_error)
             self.skipped += 1

@@ -1,9 +1,6 @@
 """A byte range of a seekable file object, as a stream of whole lines."""
 
 from collections.abc import Callable
-from dataclasses import replace
-
-from ._errors import Diagnostic
 
 PIECE_SIZE = 64 << 10
 
@@ -36,15 +33,3 @@ class LinesInRange:
         self.position += len(piece)
         self.has_ended = last_newline >= 0
         return piece[: last_newline + 1] if self.has_ended else piece
-
-    def place(self, found: Diagnostic) -> Diagnostic:
-        """Says what the extension would, had it known of the range."""
-        if self.start == 0:
-            return found
-        offset = found.offset + self.first_offset
-        note = f"{offset} of the file; line 1 is the first that starts at or after byte {self.start})"
-        return replace(found, offset=offset, message=found.message + RANGE_NOTE + note)
-
-
-RANGE_NOTE = " (at byte "
-"""Starts the end of a message about a line in a range."""

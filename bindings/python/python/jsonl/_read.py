@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal, Protocol
 
 from . import _native
-from ._errors import OnError, handler_for
+from ._errors import OnError
 from ._input import Options, Source, names_of, open_input, settings_of
 
 if TYPE_CHECKING:
@@ -32,13 +32,12 @@ def read(
     """Iterates over the records of a path, bytes or a binary file object, compressed or not.
 
     fields: gives a dict of just these, each a key or a JSON Pointer such as "/user/id". An absent one is None.
-    query: gives the results of this jq filter in place of the records. It comes before `fields`.
+    query: gives the results of this jq filter instead of the records. It comes before `fields`.
     on_error: "stop" raises `DataError` at a bad line, and "skip" goes past it. A callable is given the
         error, and raises to stop or returns to skip.
     options: strict, byte_range, threads, encoding, objects_only, max_depth, max_record_size and chunk_size.
     """
-    handler, opened = handler_for(on_error), open_input(source, settings_of(options))
-    return _native.read(opened, names_of(fields), query, opened.placing(handler))
+    return _native.read(open_input(source, settings_of(options)), names_of(fields), query, on_error)
 
 
 def read_arrow(
@@ -65,8 +64,6 @@ def read_arrow(
         raise ValueError(f'other_keys must be "ignore" or "refuse", not {other_keys!r}')
     if schema is not None and not hasattr(schema, "__arrow_c_schema__"):
         raise TypeError(f"schema must have __arrow_c_schema__, as pyarrow's has; {type(schema).__name__} has not")
-    handler, capsule = handler_for(on_error), None if schema is None else schema.__arrow_c_schema__()
+    capsule = None if schema is None else schema.__arrow_c_schema__()
     opened = open_input(source, settings_of(options))
-    return _native.read_arrow(
-        opened, capsule, names_of(fields), other_keys == "refuse", max_held, opened.placing(handler)
-    )
+    return _native.read_arrow(opened, capsule, names_of(fields), other_keys == "refuse", max_held, on_error)

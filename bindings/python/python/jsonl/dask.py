@@ -1,6 +1,6 @@
 """Reads many files, or large ones, with Dask: on its threads, its processes or a cluster.
 
-`paths` is a path, a glob or an fsspec URL, or a list of them. Plain files are cut into parts of `blocksize`
+`paths` is a path, a glob or an fsspec URL, or a list of them. Plain files are split into parts of `blocksize`
 bytes; compressed or transcoded ones go whole. A task only reads, so Dask may run it again after a failure.
 """
 
@@ -22,9 +22,9 @@ except ImportError as missing:
 
 from . import _check, _native, _read
 from ._check import MAX_LISTED, Report
-from ._errors import Diagnostic, OnError, handler_for
+from ._errors import Diagnostic, OnError
 from ._input import Options, WholeOptions, names_of, open_input, settings_of
-from ._parts import Part, Paths, cut
+from ._parts import Part, Paths, split
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -43,9 +43,9 @@ class _Reading:
     fields: list[str] | None = None
 
     def parts(self, paths: Paths, blocksize: int | str | None, storage_options: Mapping[str, Any] | None) -> list[Part]:
-        handler_for(self.on_error)
+        _native.check_policy(self.on_error)
         size = None if blocksize is None else parse_bytes(blocksize)
-        return cut(paths, size, storage_options, settings_of(self.options, WholeOptions))
+        return split(paths, size, storage_options, settings_of(self.options, WholeOptions))
 
     def options_for(self, part: Part) -> Options:
         # Dask already runs a task on each core.
@@ -59,10 +59,10 @@ class _Reading:
 
     def examples(self, part: Part) -> bytes:
         # A callable hears of each bad line once, when the rows are read.
-        handler = handler_for(part.handler("stop" if self.on_error == "stop" else "skip"))
+        on_error = part.handler("stop" if self.on_error == "stop" else "skip")
         with part.open() as source:
             opened = open_input(source, settings_of(self.options_for(part)))
-            return _native.survey(opened, self.fields, opened.placing(handler))
+            return _native.survey(opened, self.fields, on_error)
 
     def table(self, part: Part, schema: pyarrow.Schema, other_keys: _read.OtherKeys) -> pyarrow.Table:
         on_error, options = part.handler(self.on_error), self.options_for(part)

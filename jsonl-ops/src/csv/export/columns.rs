@@ -51,9 +51,12 @@ impl Columns {
     pub fn named(names: &[String]) -> Result<Self> {
         let mut columns = Columns { is_chosen: true, ..Columns::new(usize::MAX) };
         for name in names {
-            let (mut node, mut start, mut above) = (OBJECTS, 0, Vec::<(usize, usize)>::new());
+            let mut node = OBJECTS;
+            let mut start = 0;
+            let mut above = Vec::<(usize, usize)>::new();
             for key in name.split('.') {
-                let (child, end) = (columns.insert(node, 0, key)?, start + key.len());
+                let child = columns.insert(node, 0, key)?;
+                let end = start + key.len();
                 for &(ancestor, start) in &above {
                     columns.nodes[ancestor].children.insert(name[start..end].into(), child);
                     columns.name_bytes += end - start;
@@ -105,10 +108,12 @@ impl Columns {
 
     #[cold]
     fn add(&mut self, parent: usize, key: &str) -> Result<usize> {
-        let (node, name_len) = (self.nodes.len(), self.nodes[parent].name_len + key.len() + 1);
+        let node = self.nodes.len();
+        let name_len = self.nodes[parent].name_len + key.len() + 1;
         self.name_bytes += name_len;
         if self.name_bytes > MOST_NAME_BYTES {
-            let message = "the names of the columns take more than 64 MiB; choose some with --columns";
+            let message =
+                "the names of the columns take more than 64 MiB; choose some with the option `columns`";
             return Err(Error::Usage(message.into()));
         }
         self.nodes[parent].children.insert(key.into(), node);
@@ -127,7 +132,7 @@ impl Columns {
     fn add_column(&mut self, node: usize) -> Result<()> {
         if self.order.len() == self.max_columns {
             return Err(Error::Usage(format!(
-                "the records have more than {} distinct keys; choose some with --columns, or raise --max-columns",
+                "the records have more than {} distinct keys; choose some with the option `columns`, or raise the option `max_columns`",
                 self.max_columns
             )));
         }

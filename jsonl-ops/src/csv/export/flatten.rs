@@ -66,7 +66,8 @@ impl<'a, 'c> Flattener<'a, 'c> {
         let columns = self.columns;
         self.cells.clear();
         self.above.clear();
-        let (mut level, mut previous) = (self.level(columns.root(record.kind()), 0, record), 0);
+        let mut level = self.level(columns.root(record.kind()), 0, record);
+        let mut previous = 0;
         let mut scalar = Some(record).filter(|record| !matches!(record.kind(), Kind::Object | Kind::Array));
         loop {
             let (found, value) = if let Some((key, value)) = level.members.next() {
@@ -92,7 +93,8 @@ impl<'a, 'c> Flattener<'a, 'c> {
                 return Some(false);
             }
             previous = index;
-            let (node, kind) = (&columns.nodes[index], value.kind());
+            let node = &columns.nodes[index];
+            let kind = value.kind();
             let is_nested = kind == Kind::Object && !value.is_empty() && record.kind() == Kind::Object;
             match node.column {
                 Some(column) if columns.is_chosen || !is_nested => self.cells.push((column, value)),

@@ -5,16 +5,12 @@ mod flatten;
 mod row;
 mod survey;
 
-use super::read_until_bad_data;
-use super::replay::{Replay, changed};
 use crate::{Job, Outcome};
 use columns::Columns;
 use flatten::Flattener;
-use jsonl_pipeline::Result;
 use jsonl_pipeline::job::Chunk;
+use jsonl_pipeline::{Error, Format, Result};
 use row::RowWriter;
-use std::ops::ControlFlow;
-use survey::Extent;
 
 /// A short record makes a long row in a wide table, so a chunk's bytes times the columns stay under this.
 const CHUNK_CELLS: usize = 16 << 20;
@@ -50,83 +46,37 @@ struct Table {
     writer: RowWriter,
 }
 
-/// The rows of one chunk.
-#[derive(Default)]
-struct Rows {
-    bytes: Vec<u8>,
-    count: u64,
-}
-
 pub fn run(job: &mut Job<'_>, settings: &Settings) -> Result<Outcome> {
-    if !settings.columns.is_empty() {
-        let table = Table::begin(job, Columns::named(&settings.columns)?, settings)?;
-        job.transform_chunks(|| (), |(), chunk, out| table.write_rows(chunk, u64::MAX, out, &mut 0))?;
-        return Ok(Outcome::Done);
-    }
-    let mut columns = Columns::new(settings.max_columns);
-    let mut inputs = Vec::new();
-    let stop = read_until_bad_data(std::mem::take(&mut job.sources), |source| {
-        let (mut replay, mut extent) = (Replay::of(&source)?, Extent::default());
-        let result = survey::run(&mut job.pipeline, source, &mut columns, &mut replay, &mut extent);
-        inputs.push((replay, extent));
-        result
-    })?;
-    columns.settle();
-    let table = Table::begin(job, columns, settings)?;
-    for (replay, extent) in
-        inputs.into_iter().filter(|(_, extent)| extent.records > 0 && table.columns.len() > 0)
-    {
-        table.write_again(job, replay, extent)?;
+    job.writes(Format::Csv)?;
+    let (columns, stop) = if settings.columns.is_empty() {
+        let mut columns = Columns::new(settings.max_columns);
+        let stop = survey::run(job, &mut columns)?.stop;
+        columns.settle();
+        (columns, stop)
+    } else {
+        (Columns::named(&settings.columns)?, None)
+    };
+    let chunk_size = job.options().get_chunk_size().min((CHUNK_CELLS / columns.len().max(1)).max(128));
+    let options = job.options().clone().chunk_size(chunk_size);
+    job.pipeline().set_options(options);
+    let table = Table { writer: RowWriter::new(settings, columns.len()), columns };
+    job.output().write_all(&table.writer.preamble(table.columns.header()))?;
+    if table.columns.len() > 0 {
+        job.map_chunks(|| (), |(), chunk, out| table.write_rows(chunk, out))?;
     }
     stop.map_or(Ok(Outcome::Done), Err)
 }
 
 impl Table {
-    fn begin(job: &mut Job<'_>, columns: Columns, settings: &Settings) -> Result<Self> {
-        let options = job.pipeline.options_mut();
-        let chunk_size = options.get_chunk_size().min((CHUNK_CELLS / columns.len().max(1)).max(128));
-        *options = options.clone().chunk_size(chunk_size);
-        let writer = RowWriter::new(settings, columns.len());
-        job.sink.write_all(&writer.preamble(columns.header()))?;
-        Ok(Table { columns, writer })
-    }
-
-    /// Writes the records that the first pass saw, and none that were appended since.
-    fn write_again(&self, job: &mut Job<'_>, replay: Replay<'_>, extent: Extent) -> Result<()> {
-        let end = if replay.is_spool() { u64::MAX } else { extent.end };
-        let (source, again) = replay.open(job.pipeline.options().clone())?;
-        let (name, mut written) = (source.name().to_owned(), 0);
-        let result = again.on_progress(|progress| job.pipeline.progress(progress)).run(
-            source,
-            || (),
-            |(), chunk, rows: &mut Rows| self.write_rows(chunk, end, &mut rows.bytes, &mut rows.count),
-            |rows, _| {
-                job.sink.write_all(&rows.bytes)?;
-                rows.bytes.clear();
-                written += std::mem::take(&mut rows.count);
-                Ok(if written < extent.records { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
-            },
-        );
-        result.and(if written == extent.records { Ok(()) } else { Err(changed(&name)) })
-    }
-
-    /// Writes a row for each record that starts before offset `end`. One that does not fit the columns
-    /// can only come of a changed file, and is left out of `count`.
-    fn write_rows(&self, chunk: &mut Chunk<'_>, end: u64, out: &mut Vec<u8>, count: &mut u64) -> Result<()> {
-        let (records, log) = chunk.parse()?;
-        let (mut flattener, mut scratch) = (Flattener::new(&self.columns), Default::default());
-        for line in records {
-            match line {
-                Ok(record) if record.offset() >= end => break,
-                Ok(record) => {
-                    if let Some(cells) = flattener.cells(record.value()) {
-                        self.writer.row(cells, &mut scratch, out);
-                        *count += 1;
-                    }
-                }
-                Err(bad) => log.add(bad.into())?,
-            }
-        }
-        Ok(())
+    fn write_rows(&self, chunk: &mut Chunk<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let mut flattener = Flattener::new(&self.columns);
+        let mut scratch = Default::default();
+        chunk.for_each_record(|record| {
+            // Only a file that has changed since the first pass has such a record, and the pipeline says so.
+            let cells =
+                flattener.cells(record.value()).ok_or_else(|| Error::rejected("a key that has no column"))?;
+            self.writer.row(cells, &mut scratch, out);
+            Ok(())
+        })
     }
 }

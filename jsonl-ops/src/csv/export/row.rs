@@ -3,7 +3,7 @@
 use super::Settings;
 use super::flatten::Cell;
 use crate::csv::make_distinct;
-use crate::held::BOM;
+use crate::text::BOM;
 use jsonl_pipeline::{Kind, Style};
 
 pub(super) struct RowWriter {
@@ -40,7 +40,8 @@ impl RowWriter {
 
     #[inline]
     pub fn row(&self, cells: &[Cell<'_>], (decoded, json): &mut Scratch, out: &mut Vec<u8>) {
-        let (start, mut reached) = (out.len(), 0);
+        let start = out.len();
+        let mut reached = 0;
         for &(column, value) in cells {
             self.delimiters(column - reached, out);
             reached = column;

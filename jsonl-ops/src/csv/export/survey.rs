@@ -1,71 +1,23 @@
 //! The first pass: finds the columns, and reports the bad lines.
 
 use super::columns::{Columns, SCALAR_KEY};
-use crate::csv::replay::Replay;
-use jsonl_pipeline::job::Chunk;
-use jsonl_pipeline::{Kind, Members, Pipeline, Result, Source, Value};
-use std::ops::ControlFlow;
+use crate::Job;
+use jsonl_pipeline::job::FirstPass;
+use jsonl_pipeline::{Kind, Members, Result, Value};
 
-/// The records that were read of an input.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Extent {
-    pub records: u64,
-    /// An offset within the last.
-    pub end: u64,
-}
-
-/// What one chunk holds.
-#[derive(Default)]
-struct Found {
-    columns: Option<Columns>,
-    extent: Extent,
-    spooled: Vec<u8>,
-}
-
-/// Adds to `columns` and `extent` what comes before any error.
-pub(super) fn run(
-    pipeline: &mut Pipeline<'_>,
-    source: Source<'_>,
-    columns: &mut Columns,
-    replay: &mut Replay<'_>,
-    extent: &mut Extent,
-) -> Result<()> {
-    let (max_columns, spools) = (columns.max_columns(), replay.is_spool());
-    pipeline.run(
-        source,
+/// Adds to `columns` what comes before any error.
+pub(super) fn run<'a>(job: &mut Job<'a>, columns: &mut Columns) -> Result<FirstPass<'a>> {
+    let max_columns = columns.max_columns();
+    job.first_pass(
         || (),
-        |(), chunk, found| survey_chunk(chunk, max_columns, spools, found),
-        |found, _| {
-            if let Some(later) = found.columns.take() {
-                columns.merge(&later)?;
-            }
-            let Extent { records, end } = std::mem::take(&mut found.extent);
-            *extent = Extent { records: extent.records + records, end: extent.end.max(end) };
-            replay.keep(&found.spooled)?;
-            found.spooled.clear();
-            Ok(ControlFlow::Continue(()))
+        |(), chunk, found: &mut Option<Columns>| {
+            let found = found.insert(Columns::new(max_columns));
+            let mut above = Vec::new();
+            let mut scratch = String::new();
+            chunk.for_each_record(|record| add_record(record.value(), found, &mut above, &mut scratch))
         },
+        |found, _| found.take().map_or(Ok(()), |later| columns.merge(&later)),
     )
-}
-
-fn survey_chunk(chunk: &mut Chunk<'_>, max_columns: usize, spools: bool, found: &mut Found) -> Result<()> {
-    let columns = found.columns.insert(Columns::new(max_columns));
-    let (records, log) = chunk.parse()?;
-    let (mut above, mut scratch) = (Vec::new(), String::new());
-    for line in records {
-        match line {
-            Ok(record) => {
-                add_record(record.value(), columns, &mut above, &mut scratch)?;
-                found.extent = Extent { records: found.extent.records + 1, end: record.offset() + 1 };
-                if spools {
-                    found.spooled.extend_from_slice(record.raw().as_bytes());
-                    found.spooled.push(b'\n');
-                }
-            }
-            Err(bad) => log.add(bad.into())?,
-        }
-    }
-    Ok(())
 }
 
 #[inline]
@@ -75,7 +27,9 @@ fn add_record<'a>(
     above: &mut Vec<(usize, Members<'a>)>,
     scratch: &mut String,
 ) -> Result<()> {
-    let (mut parent, mut members, mut node) = (columns.root(record.kind()), record.members(), 0);
+    let mut parent = columns.root(record.kind());
+    let mut members = record.members();
+    let mut node = 0;
     match record.kind() {
         Kind::Object => {}
         Kind::Array => {

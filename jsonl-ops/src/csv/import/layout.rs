@@ -1,18 +1,19 @@
-//! Tells from the start of a table what its delimiter is, and which row is its header.
+//! Detects from the start of a table what its delimiter is, and which row is its header.
 
 use super::Settings;
 use super::parser::{Fault, RowParser, Separator, gap_len, is_line_end};
 use super::types::is_number;
 use crate::csv::make_distinct;
-use crate::held::fence_len;
+use crate::text::fence_len;
 use jsonl_pipeline::ErrorKind;
 use std::ops::Range;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 const SAMPLED_ROWS: usize = 100;
 const MOST_TITLE_ROWS: usize = 10;
-const TITLE: &str = "skipped a title above the header; if this is the header, say so with --header-line";
-const NUMERIC_HEADER: &str = "the header has only numbers; if it is data, say so with --no-header";
+const TITLE: &str =
+    "skipped a title above the header; if this is the header, say so with the option `header_line`";
+const NUMERIC_HEADER: &str = "the header has only numbers; if it is data, say so with the option `no_header`";
 
 pub(super) struct Layout {
     pub separator: Separator,
@@ -76,7 +77,7 @@ impl Layout {
             && best.fit().is_some()
         {
             let message = "the delimiter is ambiguous: more than one of comma, semicolon, tab and bar fits the \
-                           rows; name it with --delimiter";
+                           rows; name it with the option `delimiter`";
             return Err(Fault { kind: ErrorKind::Csv, message, at: best.rows[best.header].text.start });
         }
         readings.swap_remove(0).into_layout(sample, start, settings.header_line)
@@ -113,7 +114,9 @@ impl Reading {
         separator: Separator,
         may_have_titles: bool,
     ) -> Self {
-        let (mut parser, mut rows, mut follows_empty_row) = (RowParser::new(separator), Vec::new(), false);
+        let mut parser = RowParser::new(separator);
+        let mut rows = Vec::new();
+        let mut follows_empty_row = false;
         while rows.len() < SAMPLED_ROWS {
             let gap = &sample[at..at + gap_len(&sample[at..])];
             follows_empty_row |= b"\r\n".iter().any(|&end| memchr::memchr_iter(end, gap).count() > 1);

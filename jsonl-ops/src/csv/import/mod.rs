@@ -4,13 +4,11 @@ mod layout;
 mod parser;
 mod record;
 mod table;
-mod text;
 mod types;
 
-use super::read_until_bad_data;
-use super::replay::{Replay, changed};
 use crate::{Job, Outcome};
-use jsonl_pipeline::{Result, Source};
+use jsonl_pipeline::job::{FirstPass, Replay, TextInput};
+use jsonl_pipeline::{Format, Result, Sink};
 use layout::Layout;
 use record::Template;
 use std::collections::HashMap;
@@ -29,37 +27,31 @@ pub struct Settings {
     pub unflatten: bool,
 }
 
-/// What the first pass learnt of one input.
-struct Surveyed<'a> {
-    replay: Replay<'a>,
-    layout: Layout,
-    rows: u64,
-}
-
 /// Columns of one name have one type in all inputs.
 type TypesByName = HashMap<String, Types>;
 
 pub fn run(job: &mut Job<'_>, settings: &Settings) -> Result<Outcome> {
-    let (mut types, mut inputs) = (TypesByName::new(), Vec::new());
-    let stop = read_until_bad_data(std::mem::take(&mut job.sources), |source| match settings.strings {
-        true => stream(job, source, settings),
-        false => survey(job, source, settings, &mut types, &mut inputs),
-    })?;
-    for input in inputs.into_iter().filter(|input| input.rows > 0) {
-        write_again(job, input, settings, &types)?;
+    job.writes(Format::Records)?;
+    let levels = if settings.unflatten { job.options().parse_options()?.get_max_depth().max(1) } else { 1 };
+    if settings.strings {
+        job.decode_each(|input, output| stream(input, output, settings, levels))?;
+        return Ok(Outcome::Done);
     }
-    stop.map_or(Ok(Outcome::Done), Err)
+    let mut types = TypesByName::new();
+    let mut surveyed = Vec::new();
+    let result = job.decode_each(|input, _| survey(input, settings, &mut types, &mut surveyed));
+    let (replays, layouts): (Vec<_>, Vec<_>) = surveyed.into_iter().unzip();
+    let first_pass = FirstPass::new(replays, result)?;
+    for (replay, layout) in first_pass.inputs.iter().zip(layouts) {
+        let template = Template::new(&layout, |name| types[name], levels);
+        job.inputs().extend(replay.source());
+        job.decode_each(|input, output| write_again(input, output, &layout, &template, replay.records()))?;
+    }
+    first_pass.stop.map_or(Ok(Outcome::Done), Err)
 }
 
-/// How deep records may be nested.
-fn levels(job: &Job<'_>, settings: &Settings) -> Result<usize> {
-    Ok(if settings.unflatten { job.pipeline.options().parse_options()?.get_max_depth().max(1) } else { 1 })
-}
-
-fn stream(job: &mut Job<'_>, source: Source<'_>, settings: &Settings) -> Result<()> {
-    job.flush_before(&source)?;
-    let levels = levels(job, settings)?;
-    let mut table = Table::open(&mut job.pipeline, source, None)?;
+fn stream(input: TextInput<'_, '_>, output: &mut Sink<'_>, settings: &Settings, levels: usize) -> Result<()> {
+    let mut table = Table::new(input)?;
     let layout = table.read_layout(settings)?;
     let template = Template::new(&layout, |_| Types::STRING, levels);
     let mut out = Vec::new();
@@ -68,26 +60,25 @@ fn stream(job: &mut Job<'_>, source: Source<'_>, settings: &Settings) -> Result<
             Next::Row(row) => {
                 out.clear();
                 template.write(&row, &mut out);
-                job.sink.write_all(&out)?;
+                output.write_all(&out)?;
             }
-            Next::Idle => job.sink.flush()?,
+            Next::Idle => output.flush()?,
             Next::End => return Ok(()),
         }
     }
 }
 
-/// Adds to `types` and `inputs` what comes before any error.
+/// Adds to `types` and `surveyed` what comes before any error.
 fn survey<'a>(
-    job: &mut Job<'_>,
-    source: Source<'a>,
+    mut input: TextInput<'_, 'a>,
     settings: &Settings,
     types: &mut TypesByName,
-    inputs: &mut Vec<Surveyed<'a>>,
+    surveyed: &mut Vec<(Replay<'a>, Layout)>,
 ) -> Result<()> {
-    let mut replay = Replay::of(&source)?;
-    let mut table = Table::open(&mut job.pipeline, source, Some(&mut replay))?;
+    input.prepare_replay();
+    let mut table = Table::new(input)?;
     let layout = table.read_layout(settings)?;
-    let (mut found, mut rows) = (vec![Tally::new(); layout.names.len()], 0);
+    let mut found = vec![Tally::new(); layout.names.len()];
     let result = loop {
         match table.next(&layout) {
             Ok(Next::Row(row)) => {
@@ -99,44 +90,38 @@ fn survey<'a>(
                     let place = table.place_of_row();
                     found.iter_mut().for_each(|tally| tally.place_odd_cell(place));
                 }
-                rows += 1;
             }
             Ok(Next::Idle) => {}
             ended => break ended.map(drop),
         }
     };
-    drop(table);
     for (name, found) in layout.names.iter().zip(found) {
         types.entry(name.clone()).or_insert(Types::ANY).merge(found.types);
-        found.surprise(name).map_or(Ok(()), |warning| job.pipeline.announce(warning))?;
+        found.surprise(name).map_or(Ok(()), |warning| table.input.report(warning))?;
     }
-    inputs.push(Surveyed { replay, layout, rows });
+    surveyed.push((table.input.into_replay(), layout));
     result
 }
 
 /// Writes the rows that the first pass saw, and none that were appended since.
 fn write_again(
-    job: &mut Job<'_>,
-    input: Surveyed<'_>,
-    settings: &Settings,
-    types: &TypesByName,
+    input: TextInput<'_, '_>,
+    output: &mut Sink<'_>,
+    layout: &Layout,
+    template: &Template,
+    mut rows: u64,
 ) -> Result<()> {
-    let Surveyed { replay, layout, mut rows } = input;
-    let options = job.pipeline.options().clone();
-    let template = Template::new(&layout, |name| types[name], levels(job, settings)?);
-    let (source, again) = replay.open(options)?;
-    let (name, mut again) =
-        (source.name().to_owned(), again.on_progress(|progress| job.pipeline.progress(progress)));
-    let (mut table, mut out) = (Table::open(&mut again, source, None)?, Vec::new());
-    table.pass_preamble(&layout)?;
+    let mut table = Table::new(input)?;
+    let mut out = Vec::new();
+    table.pass_preamble(layout)?;
     while rows > 0 {
         out.clear();
-        match table.next(&layout)? {
+        match table.next(layout)? {
             Next::Row(row) if template.write(&row, &mut out) => rows -= 1,
             Next::Idle => {}
-            _ => return Err(changed(&name)),
+            _ => return Err(table.input.changed()),
         }
-        job.sink.write_all(&out)?;
+        output.write_all(&out)?;
     }
     Ok(())
 }

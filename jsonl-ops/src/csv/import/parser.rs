@@ -1,6 +1,6 @@
 //! Splits one row into cells. `csv-core` accepts any quotes, so those that it would guess at are refused here.
 
-use crate::held::BOM;
+use crate::text::BOM;
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 use jsonl_pipeline::ErrorKind;
 
@@ -164,7 +164,7 @@ impl RowParser {
         }
         let invalid = |error: std::str::Utf8Error| Fault {
             kind: ErrorKind::InvalidUtf8,
-            message: crate::held::INVALID_UTF8,
+            message: crate::text::INVALID_UTF8,
             at: error.valid_up_to(),
         };
         if !raw.is_ascii() {
@@ -182,9 +182,11 @@ impl RowParser {
 
     /// Checks that each cell that starts with a quote is its contents in quotes, with its own quotes doubled.
     fn check_quotes(&self, raw: &[u8]) -> Result<(), Fault> {
-        let (mut at, mut start) = (0, 0);
+        let mut at = 0;
+        let mut start = 0;
         for &end in &self.ends[..self.count] {
-            let (cell, opening) = (&self.data[start..end], at);
+            let cell = &self.data[start..end];
+            let opening = at;
             if raw.get(at) == Some(&b'"') {
                 at += 1;
                 // The text between the cell's quotes is followed by a doubled quote, and at last by a single one.

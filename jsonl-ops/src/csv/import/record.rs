@@ -51,7 +51,8 @@ impl Template {
         }
         paths.sort_unstable();
 
-        let (mut gaps, mut previous) = (Vec::new(), &[][..]);
+        let mut gaps = Vec::new();
+        let mut previous = &[][..];
         for (path, column) in &paths {
             let shared = path.iter().zip(previous).take_while(|(key, other)| key == other).count();
             let mut before = vec![b'}'; previous.len().saturating_sub(shared + 1)];

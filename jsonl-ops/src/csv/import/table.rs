@@ -3,13 +3,12 @@
 use super::Settings;
 use super::layout::Layout;
 use super::parser::{Fault, Row, RowParser, gap_len};
-use super::text::Text;
-use crate::csv::replay::Replay;
-use crate::held::{BOM, QUOTED_LEN};
-use jsonl_pipeline::{ErrorKind, Pipeline, Result, Source};
+use crate::text::{BOM, QUOTED_LEN};
+use jsonl_pipeline::job::{TextInput, TextStatus};
+use jsonl_pipeline::{ErrorKind, Result};
 use memchr::{memchr2, memchr2_iter};
 
-/// The layout is told from this much of the input, or from as much more as its first lines take.
+/// The layout is detected from this much of the input, or from as much more as its first lines take.
 const SAMPLE_LEN: usize = 64 << 10;
 const SAMPLE_LINE_ENDS: u64 = 32;
 
@@ -20,8 +19,11 @@ pub(super) enum Next<'a> {
     End,
 }
 
-pub(super) struct Table<'t, 'h, 'a> {
-    text: Text<'t, 'h, 'a>,
+pub(super) struct Table<'p, 'a> {
+    pub input: TextInput<'p, 'a>,
+    /// The first byte that is still needed.
+    at: usize,
+    has_ended: bool,
     parser: RowParser,
     max_row_size: usize,
     row_start: usize,
@@ -30,16 +32,13 @@ pub(super) struct Table<'t, 'h, 'a> {
     has_had_short_row: bool,
 }
 
-impl<'t, 'h, 'a> Table<'t, 'h, 'a> {
-    pub fn open(
-        pipeline: &'t mut Pipeline<'h>,
-        source: Source<'a>,
-        replay: Option<&'t mut Replay<'a>>,
-    ) -> Result<Self> {
-        let max_row_size = pipeline.options().parse_options()?.get_max_record_size();
-        let text = Text::open(pipeline, source, replay)?;
+impl<'p, 'a> Table<'p, 'a> {
+    pub fn new(input: TextInput<'p, 'a>) -> Result<Self> {
+        let max_row_size = input.options().parse_options()?.get_max_record_size();
         Ok(Table {
-            text,
+            input,
+            at: 0,
+            has_ended: false,
             parser: RowParser::new(b','.into()),
             max_row_size,
             row_start: 0,
@@ -48,27 +47,39 @@ impl<'t, 'h, 'a> Table<'t, 'h, 'a> {
         })
     }
 
+    fn rest(&self) -> &[u8] {
+        &self.input.buffer.text[self.at..]
+    }
+
+    /// Reads more, and drops what is before `at`. It gives false, once, before it would have to wait.
+    fn read(&mut self) -> Result<bool> {
+        self.input.buffer.discard(std::mem::take(&mut self.at));
+        let status = self.input.read()?;
+        self.has_ended = status == TextStatus::End;
+        Ok(status != TextStatus::Idle)
+    }
+
     /// Reads up to the end of the header. A fault there ends the run whatever the policy.
     pub fn read_layout(&mut self, settings: &Settings) -> Result<Layout> {
         let layout = self.detect_layout(settings)?;
-        let Text { pipeline, held, .. } = &mut self.text;
         let layout = layout.map_err(|Fault { kind, message, at }| {
-            pipeline.place(held.error(kind, message, at, held.line_around(at, QUOTED_LEN)).into())
+            self.input.fatal_error(kind, message, at, self.input.buffer.line_around(at, QUOTED_LEN))
         })?;
         for (row, message) in &layout.doubts {
-            pipeline.announce(held.error(ErrorKind::Csv, *message, row.start, row.clone()).warning())?;
+            self.input.warn(ErrorKind::Csv, message, row.clone())?;
         }
         self.pass_preamble(&layout).map(|()| layout)
     }
 
     fn detect_layout(&mut self, settings: &Settings) -> Result<Result<Layout, Fault>> {
-        let text = &mut self.text;
         let mut ends_wanted =
             settings.header_line.unwrap_or(0).saturating_mul(2).saturating_add(SAMPLE_LINE_ENDS);
-        let (mut searched, mut whole, limit) = (0, 0, self.max_row_size.max(SAMPLE_LEN));
-        while !text.has_ended && !text.is_damaged() && searched < limit {
-            let is_idle = !text.read()?;
-            let sample = &text.rest()[..text.rest().len().min(limit)];
+        let mut searched = 0;
+        let mut whole = 0;
+        let limit = self.max_row_size.max(SAMPLE_LEN);
+        while !self.has_ended && !self.input.is_damaged() && searched < limit {
+            let is_idle = !self.read()?;
+            let sample = &self.rest()[..self.rest().len().min(limit)];
             for end in memchr2_iter(b'\n', b'\r', &sample[searched..]) {
                 (whole, ends_wanted) = (searched + end + 1, ends_wanted.saturating_sub(1));
                 if ends_wanted == 0 && whole >= SAMPLE_LEN {
@@ -84,21 +95,21 @@ impl<'t, 'h, 'a> Table<'t, 'h, 'a> {
                 }
             }
         }
-        Ok(match text.rest() {
-            all if text.has_ended => Layout::detect(all, true, settings),
-            _ if gap_len(text.rest()) >= whole && !text.is_damaged() => Err(too_long(whole)),
+        Ok(match self.rest() {
+            all if self.has_ended => Layout::detect(all, true, settings),
+            _ if gap_len(self.rest()) >= whole && !self.input.is_damaged() => Err(too_long(whole)),
             sample => Layout::detect(&sample[..whole], false, settings),
         })
     }
 
     /// Goes past the header of a known layout.
     pub fn pass_preamble(&mut self, layout: &Layout) -> Result<()> {
-        while self.text.rest().len() < layout.body && !self.text.has_ended {
-            self.text.read()?;
+        while self.rest().len() < layout.body && !self.has_ended {
+            self.read()?;
         }
-        self.text.waits = false;
-        (self.text.at, self.parser) =
-            (layout.body.min(self.text.rest().len()), RowParser::new(layout.separator));
+        self.input.forget_idleness();
+        self.at = layout.body.min(self.rest().len());
+        self.parser = RowParser::new(layout.separator);
         Ok(())
     }
 
@@ -108,23 +119,22 @@ impl<'t, 'h, 'a> Table<'t, 'h, 'a> {
             self.parser.begin();
         }
         loop {
-            let text = &mut self.text;
             if !self.parser.has_begun() {
-                text.at += gap_len(text.rest());
+                self.at += gap_len(self.rest());
             }
-            let rest = text.rest();
-            if rest.is_empty() && text.has_ended {
-                text.pipeline.summary_mut().lines += text.held.count_lines();
+            let rest = &self.input.buffer.text[self.at..];
+            if rest.is_empty() && self.has_ended {
+                self.input.finish();
                 return Ok(Next::End);
             }
-            let may_be_bom = BOM.starts_with(rest) && !text.has_ended;
+            let may_be_bom = BOM.starts_with(rest) && !self.has_ended;
             let is_long = rest.len() > self.max_row_size && !may_be_bom;
             let allowed = if may_be_bom { &[] } else { &rest[..rest.len().min(self.max_row_size + 1)] };
-            match self.parser.parse(allowed, text.has_ended && !is_long) {
+            match self.parser.parse(allowed, self.has_ended && !is_long) {
                 Some(len) if self.judge(len, layout)? => return Ok(Next::Row(self.parser.row())),
                 Some(_) => self.parser.begin(),
                 None if is_long => self.refuse_long_row()?,
-                None if !self.text.read()? => return Ok(Next::Idle),
+                None if !self.read()? => return Ok(Next::Idle),
                 None => {}
             }
         }
@@ -132,90 +142,80 @@ impl<'t, 'h, 'a> Table<'t, 'h, 'a> {
 
     /// The line and offset of the row that `next` has just given.
     pub fn place_of_row(&mut self) -> (u64, u64) {
-        (self.text.held.line_of(self.row_start), self.text.held.offset_of(self.row_start))
+        (self.input.buffer.line_of(self.row_start), self.input.buffer.offset_of(self.row_start))
     }
 
     /// Passes the parsed row, and says whether it gives a record.
     fn judge(&mut self, mut len: usize, layout: &Layout) -> Result<bool> {
-        let (start, width) = (self.text.at, layout.names.len());
+        let start = self.at;
+        let width = layout.names.len();
         self.row_start = start;
         let (kind, message, at) = match self
             .parser
-            .check(&self.text.rest()[..len])
+            .check(&self.input.buffer.text[start..start + len])
             .map(|()| self.parser.row())
         {
             Ok(row) if row.filled_width() > width => {
                 let message = format!(
-                    "the row has {} cells, and the header has {width}; if either was misread, see --delimiter and \
-                     --header-line",
+                    "the row has {} cells, and the header has {width}; if either was misread, see the option `delimiter` and \
+                     the option `header_line`",
                     row.width()
                 );
                 (ErrorKind::Csv, message.into(), 0)
             }
             Ok(row) => {
                 let is_fence = layout.is_fenced && row.width() == 1 && row.cell(0) == "```";
-                let (is_filled, is_short) = (row.filled_width() > 0 && !is_fence, row.width() < width);
-                self.text.at += len;
-                self.text.pipeline.summary_mut().records += u64::from(is_filled);
+                let is_filled = row.filled_width() > 0 && !is_fence;
+                let is_short = row.width() < width;
+                self.at += len;
+                self.input.accept(is_filled.into());
                 if is_filled && is_short && !std::mem::replace(&mut self.has_had_short_row, true) {
                     let message = "the row has fewer cells than the header; those that are missing, here and in \
                                    later rows, are null";
-                    let warning =
-                        self.text.held.error(ErrorKind::Csv, message, start, start..start + len).warning();
-                    self.text.pipeline.announce(warning)?;
+                    self.input.warn(ErrorKind::Csv, message, start..start + len)?;
                 }
                 return Ok(is_filled);
             }
             Err(Fault { kind, message, at }) => {
                 if kind == ErrorKind::Csv {
-                    len = self.spoilt_len(at, len);
+                    len = self.bad_row_len(at, len);
                 }
                 (kind, std::borrow::Cow::from(message), at)
             }
         };
-        self.text.at += len;
-        self.text.pipeline.summary_mut().records += 1;
-        self.text
-            .pipeline
-            .report(self.text.held.error(kind, message, start + at, start..start + len))
-            .map(|()| false)
+        self.at += len;
+        self.input.refuse(kind, message, start + at, start..start + len).map(|()| false)
     }
 
     /// How much of a row of `len` bytes goes with the stray quote at `quote`. That is only its own line,
     /// unless reading the others again and again would take too long.
-    fn spoilt_len(&mut self, quote: usize, len: usize) -> usize {
-        let own = memchr2(b'\n', b'\r', &self.text.rest()[quote..len]).map_or(len, |end| quote + end);
+    fn bad_row_len(&mut self, quote: usize, len: usize) -> usize {
+        let own = memchr2(b'\n', b'\r', &self.rest()[quote..len]).map_or(len, |end| quote + end);
         self.reread += (len - own) as u64;
-        if self.reread > 4 * self.text.held.offset_of(self.text.at + len) { len } else { own }
+        if self.reread > 4 * self.input.buffer.offset_of(self.at + len) { len } else { own }
     }
 
     /// Refuses a row past the size limit, up to the end of a line, without holding it whole.
     fn refuse_long_row(&mut self) -> Result<()> {
-        let mut len = self.spoilt_len(0, self.max_row_size);
-        let (text, Fault { kind, message, at }) = (&mut self.text, too_long(0));
-        text.pipeline.summary_mut().records += 1;
-        text.pipeline.announce(text.held.error(
-            kind,
-            message,
-            text.at + at,
-            text.at..text.at + len.min(QUOTED_LEN),
-        ))?;
+        let mut len = self.bad_row_len(0, self.max_row_size);
+        self.input.refuse_long(too_long(0).message, self.at..self.at + len.min(QUOTED_LEN))?;
         loop {
-            let end = memchr2(b'\n', b'\r', &text.rest()[len..]);
-            let piece = text.at..end.map_or(text.held.text.len(), |end| text.at + len + end);
-            (text.at, len) = (piece.end, 0);
-            text.pipeline.write_rejected(&text.held.text[piece])?;
-            if end.is_some() || text.has_ended {
+            let end = memchr2(b'\n', b'\r', &self.rest()[len..]);
+            let piece = self.at..end.map_or(self.input.buffer.text.len(), |end| self.at + len + end);
+            let is_last = end.is_some() || self.has_ended;
+            self.at = piece.end;
+            len = 0;
+            self.input.reject_piece(piece, is_last)?;
+            if is_last {
                 self.parser.begin();
-                return text.pipeline.write_rejected(b"\n");
+                return Ok(());
             }
-            text.read()?;
+            self.read()?;
         }
     }
 }
 
 fn too_long(at: usize) -> Fault {
-    let message =
-        "the row has a quote that is never closed, or is longer than the limit; --max-record-size raises it";
+    let message = "the row has a quote that is never closed, or is longer than the limit; the option `max_record_size` raises it";
     Fault { kind: ErrorKind::RecordSize, message, at }
 }

@@ -1,0 +1,87 @@
+//! Finds the column that a key names.
+
+use jsonl_pipeline::{Text, Value};
+use std::collections::HashMap;
+use std::sync::Arc;
+
+/// Distinct keys, numbered in the order of their arrival.
+#[derive(Default)]
+pub(crate) struct Keys {
+    names: Vec<Arc<str>>,
+    numbers: HashMap<Arc<str>, usize>,
+    /// For each place, the key that came there last time: records mostly repeat their order.
+    /// Place 0 is an object's start, and place `n + 1` is after key `n`.
+    expected: Vec<usize>,
+}
+
+impl Keys {
+    pub fn names(&self) -> &[Arc<str>] {
+        &self.names
+    }
+
+    pub fn number(&self, name: &str) -> Option<usize> {
+        self.numbers.get(name).copied()
+    }
+
+    /// Adds a key that is not there yet.
+    pub fn add(&mut self, name: Arc<str>) -> usize {
+        let number = self.names.len();
+        self.numbers.insert(name.clone(), number);
+        self.names.push(name);
+        self.expected.push(number);
+        number
+    }
+
+    /// The number of a key that stands at `place`.
+    #[inline(always)]
+    pub fn find(&mut self, key: Text<'_>, place: usize) -> Option<usize> {
+        match self.expected.get(place) {
+            Some(&number)
+                if key
+                    .as_plain()
+                    .is_some_and(|key| is_same(key.as_bytes(), self.names[number].as_bytes())) =>
+            {
+                Some(number)
+            }
+            _ => self.find_unexpected(key, place),
+        }
+    }
+
+    #[inline(never)]
+    fn find_unexpected(&mut self, key: Text<'_>, place: usize) -> Option<usize> {
+        let number = self.number(&key.decode())?;
+        if let Some(expected) = self.expected.get_mut(place) {
+            *expected = number;
+        }
+        Some(number)
+    }
+}
+
+/// Most keys are too short to be worth a call of `memcmp`.
+#[inline(always)]
+fn is_same(one: &[u8], other: &[u8]) -> bool {
+    fn have_same_ends<const N: usize>(one: &[u8], other: &[u8]) -> bool {
+        (one.first_chunk::<N>() == other.first_chunk()) & (one.last_chunk::<N>() == other.last_chunk())
+    }
+    one.len() == other.len()
+        && match one.len() {
+            2..4 => have_same_ends::<2>(one, other),
+            4..8 => have_same_ends::<4>(one, other),
+            8..=16 => have_same_ends::<8>(one, other),
+            _ => one == other,
+        }
+}
+
+/// An object's members. A repeated key keeps its first place and takes its last value.
+pub(crate) fn distinct_members(object: Value<'_>) -> Vec<(Text<'_>, Value<'_>)> {
+    let mut members = Vec::new();
+    let mut places = HashMap::new();
+    for (key, value) in object.members() {
+        let place = *places.entry(key.decode()).or_insert(members.len());
+        match members.get_mut(place) {
+            Some(member) => *member = (key, value),
+            None => members.push((key, value)),
+        }
+    }
+    members
+}

@@ -1,0 +1,66 @@
+//! Why a record does not fit a schema, and where.
+
+use arrow_schema::DataType;
+use jsonl_pipeline::{Diagnostic, Error, ErrorKind, Kind, Record, Value};
+
+/// The most characters that a message quotes of a number or a key.
+const QUOTED: usize = 40;
+
+pub(crate) struct Misfit {
+    /// The address of the value's text, which lies within the record's.
+    address: usize,
+    /// The keys that lead to the value, innermost first.
+    keys: Vec<String>,
+    reason: String,
+}
+
+pub(crate) type Fit = Result<(), Box<Misfit>>;
+
+impl Misfit {
+    #[cold]
+    pub fn new(value: Value<'_>, reason: impl Into<String>) -> Box<Misfit> {
+        Box::new(Misfit { address: value.raw().as_ptr().addr(), keys: Vec::new(), reason: reason.into() })
+    }
+
+    #[cold]
+    pub fn of_type(value: Value<'_>, data_type: &DataType) -> Box<Misfit> {
+        let found = match value.kind() {
+            Kind::Number => format!("the number {}", shortened(value.raw())),
+            Kind::Array => format!("an array of {}", value.len()),
+            Kind::Object => "an object".into(),
+            Kind::String if data_type.is_temporal() => format!("the string {}", shortened(value.raw())),
+            Kind::String => "a string".into(),
+            Kind::Null | Kind::Bool => value.raw().into(),
+        };
+        let wanted = match data_type {
+            DataType::Struct(_) => "a struct".into(),
+            DataType::Map(..) => "a map".into(),
+            DataType::List(_) | DataType::LargeList(_) => "a list".into(),
+            DataType::FixedSizeList(_, len) => format!("a list of {len}"),
+            other => other.to_string(),
+        };
+        Misfit::new(value, format!("{found} does not fit {wanted}"))
+    }
+
+    #[cold]
+    pub fn under(mut self: Box<Self>, key: &str) -> Box<Self> {
+        self.keys.push(shortened(key).escape_debug().collect());
+        self
+    }
+
+    #[cold]
+    pub fn into_error(mut self, record: &Record<'_>) -> Error {
+        self.keys.reverse();
+        let mut found =
+            Diagnostic::new(ErrorKind::Type, format!("column {}: {}", self.keys.join("."), self.reason));
+        let before = &record.bytes()[..self.address - record.bytes().as_ptr().addr()];
+        (found.line, found.offset) = (record.line(), record.offset() + before.len() as u64);
+        found.column =
+            1 + String::from_utf8_lossy(before).trim_start_matches('\u{feff}').chars().count() as u64;
+        found.into()
+    }
+}
+
+fn shortened(text: &str) -> String {
+    text.char_indices().nth(QUOTED).map_or_else(|| text.into(), |(end, _)| format!("{}...", &text[..end]))
+}

@@ -1,0 +1,350 @@
+//! The chunks of a run's inputs: which to read or work on next, and which to deliver. It does no I/O on them.
+//!
+//! The earliest input always comes first. A later one is started only by a thread that would otherwise be idle,
+//! as when the earlier ones are being decompressed, and only within a budget for its waiting results.
+
+use super::line_chain::LineChain;
+use super::{Failure, Opening, WorkItem};
+use crate::Source;
+use crate::chunker::{Chunker, PlainChunker, Span, SpanKind, StreamChunker, oversize};
+use crate::pipeline::InputInfo;
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+/// The chunks of one input that may be under way for each thread.
+const CHUNKS_PER_THREAD: usize = 6;
+/// The results of later inputs that may wait for each thread but the first, and for all.
+const LOOKAHEAD_PER_THREAD: usize = 32 << 20;
+const MOST_LOOKAHEAD: usize = 512 << 20;
+/// What a finished chunk counts for at least.
+const ITEM_OVERHEAD: usize = 1 << 10;
+/// A stream stored in fewer bytes than this is not worth a thread.
+const SMALL_STREAM: u64 = 16 << 10;
+
+pub(super) type Item<'a, T> = Box<WorkItem<'a, T>>;
+
+pub(super) enum Task<'a, T> {
+    Open(usize, Box<Source<'a>>),
+    /// Read a stream's next chunk.
+    Read(Box<StreamChunker<'a>>, Item<'a, T>),
+    /// Work on a chunk, after reading it if it is one of a plain input.
+    Work(Option<Arc<PlainChunker<'a>>>, Arc<LineChain>, Item<'a, T>),
+}
+
+pub(super) enum TaskResult<'a, T> {
+    Opened(usize, Result<Chunker<'a>, Failure>),
+    Read(Box<StreamChunker<'a>>, Item<'a, T>),
+    Worked(Item<'a, T>),
+}
+
+/// The tasks that a thread takes.
+#[derive(Clone, Copy)]
+pub(super) struct Abilities {
+    pub works: bool,
+    /// Opening and reading a live input, which may wait for long.
+    pub reads_live: bool,
+}
+
+pub(super) const WORKER: Abilities = Abilities { works: true, reads_live: false };
+pub(super) const LIVE_READER: Abilities = Abilities { works: false, reads_live: true };
+
+enum Stage<'a> {
+    Unopened(Box<Source<'a>>),
+    /// A thread is opening or reading it.
+    Busy,
+    Plain(Arc<PlainChunker<'a>>),
+    Stream(Box<StreamChunker<'a>>),
+    /// All chunks have been started. The span is the input's end.
+    Exhausted(Span, Option<Failure>),
+}
+
+struct ActiveInput<'a, T> {
+    info: Arc<InputInfo>,
+    chain: Arc<LineChain>,
+    is_live: bool,
+    stage: Stage<'a>,
+    opening: Option<Opening>,
+    /// The number of chunks delivered, which is that of the first in `chunks`.
+    delivered: u64,
+    /// One for each chunk that has been started and not delivered, with its item once that is finished.
+    chunks: VecDeque<Option<Item<'a, T>>>,
+    /// A stream's chunks that have been read and wait for a worker.
+    unworked: VecDeque<Item<'a, T>>,
+    /// A stream's chunk of many times the usual size counts as many, to hold memory down.
+    surplus: usize,
+}
+
+pub(super) struct Queue<'a, T> {
+    waiting: VecDeque<Source<'a>>,
+    active: VecDeque<ActiveInput<'a, T>>,
+    /// The number of inputs that have been delivered whole.
+    ended: usize,
+    /// Bounded pools, as only what was in use is put back.
+    free_items: Vec<Item<'a, T>>,
+    free_buffers: Vec<Vec<u8>>,
+    /// The chunks of all inputs that have been started and not delivered.
+    started: usize,
+    /// The memory of the finished ones.
+    held: usize,
+    most_started: usize,
+    lookahead: usize,
+    chunk_size: usize,
+    /// The threads that work and have nothing to do.
+    pub idle_workers: usize,
+}
+
+impl<'a, T: Default> Queue<'a, T> {
+    pub fn new(inputs: Vec<Source<'a>>, threads: usize, chunk_size: usize) -> Self {
+        let lookahead = if inputs.len() > 1 { (threads - 1).saturating_mul(LOOKAHEAD_PER_THREAD) } else { 0 };
+        Queue {
+            waiting: inputs.into(),
+            active: VecDeque::new(),
+            ended: 0,
+            free_items: Vec::new(),
+            free_buffers: Vec::new(),
+            started: 0,
+            held: 0,
+            most_started: threads * CHUNKS_PER_THREAD,
+            lookahead: lookahead.min(MOST_LOOKAHEAD),
+            chunk_size,
+            idle_workers: 0,
+        }
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.active.is_empty() && self.waiting.is_empty()
+    }
+
+    /// Whether every chunk that was started has been delivered.
+    pub fn is_drained(&self) -> bool {
+        self.started == 0
+    }
+
+    /// Whether the input that is due is a live one.
+    pub fn is_live(&mut self) -> bool {
+        if self.active.is_empty() {
+            self.admit();
+        }
+        self.active.front().is_some_and(|input| input.is_live)
+    }
+
+    /// How many threads could be kept busy, as far as is known.
+    pub fn parallelism(&self) -> usize {
+        match self.active.front().map(|input| &input.stage) {
+            _ if self.active.len() + self.waiting.len() > 1 => usize::MAX,
+            Some(Stage::Plain(plain)) => plain.chunks().try_into().unwrap_or(usize::MAX),
+            Some(Stage::Stream(stream))
+                if stream.decoded.stored_len.is_none_or(|len| len >= SMALL_STREAM) =>
+            {
+                usize::MAX
+            }
+            _ if self.active.front().is_some_and(|input| input.is_live) => usize::MAX,
+            _ => 1,
+        }
+    }
+
+    /// Nothing after a live input is opened early, since the program that feeds it may be changing that.
+    fn may_admit(&self) -> bool {
+        let is_after_live = self.active.back().is_some_and(|last| last.is_live);
+        !self.waiting.is_empty() && !is_after_live && self.active.len() < self.most_started
+    }
+
+    fn admit(&mut self) {
+        let Some(source) = self.waiting.pop_front() else { return };
+        let index = self.ended + self.active.len();
+        self.active.push_back(ActiveInput {
+            info: Arc::new(InputInfo::new(&source, index, self.waiting.is_empty())),
+            chain: Arc::new(LineChain::new()),
+            is_live: source.is_live(),
+            stage: Stage::Unopened(Box::new(source)),
+            opening: Some(Opening::default()),
+            delivered: 0,
+            chunks: VecDeque::new(),
+            unworked: VecDeque::new(),
+            surplus: 0,
+        });
+    }
+
+    /// The next task for a thread, if there is one just now.
+    pub fn take_task(&mut self, abilities: Abilities) -> Option<Task<'a, T>> {
+        // A stream is read by one thread at a time, so that one goes on reading while others are free to work.
+        let unworked = self.active.iter().map(|input| input.unworked.len()).sum::<usize>();
+        let prefers_work = abilities.works && unworked > self.idle_workers;
+        let task = if prefers_work { None } else { self.start(abilities) };
+        task.or_else(|| {
+            let input = self.active.iter_mut().find(|input| abilities.works && !input.unworked.is_empty())?;
+            Some(Task::Work(None, input.chain.clone(), input.unworked.pop_front()?))
+        })
+    }
+
+    /// Whether a thread that works could get a task.
+    pub fn has_work(&self) -> bool {
+        self.active.iter().any(|input| !input.unworked.is_empty())
+            || self.first_available().map_or(self.may_admit(), |place| self.may_start(place, WORKER))
+    }
+
+    pub fn has_live_task(&self) -> bool {
+        self.first_available().is_some_and(|place| self.may_start(place, LIVE_READER))
+    }
+
+    /// The first input that has more to read, and that no thread is reading.
+    fn first_available(&self) -> Option<usize> {
+        self.active.iter().position(|input| !matches!(input.stage, Stage::Busy | Stage::Exhausted(..)))
+    }
+
+    fn may_start(&self, place: usize, abilities: Abilities) -> bool {
+        let input = &self.active[place];
+        let is_able = if input.is_live { abilities.reads_live && place == 0 } else { abilities.works };
+        let is_in_budget = match input.stage {
+            _ if place == 0 && input.chunks.len() + input.surplus < self.most_started => true,
+            Stage::Plain(_) => self.started < self.most_started,
+            _ => !input.is_live && self.held < self.lookahead,
+        };
+        is_able && is_in_budget
+    }
+
+    fn start(&mut self, abilities: Abilities) -> Option<Task<'a, T>> {
+        if abilities.works && self.first_available().is_none() && self.may_admit() {
+            self.admit();
+        }
+        let place = self.first_available().filter(|&place| self.may_start(place, abilities))?;
+        let input = &mut self.active[place];
+        match std::mem::replace(&mut input.stage, Stage::Busy) {
+            Stage::Unopened(source) => Some(Task::Open(input.info.index, source)),
+            Stage::Stream(stream) => {
+                let mut item = self.start_chunk(place);
+                item.buffer = self.free_buffers.pop().unwrap_or_default();
+                Some(Task::Read(stream, item))
+            }
+            Stage::Plain(plain) => {
+                let item = self.start_chunk(place);
+                let input = &mut self.active[place];
+                let is_last = item.index + 1 == plain.chunks();
+                input.stage =
+                    if is_last { Stage::Exhausted(plain.end(), None) } else { Stage::Plain(plain.clone()) };
+                Some(Task::Work(Some(plain), input.chain.clone(), item))
+            }
+            Stage::Busy | Stage::Exhausted(..) => None,
+        }
+    }
+
+    fn start_chunk(&mut self, place: usize) -> Item<'a, T> {
+        let input = &mut self.active[place];
+        let mut item = self.free_items.pop().unwrap_or_default();
+        item.input = input.info.clone();
+        item.index = input.delivered + input.chunks.len() as u64;
+        input.chunks.push_back(None);
+        self.started += 1;
+        item
+    }
+
+    pub fn complete(&mut self, result: TaskResult<'a, T>) {
+        match result {
+            TaskResult::Opened(index, opened) => {
+                let input = &mut self.active[index - self.ended];
+                input.opening = Some(Opening {
+                    encoding_remark: opened.as_ref().ok().and_then(Chunker::encoding_remark),
+                });
+                input.stage = match opened {
+                    Ok(Chunker::Plain(plain)) if plain.chunks() == 0 => Stage::Exhausted(plain.end(), None),
+                    Ok(Chunker::Plain(mut plain)) => {
+                        plain.in_flight = self.most_started as u64 * self.chunk_size as u64;
+                        Stage::Plain(Arc::new(plain))
+                    }
+                    Ok(Chunker::Stream(stream)) => Stage::Stream(stream),
+                    Err(failure) => Stage::Exhausted(Span::default(), Some(failure)),
+                };
+            }
+            TaskResult::Read(stream, mut item) => {
+                let input = &mut self.active[item.input.index - self.ended];
+                if item.failure.is_none() && item.span.kind != SpanKind::End {
+                    input.surplus += surplus_of(&item.span, self.chunk_size);
+                    input.stage = Stage::Stream(stream);
+                    return input.unworked.push_back(item);
+                }
+                input.stage = Stage::Exhausted(item.span.clone(), item.failure.take());
+                input.chunks.pop_back();
+                self.started -= 1;
+                self.recycle(item);
+            }
+            TaskResult::Worked(mut item) => {
+                // The pieces of a line that is too long go to the rejects from this buffer.
+                if !matches!(item.span.kind, SpanKind::LongLinePiece { .. }) {
+                    self.recycle_buffer(&mut item);
+                }
+                self.held += memory_of(&item);
+                let input = &mut self.active[item.input.index - self.ended];
+                let place = (item.index - input.delivered) as usize;
+                input.chunks[place] = Some(item);
+            }
+        }
+    }
+
+    /// Whether `take_finished` has something.
+    pub fn has_finished(&self) -> bool {
+        self.active.front().is_some_and(|input| match input.chunks.front() {
+            Some(first) => first.is_some(),
+            None => matches!(input.stage, Stage::Exhausted(..)),
+        })
+    }
+
+    /// The chunk that is due, if it is finished. The last of each input is an empty one of the kind `End`.
+    pub fn take_finished(&mut self) -> Option<Item<'a, T>> {
+        if !self.has_finished() {
+            return None;
+        }
+        let input = self.active.front_mut()?;
+        let opening = input.opening.take();
+        let mut item = match input.chunks.pop_front().flatten() {
+            Some(item) => {
+                input.delivered += 1;
+                input.surplus = input.surplus.saturating_sub(surplus_of(&item.span, self.chunk_size));
+                input.chain.forget_oldest();
+                self.started -= 1;
+                self.held -= memory_of(&item);
+                item
+            }
+            None => self.end_input()?,
+        };
+        item.opening = opening;
+        Some(item)
+    }
+
+    fn end_input(&mut self) -> Option<Item<'a, T>> {
+        let ActiveInput { info, stage: Stage::Exhausted(span, failure), .. } = self.active.pop_front()?
+        else {
+            return None;
+        };
+        self.ended += 1;
+        let mut item = self.free_items.pop().unwrap_or_default();
+        item.input = info;
+        item.span = Span { kind: SpanKind::End, is_idle: self.is_live(), ..span };
+        item.failure = failure;
+        Some(item)
+    }
+
+    /// Takes back an item whose result has been emptied.
+    pub fn recycle(&mut self, mut item: Item<'a, T>) {
+        self.recycle_buffer(&mut item);
+        if item.span.bytes.len() <= oversize(self.chunk_size) {
+            item.diagnostics.clear();
+            (item.span, item.facts, item.reported, item.plain) = Default::default();
+            self.free_items.push(item);
+        }
+    }
+
+    fn recycle_buffer(&mut self, item: &mut WorkItem<'a, T>) {
+        let buffer = std::mem::take(&mut item.buffer);
+        if (1..=oversize(self.chunk_size)).contains(&buffer.len()) {
+            self.free_buffers.push(buffer);
+        }
+    }
+}
+
+fn surplus_of(span: &Span, chunk_size: usize) -> usize {
+    (span.bytes.len() / chunk_size).saturating_sub(1)
+}
+
+fn memory_of<T>(item: &WorkItem<'_, T>) -> usize {
+    ITEM_OVERHEAD + item.facts.result_size + item.diagnostics.memory() + item.buffer.len()
+}

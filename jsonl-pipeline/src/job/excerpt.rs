@@ -1,0 +1,64 @@
+//! Lines that a job keeps, to parse them later.
+
+use crate::pipeline::InputInfo;
+use crate::{Lines, Parser, Pipeline, Record, Result, is_blank};
+use std::sync::Arc;
+
+/// A copy of some lines of a chunk, with their place. [`Chunk::copy_from`](super::Chunk::copy_from) fills it.
+#[derive(Default)]
+pub struct Excerpt {
+    input: Option<Arc<InputInfo>>,
+    bytes: Vec<u8>,
+    first_line: u64,
+    offset: u64,
+}
+
+impl Excerpt {
+    pub(crate) fn fill(&mut self, input: &Arc<InputInfo>, first_line: u64, offset: u64, bytes: &[u8]) {
+        self.input = Some(input.clone());
+        bytes.clone_into(&mut self.bytes);
+        self.first_line = first_line;
+        self.offset = offset;
+    }
+
+    /// The number of the first line.
+    pub fn first_line(&self) -> u64 {
+        self.first_line
+    }
+
+    /// Drops the first `records` lines that are not blank, and the blank ones up to the next.
+    pub fn skip_records(&mut self, mut records: u64) {
+        let mut len = 0;
+        for line in Lines::new(&self.bytes) {
+            if !is_blank(line) {
+                let Some(left) = records.checked_sub(1) else { break };
+                records = left;
+            }
+            len = self.bytes.len().min(len + line.len() + 1);
+            self.first_line += 1;
+        }
+        self.bytes.drain(..len);
+        self.offset += len as u64;
+    }
+
+    /// Parses the lines and visits the records, under the policy of `pipeline`, which has counted them already.
+    pub fn for_each_record(
+        &self,
+        pipeline: &mut Pipeline<'_>,
+        mut visit: impl FnMut(Record<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let Some(input) = &self.input else { return Ok(()) };
+        let mut parser = Parser::with_options(&pipeline.options.parse_options()?);
+        for line in parser.parse(&self.bytes).starting_at(self.first_line, self.offset) {
+            let diagnostic = match line {
+                Ok(record) => match visit(record) {
+                    Ok(()) => continue,
+                    Err(error) => error.into_bad_line((&record).into())?,
+                },
+                Err(bad) => bad.into(),
+            };
+            pipeline.report(input.label(diagnostic))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,160 @@
+//! The interface that jobs are written against: inputs, a policy for bad lines and an output, and a few shapes.
+//!
+//! A job has no reader, threads, guards or counters of its own. It picks a shape:
+//!
+//! | shape | call |
+//! | --- | --- |
+//! | map each chunk, and write in order | [`Job::map_records`], [`Job::map_chunks`] |
+//! | fold each chunk, and merge in order | [`Job::fold_chunks`] |
+//! | two passes, spooling a pipe | [`Job::first_pass`], then any shape |
+//! | decode other text into records | [`Job::decode_each`] |
+//! | pull records one at a time | [`Job::cursor`]; [`Pull`] for whole chunks on threads |
+//!
+//! ```
+//! use jsonl_pipeline::job::Job;
+//! use jsonl_pipeline::{Format, Pipeline, Sink, Source};
+//!
+//! let mut doubled = Vec::new();
+//! let job = Job::new(Pipeline::default(), vec![Source::slice(b"1\n2\n")], Sink::writer(&mut doubled))?;
+//! let (result, summary) = job.run(|job| {
+//!     job.writes(Format::Records)?;
+//!     job.map_records(|record, out| Ok(out.extend((2 * record.as_i64()?).to_string().bytes())))
+//! });
+//! result?;
+//! assert_eq!((&doubled[..], summary.records), (&b"2\n4\n"[..], 2));
+//! # Ok::<(), jsonl_pipeline::Error>(())
+//! ```
+
+mod excerpt;
+mod fields;
+mod files;
+mod input_buffer;
+mod replay;
+mod shapes;
+mod text_input;
+
+pub use crate::cursor::Cursor;
+pub use crate::diagnostic::Line;
+pub use crate::engine::{Chunk, FinishedChunk, Pull};
+pub use crate::pipeline::ListDiagnostic;
+pub use excerpt::Excerpt;
+pub use fields::Fields;
+pub use files::FilesInUse;
+pub use input_buffer::InputBuffer;
+pub use replay::{FirstPass, Replay};
+pub use text_input::{TextInput, TextStatus};
+
+use crate::{Diagnostic, Format, OnError, Options, Pipeline, Result, Sink, Source, Summary};
+
+/// The inputs, the policy and the output of one job.
+pub struct Job<'a> {
+    pipeline: Pipeline<'a>,
+    inputs: Vec<Source<'a>>,
+    output: Sink<'a>,
+}
+
+impl<'a> Job<'a> {
+    /// It refuses, before anything is written, files that would destroy each other: rejects that are an input or
+    /// the output, and an output that overwrites an input as it goes. Files are compared by identity.
+    pub fn new(pipeline: Pipeline<'a>, inputs: Vec<Source<'a>>, output: Sink<'a>) -> Result<Self> {
+        let mut job = Job { pipeline, inputs, output };
+        job.check_files().inspect_err(|_| job.discard_outputs())?;
+        Ok(job)
+    }
+
+    /// A job whose results go to its caller.
+    pub fn without_output(pipeline: Pipeline<'a>, inputs: Vec<Source<'a>>) -> Result<Self> {
+        Self::new(pipeline, inputs, Sink::writer(std::io::sink()))
+    }
+
+    /// Runs `body`, and returns its result and the counts.
+    ///
+    /// On success it completes the rejects and then the output, so that a failure between the two loses no line.
+    /// On failure, files that were to be replaced stay as they are.
+    pub fn run<R>(mut self, body: impl FnOnce(&mut Self) -> Result<R>) -> (Result<R>, Summary) {
+        let result = match body(&mut self) {
+            Ok(made) => self.pipeline.finish_rejects().and_then(|()| self.output.finish()).map(|()| made),
+            // This counts as success, so the lines that were skipped until then are kept.
+            Err(error) if error.is_closed_output() => self.pipeline.finish_rejects().and(Err(error)),
+            Err(error) => Err(error),
+        };
+        (result, self.pipeline.summary())
+    }
+
+    fn discard_outputs(&mut self) {
+        self.output.discard();
+        self.pipeline.discard_rejects();
+    }
+
+    /// Says what the job writes. It fails if that would be appended to another format, and warns if the output's
+    /// extension names one.
+    pub fn writes(&mut self, format: Format) -> Result<()> {
+        self.output.declare(format)?.map_or(Ok(()), |warning| self.pipeline.report(warning))
+    }
+
+    /// As [`Job::writes`], for output that is about the records and does not hold them. It must not be an input.
+    pub fn writes_report(&mut self, format: Format) -> Result<()> {
+        self.check_report().inspect_err(|_| self.discard_outputs())?;
+        self.writes(format)
+    }
+
+    /// The options in force.
+    pub fn options(&self) -> &Options {
+        self.pipeline.options()
+    }
+
+    /// The counts so far.
+    pub fn summary(&self) -> Summary {
+        self.pipeline.summary()
+    }
+
+    /// The inputs that the next shape will read.
+    pub fn inputs(&mut self) -> &mut Vec<Source<'a>> {
+        &mut self.inputs
+    }
+
+    /// The pipeline, to report through.
+    pub fn pipeline(&mut self) -> &mut Pipeline<'a> {
+        &mut self.pipeline
+    }
+
+    /// The output.
+    pub fn output(&mut self) -> &mut Sink<'a> {
+        &mut self.output
+    }
+
+    /// The pipeline and the output at once.
+    pub fn parts(&mut self) -> (&mut Pipeline<'a>, &mut Sink<'a>) {
+        (&mut self.pipeline, &mut self.output)
+    }
+}
+
+/// For the jobs that depart from the usual policy.
+impl Job<'_> {
+    /// Makes bad lines the job's findings: it never stops at one, it remarks on UTF-16 and UTF-32, and it only
+    /// counts the warnings after the first `max_warnings`.
+    pub fn find_bad_lines(&mut self, max_warnings: u64) {
+        self.pipeline.checking = Some(max_warnings);
+        self.pipeline.options.on_error = OnError::Skip;
+    }
+
+    /// Reports a damaged input as a finding, and goes on with the next.
+    pub fn survive_damage(&mut self) {
+        self.pipeline.survives_damage = true;
+    }
+
+    /// Also writes each diagnostic to the output, as `list` formats it.
+    pub fn list_diagnostics(&mut self, list: ListDiagnostic) {
+        self.pipeline.listing = Some((list, Vec::new()));
+    }
+
+    /// Counts a line past the size limit as a record, for a job that holds and parses no line.
+    pub fn ignore_long_lines(&mut self) {
+        self.pipeline.ignores_long_lines = true;
+    }
+
+    /// Turns the bad line that a shape has stopped at into a warning, so that the job can go on.
+    pub fn downgrade(&mut self, bad_line: Diagnostic<'_>) -> Result<()> {
+        self.pipeline.downgrade(bad_line)
+    }
+}

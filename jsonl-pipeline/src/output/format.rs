@@ -1,0 +1,110 @@
+//! What an output holds, and whether its name and its earlier contents agree with that.
+
+use crate::{Compression, Lines, ParseOptions, Style, check_line, is_blank};
+use std::path::Path;
+
+/// What is written to an output, before compression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// JSON Lines.
+    Records,
+    /// JSON that is not one value a line: an array, indented values or an RFC 7464 sequence.
+    Json,
+    /// A table.
+    Csv,
+    /// Text for people.
+    Text,
+    /// Text whose form the user decides, as with a filter's raw output.
+    Custom,
+}
+
+const RECORDS: [&str; 3] = ["jsonl", "ndjson", "ldjson"];
+const TABLES: [&str; 2] = ["csv", "tsv"];
+const BINARY_TABLES: [&str; 8] = ["parquet", "xlsx", "xls", "ods", "arrow", "feather", "avro", "orc"];
+const OTHER_COMPRESSION: [&str; 10] = ["lz4", "br", "snappy", "sz", "lz", "lzma", "zip", "7z", "tar", "tgz"];
+
+impl Format {
+    /// That of values written in `style`, each followed by an LF.
+    pub fn of_style(style: Style) -> Format {
+        if style == style.pretty(false) { Format::Records } else { Format::Json }
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Format::Records => "JSON Lines",
+            Format::Json => "JSON",
+            Format::Csv => "CSV",
+            Format::Text | Format::Custom => "text",
+        }
+    }
+
+    /// What is wrong with the extension of `path`, if it promises something else.
+    pub(super) fn objection_to(self, path: &Path) -> Option<String> {
+        let extension = extension_of(path)?;
+        let is_among = |known: &[&str]| known.contains(&extension.as_str());
+        let remedy = match self {
+            _ if is_among(&OTHER_COMPRESSION) => "the extensions that compress are .gz, .bz2, .zst and .xz",
+            Format::Csv if is_among(&BINARY_TABLES) => "name it .csv, and convert it with another tool",
+            _ if is_among(&BINARY_TABLES) => "`jsonl to-csv` writes a table that other tools convert",
+            Format::Records | Format::Json | Format::Text if is_among(&TABLES) => {
+                "`jsonl to-csv` writes a table"
+            }
+            Format::Csv if is_among(&RECORDS) || extension == "json" => "name it .csv",
+            Format::Json if is_among(&RECORDS) => {
+                "name it .json, or write one record a line with `jsonl fmt`"
+            }
+            _ => return None,
+        };
+        Some(format!("the name says .{extension}, but {} is written; {remedy}", self.name()))
+    }
+
+    /// What a file that starts with `start` holds, where that is beyond doubt. A log with a banner or with
+    /// bad lines is not taken for another format.
+    pub(super) fn detect(start: &[u8], path: &Path) -> Option<Format> {
+        let whole = &start[..memchr::memrchr(b'\n', start)?];
+        let lines: Vec<&[u8]> = Lines::new(whole).filter(|line| !is_blank(line)).collect();
+        let is_record = |line: &[u8]| check_line(line, &ParseOptions::new()).is_ok();
+        let first = lines.first()?.trim_ascii();
+        match first {
+            b"[" | b"{" if lines.get(1).is_some_and(|next| !is_record(next) || first == b"[") => {
+                Some(Format::Json)
+            }
+            [0x1e, ..] => Some(Format::Json),
+            [b'{' | b'[', _, _, ..] if is_record(first) => Some(Format::Records),
+            [b'{' | b'[', ..] => None,
+            _ if lines.iter().any(|line| is_record(line) && line.starts_with(b"{")) || is_record(first) => {
+                None
+            }
+            _ => {
+                let is_named_so = extension_of(path).is_some_and(|extension| TABLES.contains(&&*extension));
+                (is_named_so || has_equal_rows(&lines)).then_some(Format::Csv)
+            }
+        }
+    }
+
+    /// Whether adding this to a file of the format `found` would leave one that nothing can read.
+    pub(super) fn clashes_with(self, found: Format) -> bool {
+        self != found && self != Format::Custom
+    }
+}
+
+/// In lower case, and from before the extension of a compression that is written.
+fn extension_of(path: &Path) -> Option<String> {
+    let is_compressed = Compression::of_path(path) != Compression::None;
+    let name = if is_compressed { Path::new(path.file_stem()?) } else { path };
+    Some(name.extension()?.to_str()?.to_ascii_lowercase())
+}
+
+/// Whether the first two lines have the same number of cells, and more than one.
+fn has_equal_rows(lines: &[&[u8]]) -> bool {
+    let delimiters = |line: &[u8], delimiter: u8| -> usize {
+        let unquoted = line.split(|&byte| byte == b'"').step_by(2);
+        unquoted.map(|part| memchr::memchr_iter(delimiter, part).count()).sum()
+    };
+    let [header, row, ..] = lines else { return false };
+    !header.contains(&b'{')
+        && b",;\t"
+            .iter()
+            .any(|&one| delimiters(header, one) > 0 && delimiters(header, one) == delimiters(row, one))
+}
