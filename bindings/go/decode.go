@@ -43,7 +43,7 @@ func Decode[T any](ctx context.Context, reader *Reader) iter.Seq2[T, error] {
 				if failed := plan.decode(record.Value, target, 0); failed != nil {
 					bad := failed.in(record.Value)
 					bad.Text = strings.Clone(record.Raw())
-					if reader.skips(bad) {
+					if reader.passes(reader.native.refuse(bad)) {
 						continue
 					}
 					item, err = zero, bad

@@ -2,7 +2,7 @@ package jsonl
 
 // This file and input.go are all that touches C. They keep cgo's pointer rules thus:
 //   - C keeps no Go pointer. Its callback knows the input by a cgo.Handle, which is an integer.
-//   - The only Go memory that C sees is one output variable, which holds a C pointer.
+//   - The only Go memory that C sees is local variables that hold no Go pointer.
 //   - No C memory leaves these files: a batch and an error are copied, and an io.Reader gets a Go buffer.
 
 /*
@@ -172,6 +172,17 @@ func (n *native) next(ctx context.Context) (*batch, *badLine, error) {
 		return nil, &badLine{err.(*Error), status == C.JSONL_SKIPPED}, nil
 	}
 	return nil, nil, err
+}
+
+// refuse asks the library's policy about a record that does not fit its Go type.
+func (n *native) refuse(err *Error) *badLine {
+	n.mutex.Lock()
+	defer n.mutex.Unlock()
+	var record C.jsonl_record
+	var message C.char
+	status := C.jsonl_reader_refuse(n.reader, &record, &message)
+	n.badLines++
+	return &badLine{err, status == C.JSONL_SKIPPED}
 }
 
 // cancelWith lets ctx interrupt the library, until the returned function has been called.

@@ -73,12 +73,8 @@ func (r *Reader) Read(ctx context.Context) (Record, error) {
 		} else if record := r.next; record.batch != nil {
 			r.next = record.nextRecord()
 			return Record{record}, nil
-		} else if bad := r.refill(ctx); bad != nil {
-			r.badLines++
-			if !bad.isSkipped {
-				return Record{}, bad.err
-			}
-			r.onSkipped(bad.err)
+		} else if bad := r.refill(ctx); bad != nil && !r.passes(bad) {
+			return Record{}, bad.err
 		}
 	}
 	return Record{}, r.ended
@@ -98,6 +94,15 @@ func (r *Reader) refill(ctx context.Context) *badLine {
 func (r *Reader) end(cause error) {
 	r.ended, r.next = cause, Value{}
 	r.native.free()
+}
+
+// passes counts a bad line, and reports it if the library has skipped it.
+func (r *Reader) passes(bad *badLine) bool {
+	r.badLines++
+	if bad.isSkipped {
+		r.onSkipped(bad.err)
+	}
+	return bad.isSkipped
 }
 
 // Records iterates over what [Reader.Read] returns, until the input ends. The loop goes on after a bad line

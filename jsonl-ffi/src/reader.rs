@@ -1,11 +1,12 @@
 //! Reads records in order, on the calling thread.
 
-use crate::boundary::{guard, guard_or};
+use crate::boundary::{self, guard, guard_or, required};
+use crate::error::ErrorSlot;
 use crate::lines::{Input, Lines};
 use crate::tokens::TokenBatch;
 use crate::*;
-use jsonl_pipeline::job::Cursor;
-use jsonl_pipeline::{Pipeline, Result};
+use jsonl_pipeline::job::{Cursor, Line};
+use jsonl_pipeline::{Error, Pipeline, Result};
 use std::ffi::{c_char, c_void};
 
 /// Reads records in order, and starts no thread. Making one always succeeds: whatever keeps it from
@@ -106,6 +107,27 @@ pub extern "C" fn jsonl_reader_next(
 #[inline(never)]
 fn read_next(reader: &mut jsonl_reader, record: &mut jsonl_record) -> jsonl_status {
     guard(|| reader.lines.next(record))
+}
+
+/// Makes a record that the reader has given a bad line of kind "rejected", under the reader's policy. The result is
+/// `JSONL_ERROR_DATA` if that is to stop, and otherwise `JSONL_SKIPPED`. Of `record` it uses the place and the bytes.
+/// `jsonl_reader_error` stays as it is.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jsonl_reader_refuse(
+    reader: Option<&mut jsonl_reader>,
+    record: Option<&jsonl_record>,
+    message: *const c_char,
+) -> jsonl_status {
+    guard(|| {
+        let record = required(record)?;
+        // SAFETY: the header asks for a record that is alive, and for text that ends with NUL.
+        let (bytes, message) =
+            unsafe { (boundary::bytes(record.bytes.cast(), record.bytes_len)?, boundary::c_text(message)?) };
+        let line = Line::new(record.line, record.offset, bytes);
+        let result =
+            required(reader)?.lines.pipeline.refuse(line, Error::rejected(message.to_string_lossy()));
+        Err(result.map_or_else(|error| ErrorSlot::default().set_error(&error), |()| JSONL_SKIPPED))
+    })
 }
 
 /// Why the last read or push failed or gave `JSONL_SKIPPED`, or else NULL. It lasts until the next.

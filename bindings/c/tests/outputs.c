@@ -142,7 +142,10 @@ static void a_reader_can_yield_the_lines_that_it_skips(void) {
     CHECK(next_status(reader) == JSONL_SKIPPED);
     CHECK(error_is(jsonl_reader_error(reader), "depth", 2) &&
           !strstr(jsonl_reader_error(reader)->message, "--"));
-    CHECK(next_is(reader, "3", 3));
+    jsonl_record record;
+    OK(jsonl_reader_next(reader, &record));
+    CHECK(jsonl_reader_refuse(reader, &record, "odd") == JSONL_SKIPPED);
+    CHECK(record.line == 3 && jsonl_reader_bad_lines(reader) == 2);
     jsonl_reader_free(reader);
     jsonl_options_free(options);
     jsonl_source_free(source);
