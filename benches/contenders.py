@@ -59,6 +59,16 @@ def build(bench: Bench) -> None:
     run(["cargo", "build", "--release", "-p", "jsonl-benches"])
 
 
+def c_library(bench: Bench) -> list[str]:
+    """Installs our C library as users do, and returns the flags that build a program against it."""
+    prefix = bench.work / "bindings"
+    settings = [f"-DJSONL_CARGO_TARGET_DIR={ROOT / 'target'}", "-DCMAKE_INSTALL_LIBDIR=lib"]
+    run(["cmake", "-S", "bindings/c", "-B", prefix / "build", *settings])
+    run(["cmake", "--build", prefix / "build"])
+    run(["cmake", "--install", prefix / "build", "--prefix", prefix])
+    return [f"-I{prefix / 'include'}", f"-L{prefix / 'lib'}", "-ljsonl", f"-Wl,-rpath,{prefix / 'lib'}"]
+
+
 def contest(bench: Bench, contenders: Mapping[str, Contender]) -> dict[str, float]:
     """The best seconds of programs that time themselves and print a digest, which must be the same for all."""
     digests: dict[str, str] = {}

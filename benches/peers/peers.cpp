@@ -98,7 +98,7 @@ static simdjson_inline Digest field(ondemand::value value, const Step &step) {
     case ondemand::json_type::boolean: return value.get_bool().value();
     case ondemand::json_type::number: {
       ondemand::number number = value.get_number();
-      return number.is_double() ? bits(number.get_double()) : number.get_int64();
+      return bits(number.as_double());
     }
     default: return 0;
   }
@@ -200,7 +200,7 @@ static padded_string_view mapped(const char *path) {
   if (fstat(fd, &about) != 0) abort();
   size_t size = about.st_size, room = size + 8192;
   void *start = mmap(nullptr, room, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (mmap(start, size, PROT_READ, MAP_PRIVATE | MAP_FIXED, fd, 0) == MAP_FAILED) abort();
+  if (mmap(start, size, PROT_READ, MAP_PRIVATE | MAP_FIXED | MAP_POPULATE, fd, 0) == MAP_FAILED) abort();
   return padded_string_view(static_cast<const char *>(start), size, room);
 }
 

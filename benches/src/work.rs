@@ -2,7 +2,9 @@
 
 use crate::log_record::{Log, WRITE_BUFFER};
 use jsonl_core::{Kind, ParseOptions, Paths, Record, Validator, Value, Writer};
+use jsonl_pipeline::job::{Chunk, Job};
 use jsonl_pipeline::{Options, Pipeline};
+use std::ops::ControlFlow;
 
 /// The number of valid records.
 pub fn validate(input: &[u8], options: &ParseOptions) -> u64 {
@@ -40,14 +42,34 @@ fn scalar(value: Value<'_>, scratch: &mut String) -> u64 {
     }
 }
 
-/// Reads and decodes three fields of each record.
+#[inline(always)]
+fn field(value: Value<'_>, scratch: &mut String) -> u64 {
+    match value.as_number() {
+        Ok(jsonl_core::Number::Integer(integer)) => (integer as i64 as f64).to_bits(),
+        Ok(jsonl_core::Number::Float(float)) => float.to_bits(),
+        _ => scalar(value, scratch),
+    }
+}
+
+/// Reads and decodes a few fields of each record. Every number counts as the bits of its double.
 pub fn fields(input: &[u8], threads: usize, pointers: &[String]) -> u64 {
     let paths = Paths::new(pointers).expect("the pointers are valid");
-    sum(input, threads, |record, scratch| {
-        let mut found = [None; 3];
-        paths.fetch(record.value(), &mut found);
-        found.into_iter().flatten().fold(0u64, |total, value| total.wrapping_add(scalar(value, scratch)))
+    let pipeline = Pipeline::new(Options::new().threads(threads));
+    let digest = |scratch: &mut String, chunk: &mut Chunk<'_>, part: &mut u64| {
+        chunk.try_for_each_row(&paths, |row| {
+            *part =
+                row.values().flatten().fold(*part, |total, value| total.wrapping_add(field(value, scratch)));
+            Ok(ControlFlow::Continue(()))
+        })
+    };
+    let mut total = 0u64;
+    let mut job = Job::without_output(pipeline, vec![input.into()]).expect("memory needs no guard");
+    job.fold_chunks(String::new, digest, |part, _, _| {
+        total = total.wrapping_add(std::mem::take(part));
+        Ok(())
     })
+    .expect("the input is valid");
+    total
 }
 
 #[inline(always)]

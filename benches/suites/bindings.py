@@ -7,7 +7,7 @@ import platform
 from dataclasses import replace
 from pathlib import Path
 
-from contenders import NATIVE, Contender, contest, vendored
+from contenders import NATIVE, Contender, c_library, contest, vendored
 from harness import ROOT, Bench, run, table, times
 
 SOURCES = ROOT / "benches/bindings"
@@ -42,14 +42,9 @@ def write_records(bench: Bench) -> None:
 
 def prepare(bench: Bench) -> None:
     out = folder(bench)
-    settings = [f"-DJSONL_CARGO_TARGET_DIR={ROOT / 'target'}", "-DCMAKE_INSTALL_LIBDIR=lib"]
-    run(["cmake", "-S", "bindings/c", "-B", out / "build", *settings])
-    run(["cmake", "--build", out / "build"])
-    run(["cmake", "--install", out / "build", "--prefix", out])
+    ours = c_library(bench)
     run(["cargo", "build", "--release", "-p", "jsonl-benches", "--bin", "bindings"])
 
-    run_path = f"-Wl,-rpath,{out / 'lib'}"
-    ours = [f"-I{out / 'include'}", f"-L{out / 'lib'}", "-ljsonl", run_path]
     yyjson = vendored(bench, "yyjson", "4.0.6", "yyjson.c")
     if not (out / "yyjson.o").exists():
         run(["cc", *NATIVE, "-c", yyjson], cwd=out)
@@ -57,7 +52,7 @@ def prepare(bench: Bench) -> None:
     run(["c++", "-std=c++17", *NATIVE, SOURCES / "fields.cpp", *ours, "-o", "cpp"], cwd=out)
     run(["cc", *NATIVE, f"-I{yyjson.parent}", SOURCES / "one_record.c", "yyjson.o", *ours, "-o", "one"], cwd=out)
 
-    go = {"PKG_CONFIG_PATH": str(out / "lib/pkgconfig"), "CGO_LDFLAGS": run_path}
+    go = {"PKG_CONFIG_PATH": str(out / "lib/pkgconfig"), "CGO_LDFLAGS": ours[-1]}
     if platform.machine() == "x86_64":
         go["GOAMD64"] = "v3"
     run(["go", "build", "-buildvcs=false", "-o", out / "go"], cwd=SOURCES / "go", env=go)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import chart
 import contenders
-from contenders import OURS, Contender, contest, cpp_peers, rust_peers, shapes
-from harness import Bench, geometric_mean, table, times
+from contenders import NATIVE, OURS, Contender, c_library, contest, cpp_peers, rust_peers, shapes
+from harness import ROOT, Bench, geometric_mean, run, table, times
 
 FIELDS = {
     "tiny": ["/id", "/v", "/ok"],
@@ -18,12 +18,24 @@ FIELDS = {
     "citm": ["/eventId", "/id", "/venueCode"],
     "gsm8k": ["/question", "/answer"],
 }
+# The types of those fields, for the column call: boolean, double, integer or string.
+TYPES = {
+    "tiny": "iib",
+    "logs": "sii",
+    "nested": "ssb",
+    "text": "sis",
+    "floats": "idd",
+    "amazon": "ssd",
+    "citm": "iis",
+    "gsm8k": "ss",
+}
 BATCHES = ["65536", "1000000"]
 Row = Mapping[str, float]
 
 
 def prepare(bench: Bench) -> None:
     contenders.build(bench)
+    run(["cc", *NATIVE, ROOT / "benches/bindings/columns.c", *c_library(bench), "-o", bench.work / "columns"])
 
 
 def simdjson(program: Path, arguments: list[str | Path], name: str, env: Mapping[str, str]) -> dict[str, Contender]:
@@ -64,11 +76,15 @@ def reading(bench: Bench, shape: str, task: str) -> Row:
     file, cpp = bench.file(shape), cpp_peers(bench)
     arguments: list[str | Path] = [file, *(FIELDS[shape] if task == "fields" else [])]
     entries: dict[str, Contender] = {"yyjson": ([cpp, "yyjson-visit", file], {})} if task == "visit" else {}
+    if task == "fields":
+        typed = " ".join(f"{kind}:{pointer}" for kind, pointer in zip(TYPES[shape], FIELDS[shape], strict=True))
+        entries["columns"] = ([bench.work / "columns", "columns", file], {"FIELDS": typed})
     for threads in "12":
         entries[f"ours{threads}"] = ([OURS, task, *arguments], {"THREADS": threads})
         entries |= simdjson(cpp, [f"simdjson-{task}", *arguments], f"simdjson{threads}", {"THREADS": threads})
     seconds = contest(bench, entries)
-    return {
+    by_columns = {"fields, C columns": fastest(seconds, "simdjson1") / seconds["columns"]} if task == "fields" else {}
+    return by_columns | {
         f"{task}, GB/s": file.stat().st_size / seconds["ours1"] / 1e9,
         f"{task}, 1 thread": fastest(seconds, "simdjson1", "yyjson") / seconds["ours1"],
         f"{task}, 2 threads": fastest(seconds, "simdjson2") / seconds["ours2"],
@@ -103,7 +119,9 @@ def measure(bench: Bench) -> str:
     )
     panels = {
         "Validate, against simdjson parse_many": {name: row["simdjson"] for name, row in validated.items()},
-        "Read three fields, against simdjson On-Demand": {name: row["fields, 1 thread"] for name, row in read.items()},
+        "Read fields as C columns, against simdjson On-Demand": {
+            name: row["fields, C columns"] for name, row in read.items()
+        },
         "Decode every value, against the faster of simdjson DOM and yyjson": {
             name: row["visit, 1 thread"] for name, row in read.items()
         },
@@ -117,7 +135,8 @@ def measure(bench: Bench) -> str:
         [
             "Validating on one thread, as a multiple of each peer's speed:",
             as_table(validated),
-            "Reading three fields of each record (`fields`) against simdjson On-Demand, and decoding every key and "
+            "Reading two or three fields of each record (`fields`), by the C column call and by rows in Rust, against "
+            "simdjson On-Demand, which does not validate what it skips; and decoding every key and "
             "value (`visit`) against the faster of simdjson DOM and yyjson. On two threads the peer is simdjson, "
             "sharded with `slice_at`:",
             as_table(read),

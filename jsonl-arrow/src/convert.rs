@@ -1,10 +1,11 @@
 //! The pass that makes batches: one of each chunk.
 
 use crate::members::Members;
-use crate::table::{Table, not_an_object};
+use crate::row::for_each_row;
+use crate::table::Table;
 use arrow_data::ArrayData;
 use jsonl_pipeline::job::{Chunk, Pull};
-use jsonl_pipeline::{Error, Kind, Pipeline, Record, Result, Summary};
+use jsonl_pipeline::{Error, Pipeline, Result, Summary};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// The batches of a table, none of them empty. An error ends them.
@@ -42,25 +43,17 @@ impl Converter {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let known = idle().pop();
         let mut members = known.map_or_else(|| self.table.members(), Ok)?;
-        let result = chunk.for_each_record(|record| self.put(&mut members, lines, &record));
+        let result = for_each_row(chunk, self.table.fields.as_ref(), |values, line| {
+            members.put_row(lines.len(), values).map(|()| lines.push(line.number())).map_err(|misfit| {
+                members.truncate(lines.len());
+                misfit.into_error(line)
+            })
+        });
         if !lines.is_empty() {
             *batch = Some(members.take_batch(lines.len())?);
         }
         idle().push(members);
         result
-    }
-
-    #[inline]
-    fn put(&self, members: &mut Members, lines: &mut Vec<u64>, record: &Record<'_>) -> Result<()> {
-        let row = lines.len();
-        let fields = self.table.fields.as_ref();
-        if fields.is_none() && record.kind() != Kind::Object {
-            return Err(not_an_object(**record));
-        }
-        members.put_record(row, **record, fields).map(|()| lines.push(record.line())).map_err(|misfit| {
-            members.truncate(row);
-            misfit.into_error(record)
-        })
     }
 }
 

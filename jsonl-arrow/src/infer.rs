@@ -1,13 +1,13 @@
 //! The first pass over an input: all of its records decide the schema.
 
 use crate::provisional::{ProvisionalBatch, ProvisionalBuilder};
+use crate::row::{RowValues, for_each_row};
 use crate::schema::{examples_of, fields_of};
 use crate::shape::{Object, Repeats};
-use crate::table::not_an_object;
 use arrow_data::ArrayData;
 use arrow_schema::Schema;
 use jsonl_pipeline::job::{Chunk, Fields, FinishedChunk, Job, Replay};
-use jsonl_pipeline::{Error, Kind, Result, Value};
+use jsonl_pipeline::{Error, Result};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 const MOST_COLUMNS: usize = 100_000;
@@ -165,44 +165,42 @@ impl Work<'_> {
         let mut root = self.root();
         let mut repeats = Repeats::NoneMet;
         let mut rows = Vec::new();
-        chunk.for_each_record(|record| {
-            if self.fields.is_none() && record.kind() != Kind::Object {
-                return Err(not_an_object(*record));
-            }
-            self.observe(&mut root, *record, &mut repeats)?;
-            rows.push(*record);
-            found.bytes += record.raw().len() as u64;
+        for_each_row(chunk, self.fields, |values, line| {
+            observe(&mut root, values, &mut repeats)?;
+            rows.push(values);
+            found.bytes += line.bytes().len() as u64;
             Ok(())
         })?;
         found.rows = rows.len() as u64;
         if repeats == Repeats::Met {
             root = self.root();
-            rows.iter().try_for_each(|&row| self.observe(&mut root, row, &mut Repeats::Resolve))?;
+            rows.iter().try_for_each(|&row| observe(&mut root, row, &mut Repeats::Resolve))?;
         }
         if found.rows > 0 && self.builds_batches.load(Ordering::Relaxed) {
             let (fields, size) = fields_of(&root, found.rows);
             if size.cells <= found.bytes * MOST_CELLS_A_BYTE {
-                found.batch = builder.build(fields, rows.into_iter(), self.fields);
+                found.batch = builder.build(fields, &rows);
             }
         }
         found.root = root;
         Ok(())
     }
+}
 
-    #[inline]
-    fn observe(&self, root: &mut Object, record: Value<'_>, repeats: &mut Repeats) -> Result<()> {
-        let Some(fields) = self.fields else {
-            return if root.observe(record, 0, MOST_COLUMNS, repeats) {
-                Ok(())
-            } else {
-                Err(too_many_keys())
-            };
-        };
-        fields.try_for_each(record, |index, value| {
-            if let Some(value) = value {
-                root.members[index].0.observe(value, 0, repeats);
+#[inline]
+fn observe(root: &mut Object, values: RowValues<'_>, repeats: &mut Repeats) -> Result<()> {
+    match values {
+        RowValues::Object(object) if !root.observe(object, 0, MOST_COLUMNS, repeats) => {
+            return Err(too_many_keys());
+        }
+        RowValues::Object(_) => {}
+        RowValues::Fields(fields) => {
+            for (index, value) in fields.values().enumerate() {
+                if let Some(value) = value {
+                    root.members[index].0.observe(value, 0, repeats);
+                }
             }
-            Ok(())
-        })
+        }
     }
+    Ok(())
 }

@@ -27,6 +27,7 @@ mod keys;
 mod members;
 mod misfit;
 mod provisional;
+mod row;
 mod scalar;
 mod schema;
 mod shape;

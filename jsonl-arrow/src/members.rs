@@ -3,7 +3,7 @@
 use crate::column::Column;
 use crate::keys::Keys;
 use crate::misfit::{Fit, Misfit};
-use jsonl_pipeline::job::Fields;
+use crate::row::RowValues;
 use jsonl_pipeline::{Error, Result, Value};
 
 /// A column may be shorter than its struct. It is filled with nulls when its key next comes, so that
@@ -48,17 +48,20 @@ impl Members {
             }
             place = number + 1;
         }
-        self.check_required(row, object)
+        self.check_required(row, || object.raw().as_bytes())
     }
 
-    /// With `fields`, the columns are those, in their order.
+    /// Of chosen fields, the columns are those, in their order.
     #[inline]
-    pub fn put_record(&mut self, row: usize, record: Value<'_>, fields: Option<&Fields>) -> Fit {
-        let Some(fields) = fields else { return self.put_object(row, record) };
-        fields.try_for_each(record, |number, value| {
-            value.map_or(Ok(()), |value| self.put(row, number, value))
-        })?;
-        self.check_required(row, record)
+    pub fn put_row(&mut self, row: usize, values: RowValues<'_>) -> Fit {
+        let fields = match values {
+            RowValues::Object(object) => return self.put_object(row, object),
+            RowValues::Fields(fields) => fields,
+        };
+        for (number, value) in fields.values().enumerate() {
+            value.map_or(Ok(()), |value| self.put(row, number, value))?;
+        }
+        self.check_required(row, || fields.bytes().trim_ascii_start())
     }
 
     /// Takes away the rows from `len` on.
@@ -77,9 +80,9 @@ impl Members {
     }
 
     #[inline]
-    fn check_required(&self, row: usize, object: Value<'_>) -> Fit {
+    fn check_required<'a>(&self, row: usize, text: impl FnOnce() -> &'a [u8]) -> Fit {
         self.required.iter().find(|&&number| self.columns[number].len <= row).map_or(Ok(()), |&absent| {
-            Err(Misfit::new(object, "it is absent, and the schema allows no null")
+            Err(Misfit::at(text(), "it is absent, and the schema allows no null")
                 .under(&self.keys.names()[absent]))
         })
     }

@@ -1,7 +1,8 @@
 //! Why a record does not fit a schema, and where.
 
 use arrow_schema::DataType;
-use jsonl_pipeline::{Diagnostic, Error, ErrorKind, Kind, Record, Value};
+use jsonl_pipeline::job::Line;
+use jsonl_pipeline::{Diagnostic, Error, ErrorKind, Kind, Value};
 
 /// The most characters that a message quotes of a number or a key.
 const QUOTED: usize = 40;
@@ -19,7 +20,12 @@ pub(crate) type Fit = Result<(), Box<Misfit>>;
 impl Misfit {
     #[cold]
     pub fn new(value: Value<'_>, reason: impl Into<String>) -> Box<Misfit> {
-        Box::new(Misfit { address: value.raw().as_ptr().addr(), keys: Vec::new(), reason: reason.into() })
+        Misfit::at(value.raw().as_bytes(), reason)
+    }
+
+    #[cold]
+    pub fn at(text: &[u8], reason: impl Into<String>) -> Box<Misfit> {
+        Box::new(Misfit { address: text.as_ptr().addr(), keys: Vec::new(), reason: reason.into() })
     }
 
     #[cold]
@@ -49,12 +55,12 @@ impl Misfit {
     }
 
     #[cold]
-    pub fn into_error(mut self, record: &Record<'_>) -> Error {
+    pub fn into_error(mut self, line: Line<'_>) -> Error {
         self.keys.reverse();
         let mut found =
             Diagnostic::new(ErrorKind::Type, format!("column {}: {}", self.keys.join("."), self.reason));
-        let before = &record.bytes()[..self.address - record.bytes().as_ptr().addr()];
-        (found.line, found.offset) = (record.line(), record.offset() + before.len() as u64);
+        let before = &line.bytes()[..self.address - line.bytes().as_ptr().addr()];
+        (found.line, found.offset) = (line.number(), line.offset() + before.len() as u64);
         found.column =
             1 + String::from_utf8_lossy(before).trim_start_matches('\u{feff}').chars().count() as u64;
         found.into()

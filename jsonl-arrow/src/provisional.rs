@@ -4,11 +4,11 @@
 
 use crate::batch::{field_for, struct_of};
 use crate::members::Members;
+use crate::row::RowValues;
 use crate::schema::holds_json_text;
 use arrow_buffer::Buffer;
 use arrow_data::ArrayData;
 use arrow_schema::{DataType, Field, Fields};
-use jsonl_pipeline::Value;
 
 pub(crate) struct ProvisionalBatch {
     fields: Fields,
@@ -21,22 +21,15 @@ pub(crate) struct ProvisionalBuilder(Option<(Fields, Members)>);
 
 impl ProvisionalBuilder {
     /// `fields` were inferred from these very `rows`. What goes wrong here is left for the second pass to tell.
-    pub fn build<'a>(
-        &mut self,
-        fields: Fields,
-        rows: impl Iterator<Item = Value<'a>>,
-        chosen: Option<&jsonl_pipeline::job::Fields>,
-    ) -> Option<ProvisionalBatch> {
+    pub fn build(&mut self, fields: Fields, rows: &[RowValues<'_>]) -> Option<ProvisionalBatch> {
         let (fields, mut members) = match self.0.take() {
             Some(known) if known.0 == fields => known,
             _ => Members::new(&fields, true).ok().map(|members| (fields, members))?,
         };
-        let mut len = 0;
-        for row in rows {
-            members.put_record(len, row, chosen).ok()?;
-            len += 1;
+        for (row, &values) in rows.iter().enumerate() {
+            members.put_row(row, values).ok()?;
         }
-        let batch = members.take_batch(len).ok()?;
+        let batch = members.take_batch(rows.len()).ok()?;
         self.0 = Some((fields.clone(), members));
         Some(ProvisionalBatch { fields, batch })
     }

@@ -5,7 +5,7 @@ use crate::{ArrowSchema, Batches, Survey};
 use arrow_data::ArrayData;
 use arrow_schema::{Schema, SchemaRef};
 use jsonl_pipeline::job::{Fields, Job, Replay};
-use jsonl_pipeline::{Error, ErrorKind, Options, Pipeline, Result, Source, Value};
+use jsonl_pipeline::{Error, Options, Pipeline, Result, Source};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// A chunk makes a batch, and each batch costs its consumer something, so chunks are larger than elsewhere.
@@ -131,13 +131,4 @@ fn import_schema(schema: &ArrowSchema) -> Result<Schema> {
         },
     };
     Err(Error::Usage(format!("the schema {refusal}")))
-}
-
-#[cold]
-pub(crate) fn not_an_object(record: Value<'_>) -> Error {
-    let message = format!(
-        "a row must be an object, not of type {}; ask for the field \"\" to get whole records as one column",
-        record.kind().name()
-    );
-    Error::data(ErrorKind::NotObject, message)
 }

@@ -1,42 +1,19 @@
 //! Chosen fields of many records at once, as typed arrays.
 
 use crate::boundary::{guard, required};
-use crate::{JSONL_ERROR_ARGUMENT, jsonl_paths, jsonl_reader, jsonl_status};
-use jsonl_pipeline::{Error, ErrorKind, Result, Value, ValueError};
-use std::ffi::{c_char, c_void};
-use std::ops::ControlFlow;
+use crate::column::Column;
+use crate::*;
+use jsonl_pipeline::job::Cursor;
+use jsonl_pipeline::{Error, ErrorKind, Paths, Pipeline, Result, Value};
+use std::ffi::c_char;
+use std::ops::{ControlFlow, Range};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// A batch ends once its columns hold this much text, so that long strings cannot take unbounded memory.
 const MOST_TEXT: usize = 16 << 20;
-
-/// What a column holds.
-pub type jsonl_column_type = u32;
-
-/// `values` holds a `bool` for each row.
-pub const JSONL_COLUMN_BOOL: jsonl_column_type = 1;
-/// `values` holds an `int64_t` for each row.
-pub const JSONL_COLUMN_INT64: jsonl_column_type = 2;
-/// `values` holds a `uint64_t` for each row.
-pub const JSONL_COLUMN_UINT64: jsonl_column_type = 3;
-/// `values` holds a `double` for each row.
-pub const JSONL_COLUMN_DOUBLE: jsonl_column_type = 4;
-/// `values` holds decoded strings, end to end, which `offsets` delimits.
-pub const JSONL_COLUMN_STRING: jsonl_column_type = 5;
-/// As a string column, of the JSON text of values of any type.
-pub const JSONL_COLUMN_RAW: jsonl_column_type = 6;
-
-/// One field of a batch of records. Later versions may add fields at the end.
-#[repr(C)]
-pub struct jsonl_column {
-    /// The number of rows.
-    pub rows: usize,
-    /// For each row, false if the field is missing or `null`. Its value is then zero or empty.
-    pub valid: *const bool,
-    /// The values, as the column's type says.
-    pub values: *const c_void,
-    /// For text, `rows + 1` offsets: row `i` is `values` from `offsets[i]` up to `offsets[i + 1]`. Else NULL.
-    pub offsets: *const u64,
-}
+/// Few enough that their records are still in the nearest caches for the last column.
+const MOST_ROWS_AT_ONCE: usize = 512;
+static LAST_VERSION: AtomicU64 = AtomicU64::new(0);
 
 /// A list of fields with their types, and the arrays that a read fills for them.
 #[derive(Default)]
@@ -44,87 +21,93 @@ pub struct jsonl_columns {
     paths: jsonl_paths,
     columns: Vec<Column>,
     lines: Vec<u64>,
-}
-
-#[derive(Default)]
-struct Column {
-    holds: jsonl_column_type,
-    valid: Vec<bool>,
-    flags: Vec<bool>,
-    /// The bits of numbers, or the offsets of text.
-    words: Vec<u64>,
-    text: String,
-    view: Option<jsonl_column>,
-}
-
-impl Column {
-    fn is_text(&self) -> bool {
-        matches!(self.holds, JSONL_COLUMN_STRING | JSONL_COLUMN_RAW)
-    }
-
-    #[inline(always)]
-    fn push(&mut self, value: Option<Value<'_>>) -> Result<(), ValueError> {
-        let value = value.filter(|value| !value.is_null());
-        match self.holds {
-            JSONL_COLUMN_BOOL => self.flags.push(value.map_or(Ok(false), Value::as_bool)?),
-            JSONL_COLUMN_INT64 => self.words.push(value.map_or(Ok(0), Value::as_i64)?.cast_unsigned()),
-            JSONL_COLUMN_UINT64 => self.words.push(value.map_or(Ok(0), Value::as_u64)?),
-            JSONL_COLUMN_DOUBLE => self.words.push(value.map_or(Ok(0.0), Value::as_f64)?.to_bits()),
-            _ => {
-                match value {
-                    Some(value) if self.holds == JSONL_COLUMN_RAW => self.text.push_str(value.raw()),
-                    Some(value) => {
-                        let text = value.as_text()?;
-                        match text.as_plain() {
-                            Some(plain) => self.text.push_str(plain),
-                            None => text.append_to(&mut self.text),
-                        }
-                    }
-                    None => {}
-                }
-                self.words.push(self.text.len() as u64);
-            }
-        }
-        self.valid.push(value.is_some());
-        Ok(())
-    }
-
-    fn truncate(&mut self, rows: usize) {
-        self.valid.truncate(rows);
-        self.flags.truncate(rows);
-        if self.is_text() {
-            self.words.resize(rows + 1, 0);
-            self.text.truncate(self.words[rows] as usize);
-        } else {
-            self.words.truncate(rows);
-        }
-    }
-
-    fn update_view(&mut self) {
-        let (values, offsets) = match self.holds {
-            JSONL_COLUMN_BOOL => (self.flags.as_ptr().cast(), std::ptr::null()),
-            _ if self.is_text() => (self.text.as_ptr().cast(), self.words.as_ptr()),
-            _ => (self.words.as_ptr().cast(), std::ptr::null()),
-        };
-        self.view =
-            Some(jsonl_column { rows: self.valid.len(), valid: self.valid.as_ptr(), values, offsets });
-    }
+    /// Differs for each list of fields in the process, but for the empty one.
+    version: u64,
+    /// Halves the rows decoded at once so many times. What is decoded past a misfit is wasted, so it rises at one.
+    backoff: u32,
 }
 
 impl jsonl_columns {
-    /// Adds a row, or nothing if a field does not fit. Returns the text that all columns hold.
+    pub(crate) fn width(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.lines.is_empty()
+    }
+
+    pub(crate) fn paths(&self) -> &Paths {
+        self.paths.prepared()
+    }
+
+    pub(crate) fn version(&self) -> u64 {
+        self.version
+    }
+
+    /// Adds a row from a whole record, or nothing if a field does not fit. It breaks once the batch is full.
     #[inline(always)]
-    fn push<'a>(&mut self, record: Value<'a>, line: u64, found: &mut [Option<Value<'a>>]) -> Result<usize> {
+    pub(crate) fn push<'a>(
+        &mut self,
+        record: Value<'a>,
+        line: u64,
+        found: &mut [Option<Value<'a>>],
+        max_rows: usize,
+    ) -> Result<ControlFlow<()>> {
         self.paths.fetch(record, found);
-        let mut cells = self.columns.iter_mut().zip(found).enumerate();
-        let pushed = cells.try_fold(0, |text, (index, (column, value))| {
-            column.push(*value).map(|()| text + column.text.len()).map_err(|error| (index, error))
-        });
-        self.lines.extend(pushed.is_ok().then_some(line));
-        pushed.map_err(|(index, error)| {
-            self.truncate(self.lines.len());
-            Error::data(ErrorKind::Type, format!("{}: {error}", self.paths.pointer(index)))
-        })
+        let misfit = self.append(line..line + 1, |index| std::iter::once(found[index]));
+        misfit.map_or_else(|| Ok(self.room(max_rows)), |(_, error)| Err(error))
+    }
+
+    /// Adds the rows of the cursor's chunk. It breaks once the batch is full.
+    pub(crate) fn extend(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        pipeline: &mut Pipeline<'_>,
+        max_rows: usize,
+    ) -> Result<ControlFlow<()>> {
+        while self.room(max_rows).is_continue() {
+            let most = (MOST_ROWS_AT_ONCE >> self.backoff).min(max_rows - self.lines.len());
+            let Some(batch) = cursor.next_rows(pipeline, most)? else { return Ok(ControlFlow::Continue(())) };
+            let Some((row, error)) = self.append(batch.lines(), |index| batch.column(index)) else {
+                self.backoff = self.backoff.saturating_sub(1);
+                continue;
+            };
+            self.backoff = MOST_ROWS_AT_ONCE.ilog2();
+            let refused = pipeline.refuse(&batch.row(row), error);
+            cursor.put_back_rows(row + 1);
+            refused?;
+        }
+        Ok(ControlFlow::Break(()))
+    }
+
+    /// Adds the rows of `lines` a column at a time, up to the first that does not fit. It returns that one.
+    #[inline(always)]
+    fn append<'a, C: ExactSizeIterator<Item = Option<Value<'a>>>>(
+        &mut self,
+        lines: Range<u64>,
+        cells_of: impl Fn(usize) -> C,
+    ) -> Option<(usize, Error)> {
+        let mut fitting = (lines.end - lines.start) as usize;
+        let mut misfit = None;
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            if let Err((row, error)) = column.extend(cells_of(index).take(fitting)) {
+                fitting = row;
+                misfit = Some((index, error));
+            }
+        }
+        self.lines.extend(lines.start..lines.start + fitting as u64);
+        let (index, error) = misfit?;
+        self.truncate(self.lines.len());
+        Some((fitting, Error::data(ErrorKind::Type, format!("{}: {error}", self.paths.pointer(index)))))
+    }
+
+    fn room(&self, max_rows: usize) -> ControlFlow<()> {
+        let text: usize = self.columns.iter().map(Column::text_len).sum();
+        if self.lines.len() < max_rows && text < MOST_TEXT {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
     }
 
     fn truncate(&mut self, rows: usize) {
@@ -160,7 +143,8 @@ pub unsafe extern "C" fn jsonl_columns_add(
         let columns = required(columns.filter(|_| (JSONL_COLUMN_BOOL..=JSONL_COLUMN_RAW).contains(&holds)))?;
         // SAFETY: the header asks for text that ends with NUL.
         unsafe { columns.paths.add(pointer) }?;
-        columns.columns.push(Column { holds, ..Column::default() });
+        columns.columns.push(Column::new(holds));
+        columns.version = LAST_VERSION.fetch_add(1, Ordering::Relaxed) + 1;
         columns.truncate(0);
         columns.update_views();
         Ok(())
@@ -171,7 +155,7 @@ pub unsafe extern "C" fn jsonl_columns_add(
 /// into, added to or freed.
 #[unsafe(no_mangle)]
 pub extern "C" fn jsonl_columns_get(columns: Option<&jsonl_columns>, index: usize) -> *const jsonl_column {
-    let view = columns.and_then(|columns| columns.columns.get(index)?.view.as_ref());
+    let view = columns.and_then(|columns| columns.columns.get(index)?.view());
     view.map_or(std::ptr::null(), std::ptr::from_ref)
 }
 
@@ -200,12 +184,7 @@ pub extern "C" fn jsonl_reader_next_columns(
             return Err(JSONL_ERROR_ARGUMENT);
         }
         columns.truncate(0);
-        let mut found = vec![None; columns.columns.len()];
-        let result = reader.lines.batch(|value, record| {
-            let is_full =
-                columns.push(value, record.line, &mut found)? >= MOST_TEXT || columns.lines.len() == max_rows;
-            Ok(if is_full { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-        });
+        let result = reader.lines.fill_columns(columns, max_rows);
         columns.update_views();
         result.map(|()| *rows = columns.lines.len())
     })

@@ -4,6 +4,7 @@
 #![allow(clippy::missing_safety_doc, reason = "the header's preamble is the contract of every function")]
 
 mod boundary;
+mod column;
 mod columns;
 mod diagnostics;
 mod error;
@@ -25,6 +26,7 @@ mod value;
 mod version;
 mod writer;
 
+pub use column::*;
 pub use columns::*;
 pub use diagnostics::*;
 pub use error::*;

@@ -4,9 +4,11 @@ use crate::boundary::Checked;
 use crate::error::ErrorSlot;
 use crate::push::Pushed;
 use crate::string_arena::StringArena;
-use crate::{JSONL_END, JSONL_ERROR_DATA, JSONL_NEED_INPUT, JSONL_SKIPPED, jsonl_record, jsonl_status};
+use crate::{
+    JSONL_END, JSONL_ERROR_DATA, JSONL_NEED_INPUT, JSONL_SKIPPED, jsonl_columns, jsonl_record, jsonl_status,
+};
 use jsonl_pipeline::job::{Cursor, Line};
-use jsonl_pipeline::{Error, Pipeline, Record, Result, Value};
+use jsonl_pipeline::{Error, Paths, Pipeline, Record, Result, Value};
 use std::ops::ControlFlow;
 
 /// The records that are found at a time. One tight loop finds them faster than a call for each.
@@ -25,6 +27,8 @@ pub(crate) struct Lines {
     /// What the next read gives, if the error has yet to be given.
     pub held_status: Option<jsonl_status>,
     pub strings: StringArena,
+    /// The version of the columns whose fields the current chunk gives, if it gives rows.
+    fields_version: u64,
     /// The bad lines, once the pipeline is gone.
     bad_lines: u64,
 }
@@ -71,9 +75,7 @@ impl Lines {
 
     pub fn next(&mut self, out: &mut jsonl_record) -> Checked {
         self.begin()?;
-        if self.taken == self.run.len() {
-            self.next_run(true)?;
-        }
+        self.next_run_if_taken(true)?;
         self.is_ready = true;
         self.next_if_ready(out);
         Ok(())
@@ -90,29 +92,94 @@ impl Lines {
         self.begin()?;
         let mut has_any = false;
         let ending = loop {
-            if self.taken == self.run.len()
-                && let Err(status) = self.next_run(!has_any)
+            match self.next_run_if_taken(!has_any).and_then(|()| self.take_from_run(&mut take, &mut has_any))
             {
-                break status;
-            }
-            let record = &self.run[self.taken];
-            self.taken += 1;
-            // SAFETY: the input has not moved on since the run was found.
-            match take(unsafe { record.value.open() }?, record) {
                 Ok(ControlFlow::Break(())) => return Ok(()),
-                Ok(ControlFlow::Continue(())) => has_any = true,
-                Err(misfit) => {
-                    if let Err(error) = self.pipeline.refuse(line_of(record), misfit) {
-                        break self.fail(&error);
-                    }
-                }
+                Ok(ControlFlow::Continue(())) => {}
+                Err(status) => break status,
             }
         };
+        self.end_batch(ending, has_any)
+    }
+
+    /// As `batch`, for columns. The fields of a source's records are found with no tape, and decoded by column.
+    pub fn fill_columns(&mut self, columns: &mut jsonl_columns, max_rows: usize) -> Checked {
+        self.begin()?;
+        let mut found = vec![None; columns.width()];
+        let mut has_any = false;
+        let ending = loop {
+            let step = if self.taken < self.run.len() {
+                let mut take =
+                    |value, record: &jsonl_record| columns.push(value, record.line, &mut found, max_rows);
+                self.take_from_run(&mut take, &mut has_any)
+            } else {
+                self.take_rows(columns, max_rows, &mut has_any)
+            };
+            match step {
+                Ok(ControlFlow::Break(())) => return Ok(()),
+                Ok(ControlFlow::Continue(())) => {}
+                Err(status) => break status,
+            }
+        };
+        self.end_batch(ending, has_any)
+    }
+
+    fn end_batch(&mut self, ending: jsonl_status, has_any: bool) -> Checked {
         self.held_status = (has_any && !self.error.failure().is_null()).then_some(ending);
         if has_any { Ok(()) } else { Err(ending) }
     }
 
-    /// Finds at least one record, or says why not.
+    #[inline(always)]
+    fn take_from_run<'a>(
+        &mut self,
+        take: &mut impl FnMut(Value<'a>, &jsonl_record) -> Result<ControlFlow<()>>,
+        has_any: &mut bool,
+    ) -> Checked<ControlFlow<()>> {
+        let record = &self.run[self.taken];
+        self.taken += 1;
+        // SAFETY: the input has not moved on since the run was found.
+        match take(unsafe { record.value.open() }?, record) {
+            Ok(flow) => {
+                *has_any = true;
+                Ok(flow)
+            }
+            Err(misfit) => {
+                self.pipeline.refuse(line_of(record), misfit).map_err(|error| self.fail(&error))?;
+                Ok(ControlFlow::Continue(()))
+            }
+        }
+    }
+
+    /// Adds the rows at hand to `columns`, or else finds a run of whole records, or else reads on.
+    fn take_rows(
+        &mut self,
+        columns: &mut jsonl_columns,
+        max_rows: usize,
+        has_any: &mut bool,
+    ) -> Checked<ControlFlow<()>> {
+        self.run.clear();
+        self.taken = 0;
+        let result = match &mut self.input {
+            Input::Sources(cursor) if cursor.has_fields() && self.fields_version == columns.version() => {
+                columns.extend(cursor, &mut self.pipeline, max_rows)
+            }
+            _ => self.find_at_hand().map(|()| ControlFlow::Continue(())),
+        };
+        *has_any |= !columns.is_empty();
+        let flow = result.map_err(|error| self.fail(&error))?;
+        if flow.is_continue() && self.run.is_empty() {
+            self.fields_version = columns.version();
+            self.refill(!*has_any, Some(columns.paths()))?;
+        }
+        Ok(flow)
+    }
+
+    /// Makes sure that the run has a record, or says why not.
+    #[inline(always)]
+    fn next_run_if_taken(&mut self, may_wait: bool) -> Checked {
+        if self.taken == self.run.len() { self.next_run(may_wait) } else { Ok(()) }
+    }
+
     #[inline(never)]
     fn next_run(&mut self, may_wait: bool) -> Checked {
         self.run.clear();
@@ -122,10 +189,7 @@ impl Lines {
             if !self.run.is_empty() {
                 return Ok(());
             }
-            if !may_wait && !matches!(&self.input, Input::Sources(cursor) if !cursor.is_idle()) {
-                return Err(JSONL_NEED_INPUT);
-            }
-            self.refill()?;
+            self.refill(may_wait, None)?;
         }
     }
 
@@ -146,13 +210,19 @@ impl Lines {
         Ok(())
     }
 
-    fn refill(&mut self) -> Checked {
+    /// With `paths`, a source's next chunk gives rows instead of records.
+    fn refill(&mut self, may_wait: bool, paths: Option<&Paths>) -> Checked {
+        if !may_wait && !matches!(&self.input, Input::Sources(cursor) if !cursor.is_idle()) {
+            return Err(JSONL_NEED_INPUT);
+        }
         self.strings.clear();
         let has_more = match &mut self.input {
             Input::Pushed(pushed) if !pushed.has_ended => return Err(JSONL_NEED_INPUT),
-            Input::Sources(cursor) => {
-                cursor.advance(&mut self.pipeline).map_err(|error| self.fail(&error))?
+            Input::Sources(cursor) => match paths {
+                Some(paths) => cursor.advance_to_fields(&mut self.pipeline, paths),
+                None => cursor.advance(&mut self.pipeline),
             }
+            .map_err(|error| self.fail(&error))?,
             _ => false,
         };
         if has_more {

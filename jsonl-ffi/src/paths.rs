@@ -32,6 +32,10 @@ impl jsonl_paths {
         &self.pointers[index]
     }
 
+    pub(crate) fn prepared(&self) -> &Paths {
+        &self.prepared
+    }
+
     #[inline(always)]
     pub(crate) fn fetch<'a>(&self, value: Value<'a>, found: &mut [Option<Value<'a>>]) {
         self.prepared.fetch(value, found);

@@ -2,9 +2,10 @@
 
 use crate::chunker::{Chunker, Span, SpanKind, oversize};
 use crate::pipeline::InputInfo;
-use crate::{Parser, Pipeline, Record, Records, Result, Sink, Source};
+use crate::{Parser, Paths, Pipeline, Record, Records, Result, RowBatch, Rows, Sink, Source};
 use jsonl_core::Bookmark;
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A [`Reader`](crate::Reader) over several inputs, apart from its pipeline. Each call takes the same one.
@@ -23,8 +24,17 @@ pub struct Cursor<'a> {
     span: Option<Span>,
     is_idle: bool,
     parser: Parser,
-    /// Some while `parser` holds the lines of `span`.
-    bookmark: Option<Bookmark>,
+    /// The bytes of the span that `parser` holds, and how far they have been taken.
+    parsed: Range<usize>,
+    position: Position,
+}
+
+#[derive(Clone, Copy)]
+enum Position {
+    Nowhere,
+    InRecords(Bookmark),
+    /// With the position before the last batch.
+    InRows(Bookmark, Bookmark),
 }
 
 impl<'a> Cursor<'a> {
@@ -40,7 +50,8 @@ impl<'a> Cursor<'a> {
             buffer: Vec::new(),
             span: None,
             is_idle: false,
-            bookmark: None,
+            parsed: 0..0,
+            position: Position::Nowhere,
         })
     }
 
@@ -82,19 +93,76 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// The lines of the current chunk that have not been taken, and the bookmark to move past them.
+    /// The records of the current chunk that have not been taken, and the bookmark to move past them.
     #[inline(always)]
     #[allow(unsafe_code)]
     fn rest_of_chunk(&mut self) -> Option<(Records<'_>, &mut Bookmark)> {
-        let (Some((chunker, _)), Some(span), Some(bookmark)) =
-            (&self.current, &self.span, &mut self.bookmark)
-        else {
+        if let Position::InRows(..) = self.position {
+            self.forget_fields();
+        }
+        let (Some((chunker, _)), Position::InRecords(bookmark)) = (&self.current, &mut self.position) else {
             return None;
         };
-        // SAFETY: `advance` parsed these very bytes, and clears the bookmark before it touches them.
+        // SAFETY: these very bytes were parsed, and `advance` clears the position before it touches them.
         let records =
-            unsafe { self.parser.resume(&chunker.backing(&self.buffer)[span.bytes.clone()], *bookmark) };
+            unsafe { self.parser.resume(&chunker.backing(&self.buffer)[self.parsed.clone()], *bookmark) };
         Some((records, bookmark))
+    }
+
+    /// As `rest_of_chunk`, for a chunk of rows. They start before the last batch if `is_again`.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    fn rest_of_rows(&mut self, is_again: bool) -> Option<(Rows<'_>, &mut Position)> {
+        let (Some((chunker, _)), Position::InRows(next, before)) = (&self.current, self.position) else {
+            return None;
+        };
+        let bytes = &chunker.backing(&self.buffer)[self.parsed.clone()];
+        // SAFETY: as in `rest_of_chunk`.
+        let rows = unsafe { self.parser.resume_fields(bytes, if is_again { before } else { next }) };
+        Some((rows, &mut self.position))
+    }
+
+    /// Whether the current chunk gives rows, as it does after [`Cursor::advance_to_fields`].
+    pub fn has_fields(&self) -> bool {
+        matches!(self.position, Position::InRows(..))
+    }
+
+    /// Parses the rest of a chunk of rows again, as whole records. Asking for a record does this by itself.
+    #[cold]
+    pub fn forget_fields(&mut self) {
+        let Some((mut rows, _)) = self.rest_of_rows(false) else { return };
+        let next = rows.next().map(|line| {
+            line.map_or_else(|bad| (bad.line(), bad.line_offset()), |row| (row.line(), row.offset()))
+        });
+        self.position = Position::Nowhere;
+        if let (Some((line, offset)), Some((chunker, _)), Some(span)) = (next, &self.current, &self.span) {
+            self.parsed.start = span.bytes.start + (offset - span.offset) as usize;
+            let records = self.parser.parse(&chunker.backing(&self.buffer)[self.parsed.clone()]);
+            self.position = Position::InRecords(records.starting_at(line, offset).bookmark());
+        }
+    }
+
+    /// The next rows of consecutive lines, at most `most`, if the current chunk gives rows and has some left.
+    #[inline(always)]
+    pub fn next_rows(&mut self, pipeline: &mut Pipeline<'_>, most: usize) -> Result<Option<RowBatch<'_>>> {
+        let Some((mut rows, position)) = self.rest_of_rows(false) else { return Ok(None) };
+        loop {
+            let before = rows.bookmark();
+            let batch = rows.next_batch(most);
+            *position = Position::InRows(rows.bookmark(), before);
+            match batch {
+                Some(Err(bad)) => pipeline.report(bad.into())?,
+                batch => return Ok(batch.and_then(Result::ok)),
+            }
+        }
+    }
+
+    /// Keeps only the first `taken` rows of the last batch, at least one. The others are given again.
+    pub fn put_back_rows(&mut self, taken: usize) {
+        let Some((mut rows, position)) = self.rest_of_rows(true) else { return };
+        let before = rows.bookmark();
+        rows.next_batch(taken);
+        *position = Position::InRows(rows.bookmark(), before);
     }
 
     /// The next record if the current chunk has one. It never reads, so earlier records of the chunk
@@ -141,7 +209,18 @@ impl<'a> Cursor<'a> {
     /// Drops what is left of the current chunk, and reads the next or opens the next input. The new chunk may be
     /// empty. False after the last.
     pub fn advance(&mut self, pipeline: &mut Pipeline<'_>) -> Result<bool> {
-        (self.bookmark, self.is_idle) = (None, false);
+        self.read_chunk(pipeline, None)
+    }
+
+    /// As [`Cursor::advance`], for a caller who wants only the values at `paths`, from [`Cursor::next_rows`].
+    /// That is faster, since the rest of a record is validated and gets no tape.
+    pub fn advance_to_fields(&mut self, pipeline: &mut Pipeline<'_>, paths: &Paths) -> Result<bool> {
+        self.read_chunk(pipeline, Some(paths))
+    }
+
+    fn read_chunk(&mut self, pipeline: &mut Pipeline<'_>, paths: Option<&Paths>) -> Result<bool> {
+        self.position = Position::Nowhere;
+        self.is_idle = false;
         let Some((chunker, info)) = &mut self.current else { return self.open_next(pipeline) };
         if let Some(done) = self.span.take() {
             if done.bytes.len() > oversize(pipeline.options.chunk_size) {
@@ -163,9 +242,22 @@ impl<'a> Cursor<'a> {
         }
         self.next_index += 1;
         let lines = span.lines(chunker.backing(&self.buffer));
-        let records = self.parser.parse(lines).starting_at(pipeline.input.lines + 1, span.offset);
-        self.bookmark = Some(records.bookmark()).filter(|_| !lines.is_empty());
-        pipeline.count_lines(&span, records.line_count());
+        let first_line = pipeline.input.lines + 1;
+        let (position, count) = match paths {
+            Some(paths) => {
+                let rows = self.parser.parse_fields(lines, paths).starting_at(first_line, span.offset);
+                (Position::InRows(rows.bookmark(), rows.bookmark()), rows.line_count())
+            }
+            None => {
+                let records = self.parser.parse(lines).starting_at(first_line, span.offset);
+                (Position::InRecords(records.bookmark()), records.line_count())
+            }
+        };
+        if !lines.is_empty() {
+            self.parsed = span.bytes.clone();
+            self.position = position;
+        }
+        pipeline.count_lines(&span, count);
         self.is_idle = span.is_idle;
         self.span = Some(span);
         Ok(true)

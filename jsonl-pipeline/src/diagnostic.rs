@@ -100,6 +100,21 @@ impl<'a> Line<'a> {
     pub fn new(number: u64, offset: u64, bytes: &'a [u8]) -> Self {
         Line { number, offset, bytes }
     }
+
+    /// The physical line number, from 1.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// The byte offset of the line's start.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// The line without its LF.
+    pub fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
 }
 
 impl<'a> From<&Record<'a>> for Line<'a> {

@@ -155,7 +155,44 @@ static void tokens_describe_their_text(void) {
     jsonl_reader_free(reader);
 }
 
+/* Each kind of read goes on where another stopped, also within one chunk. */
+static void kinds_of_reads_can_be_mixed(void) {
+    enum { LINES = 3000 };
+    char *text = numbered(LINES);
+    for (uint64_t chunk_size = 50; chunk_size < 100000; chunk_size *= 40) {
+        jsonl_source *source = source_of(text);
+        jsonl_options *options = option(JSONL_OPTION_CHUNK_SIZE, chunk_size);
+        jsonl_reader *reader = jsonl_reader_new(source, options, NULL);
+        jsonl_columns *columns[2] = {jsonl_columns_new(), jsonl_columns_new()};
+        OK(jsonl_columns_add(columns[0], "/n", JSONL_COLUMN_UINT64));
+        OK(jsonl_columns_add(columns[1], "/s", JSONL_COLUMN_RAW));
+        OK(jsonl_columns_add(columns[1], "/n", JSONL_COLUMN_UINT64));
+        for (uint64_t line = 1, turn = 0; line <= LINES; turn++) {
+            jsonl_record record;
+            size_t rows = 0, kind = turn % 5 % 3;
+            if (kind == 2) {
+                OK(jsonl_reader_next(reader, &record));
+                CHECK(record.line == line++ && record.bytes == (const uint8_t *)text + record.offset);
+                continue;
+            }
+            OK(jsonl_reader_next_columns(reader, columns[kind], 1 + turn % 7, &rows));
+            const uint64_t *numbers = jsonl_columns_get(columns[kind], kind)->values;
+            for (size_t row = 0; row < rows; row++, line++) {
+                CHECK(numbers[row] == line && jsonl_columns_lines(columns[kind])[row] == line);
+            }
+        }
+        CHECK(next_status(reader) == JSONL_END);
+        jsonl_columns_free(columns[0]);
+        jsonl_columns_free(columns[1]);
+        jsonl_reader_free(reader);
+        jsonl_options_free(options);
+        jsonl_source_free(source);
+    }
+    free(text);
+}
+
 int main(void) {
+    RUN(kinds_of_reads_can_be_mixed);
     RUN(columns_hold_each_type);
     RUN(a_field_of_another_type_is_a_bad_line_in_its_place);
     RUN(batches_span_chunks_and_lose_no_row);

@@ -3,8 +3,8 @@
 
 use crate::cache::{Layout, Layouts, Site, Strings};
 use crate::strings::{self, Made};
-use jsonl_ops::Fields;
-use jsonl_pipeline::{Kind, Text, Value, ValueError};
+use jsonl_pipeline::job::Fields;
+use jsonl_pipeline::{Kind, Paths, Row, Text, Value, ValueError};
 use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -33,6 +33,10 @@ impl Projection {
     pub fn new(py: Python<'_>, fields: Fields) -> Self {
         let keys = fields.names().iter().map(|name| PyString::new(py, name).unbind()).collect();
         Projection(fields, keys)
+    }
+
+    pub fn paths(&self) -> &Paths {
+        self.0.paths()
     }
 }
 
@@ -67,13 +71,36 @@ impl Decoder {
         record: Value<'_>,
         projection: &Projection,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let Projection(fields, keys) = projection;
         let row = PyDict::new(py);
-        fields.try_for_each(record, |index, value| {
-            let value = value.map(|value| self.whole(py, value, Site::ROOT.child(index)));
-            row.set_item(&keys[index], value.transpose().map_err(|error| *error)?)
-        })?;
+        projection.0.try_for_each(record, |index, value| self.set_field(&row, projection, index, value))?;
         Ok(row.into_any())
+    }
+
+    /// As `project`, for fields that have been found already.
+    pub fn project_row<'py>(
+        &mut self,
+        py: Python<'py>,
+        found: Row<'_>,
+        projection: &Projection,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let row = PyDict::new(py);
+        found
+            .values()
+            .enumerate()
+            .try_for_each(|(index, value)| self.set_field(&row, projection, index, value))?;
+        Ok(row.into_any())
+    }
+
+    #[inline(always)]
+    fn set_field(
+        &mut self,
+        row: &Bound<'_, PyDict>,
+        projection: &Projection,
+        index: usize,
+        value: Option<Value<'_>>,
+    ) -> PyResult<()> {
+        let value = value.map(|value| self.whole(row.py(), value, Site::ROOT.child(index)));
+        row.set_item(&projection.1[index], value.transpose().map_err(|error| *error)?)
     }
 
     #[inline(always)]

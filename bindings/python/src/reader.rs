@@ -8,7 +8,7 @@ use crate::lines::Lines;
 use crate::policy::Policy;
 use jsonl_ops::query::{Filter, Variables};
 use jsonl_pipeline::job::{Cursor, Fields, Pull};
-use jsonl_pipeline::{Options, Pipeline, Record, Result};
+use jsonl_pipeline::{Options, Paths, Pipeline, Record, Result};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::sync::Arc;
@@ -51,9 +51,12 @@ impl Engine {
     }
 
     /// Reads and scans the next chunk. False at the end.
-    fn advance(&mut self) -> Result<bool> {
+    fn advance(&mut self, paths: Option<&Paths>) -> Result<bool> {
         match self {
-            Engine::Direct(cursor, pipeline) => cursor.advance(pipeline),
+            Engine::Direct(cursor, pipeline) => match paths {
+                Some(paths) => cursor.advance_to_fields(pipeline, paths),
+                None => cursor.advance(pipeline),
+            },
             Engine::Pulled(pull, lines) => Ok(pull.next_result()?.map(|next| *lines = next).is_some()),
         }
     }
@@ -109,14 +112,20 @@ impl Reader {
             State::Closed => return Err(PyValueError::new_err("the reader is closed")),
         };
         loop {
-            if let Some(record) = engine.next_in_chunk(&mut self.line).or_raise(py)? {
+            if let (Engine::Direct(cursor, pipeline), Some(projection)) = (&mut **engine, &self.projection) {
+                if let Some(row) = cursor.next_rows(pipeline, 1).or_raise(py)?.map(|batch| batch.row(0)) {
+                    self.line = row.line();
+                    return self.decoder.project_row(py, row, projection).map(Some);
+                }
+            } else if let Some(record) = engine.next_in_chunk(&mut self.line).or_raise(py)? {
                 return match &self.projection {
                     None => self.decoder.decode(py, *record).map(Some),
                     Some(projection) => self.decoder.project(py, *record, projection).map(Some),
                 };
             }
             py.check_signals()?;
-            if !py.detach(|| engine.advance()).or_raise(py)? {
+            let paths = self.projection.as_ref().map(Projection::paths);
+            if !py.detach(|| engine.advance(paths)).or_raise(py)? {
                 self.end(State::Ended);
                 return Ok(None);
             }

@@ -28,6 +28,11 @@ impl Fields {
         &self.names
     }
 
+    /// The fields as pointers, in the order of their names.
+    pub fn paths(&self) -> &Paths {
+        &self.paths
+    }
+
     /// Visits each field's place among the names, and its value if the record has one.
     #[inline]
     pub fn try_for_each<'a, E>(

@@ -106,8 +106,8 @@ def descriptor_of(file: object) -> int | None:
 class Pipe(io.FileIO):
     """A pipe or device that was named by its path. Python's own calls wait for it in a way that Ctrl-C ends."""
 
-    def __del__(self) -> None:
-        self.close()
+    # Not a Python function, in which a pending Ctrl-C would be raised and lost.
+    __del__ = io.FileIO.close
 
 
 def open_input(source: Source, settings: Settings) -> Input:

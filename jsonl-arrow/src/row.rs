@@ -1,0 +1,38 @@
+//! What a row of a table is made of: a whole record, or the fields chosen from one.
+
+use jsonl_pipeline::job::{Chunk, Fields, Line};
+use jsonl_pipeline::{Error, ErrorKind, Kind, Result, Row, Value};
+use std::ops::ControlFlow;
+
+#[derive(Clone, Copy)]
+pub(crate) enum RowValues<'a> {
+    Object(Value<'a>),
+    Fields(Row<'a>),
+}
+
+/// Visits the rows of a chunk, with their lines. Without `fields`, a record that is no object is a bad line.
+#[inline(always)]
+pub(crate) fn for_each_row<'s>(
+    chunk: &'s mut Chunk<'_>,
+    fields: Option<&Fields>,
+    mut visit: impl FnMut(RowValues<'s>, Line<'s>) -> Result<()>,
+) -> Result<()> {
+    match fields {
+        Some(fields) => chunk.try_for_each_row(fields.paths(), |row| {
+            visit(RowValues::Fields(row), (&row).into()).map(ControlFlow::Continue)
+        }),
+        None => chunk.for_each_record(|record| match record.kind() {
+            Kind::Object => visit(RowValues::Object(*record), (&record).into()),
+            other => Err(not_an_object(other)),
+        }),
+    }
+}
+
+#[cold]
+fn not_an_object(kind: Kind) -> Error {
+    let message = format!(
+        "a row must be an object, not of type {}; ask for the field \"\" to get whole records as one column",
+        kind.name()
+    );
+    Error::data(ErrorKind::NotObject, message)
+}
