@@ -25,6 +25,9 @@ pub struct Common {
     /// Keep bad lines in FILE, byte for byte; implies --on-error skip
     #[arg(long, value_name = "FILE", help_heading = "Bad lines")]
     pub rejects: Option<PathBuf>,
+    /// Print only the total of skipped lines: not each of them, and no warnings
+    #[arg(short, long, help_heading = "Bad lines")]
+    pub quiet: bool,
 
     #[command(flatten)]
     pub reading: Reading,

@@ -18,6 +18,8 @@ pub struct Reporter {
     pending: String,
     pub shown_errors: u64,
     pub shown_warnings: u64,
+    /// Shows nothing that the job goes past.
+    pub is_quiet: bool,
     max_errors: u64,
     max_warnings: u64,
     is_terminal: bool,
@@ -34,6 +36,7 @@ impl Reporter {
             pending: String::new(),
             shown_errors: 0,
             shown_warnings: 0,
+            is_quiet: false,
             max_errors,
             max_warnings,
             is_terminal,
@@ -103,7 +106,7 @@ impl Listener for Reporter {
             _ => (&mut self.shown_errors, self.max_errors),
         };
         // One that is about no line is in no listing either.
-        if *shown < most || report.line == 0 {
+        if !self.is_quiet && (*shown < most || report.line == 0) {
             *shown += 1;
             self.show(report);
         }
@@ -111,7 +114,7 @@ impl Listener for Reporter {
 
     fn progress(&mut self, bytes: u64, total: u64) {
         self.flush();
-        if self.progress_from.is_none_or(|from| Instant::now() < from) {
+        if self.is_quiet || self.progress_from.is_none_or(|from| Instant::now() < from) {
             return;
         }
         let bar = self.bar.get_or_insert_with(ProgressBar::no_length);

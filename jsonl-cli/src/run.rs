@@ -67,8 +67,8 @@ impl<'a> Run<'a> {
             rejects.set_path(path)?;
             self.diagnostics.set_rejects(&rejects)?;
         }
-        if self.creates_files || common.output_file().is_some() || common.rejects.is_some() {
-            // A cancelled job removes its temporary files, and appends no part of a record.
+        if self.creates_files || common.output_file().is_some() || common.rejects.is_some() || common.quiet {
+            // A cancelled job removes its temporary files, appends no part of a record, and gives its total.
             signals::on_interrupt(crate::abi::cancel_running_job);
         }
         let (max_errors, max_warnings) = match self.bad_lines {
@@ -78,6 +78,7 @@ impl<'a> Run<'a> {
         };
         let mut reporter =
             Reporter::new(max_errors, max_warnings, !self.is_endless && (self.writes_last || !to_terminal));
+        reporter.is_quiet = common.quiet;
         let status = self.diagnostics.run(job, &common.source()?, &mut sink, &self.options, &mut reporter);
         let exit = self.conclude(status, reporter);
         signals::resume_interrupt();
@@ -85,7 +86,9 @@ impl<'a> Run<'a> {
     }
 
     fn conclude(&self, status: jsonl_status, mut reporter: Reporter) -> Exit {
-        if matches!(status, JSONL_OK | JSONL_ERROR_BAD_LINES) {
+        // Nothing else tells of the lines that a quiet job has skipped, however it ends.
+        let owes_total = reporter.is_quiet && self.common.skips();
+        if matches!(status, JSONL_OK | JSONL_ERROR_BAD_LINES) || owes_total {
             self.sum_up(&mut reporter);
         }
         let Some(error) = self.diagnostics.error() else { return Ok(exit::DONE) };
@@ -102,7 +105,7 @@ impl<'a> Run<'a> {
 
     fn sum_up(&self, reporter: &mut Reporter) {
         let skipped = self.diagnostics.count(JSONL_COUNT_INVALID);
-        if self.bad_lines == BadLines::Skipped && skipped > 0 {
+        if (self.bad_lines == BadLines::Skipped || reporter.is_quiet) && skipped > 0 {
             let failed = self.diagnostics.count(JSONL_COUNT_FILTER_FAILURES);
             let counts =
                 [(skipped - failed, "bad line", ""), (failed, "record", " on which the filter failed")];
@@ -113,7 +116,7 @@ impl<'a> Run<'a> {
                     format!("{count} {noun}{}{clause}", if *count == 1 { "" } else { "s" })
                 })
                 .collect();
-            let shown = if skipped > reporter.shown_errors {
+            let shown = if skipped > reporter.shown_errors && !reporter.is_quiet {
                 format!("; the first {SHOWN_SKIPS} are shown")
             } else {
                 String::new()
@@ -121,7 +124,7 @@ impl<'a> Run<'a> {
             reporter.say(&format!("skipped {}{shown}", counts.join(", and ")));
         }
         let unshown = self.diagnostics.count(JSONL_COUNT_WARNINGS).saturating_sub(reporter.shown_warnings);
-        if self.bad_lines != BadLines::InOutput && unshown > 0 {
+        if self.bad_lines != BadLines::InOutput && unshown > 0 && !reporter.is_quiet {
             reporter.say(&format!("{unshown} more warnings are not shown; --max-warnings shows more"));
         }
     }

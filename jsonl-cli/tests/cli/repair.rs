@@ -161,3 +161,15 @@ fn from_json_goes_on_after_a_bad_value() {
         .gives(1, &[])
         .says("gzip");
 }
+
+#[test]
+fn quiet_prints_only_the_total_of_skipped_lines() {
+    let total = "jsonl: skipped 2 bad lines";
+    for command in ["fmt", "head", "tail", "from-json", "query ."] {
+        fed(r"1\nx\ny\n", &format!("{command} --on-error skip -q 2>&1")).gives(0, &["1", total]);
+    }
+    fed(r"[1,]\nx\ny\n", "repair -q 2>&1").gives(1, &["[1]", total]);
+    fed(r"[1,]\n", "repair -q").gives(0, &["[1]"]).quietly();
+    fed(r"1\nx\n", "fmt -q").gives(1, &["1"]).says("<stdin>:2:1: error");
+    sh("(echo x; echo y; yes 1) | jsonl fmt --on-error skip -q | head -n 1").gives(0, &["1"]).says(total);
+}
