@@ -172,7 +172,7 @@ impl Word for Avx2 {
     }
 
     #[inline(always)]
-    fn prefetch(bytes: &[u8], at: usize) {
-        prefetch_x86::<Self>(bytes, at);
+    fn prefetch(address: *const u8) {
+        prefetch_x86(address);
     }
 }

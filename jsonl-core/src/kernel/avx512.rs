@@ -218,8 +218,8 @@ impl Word for Avx512 {
     }
 
     #[inline(always)]
-    fn prefetch(bytes: &[u8], at: usize) {
-        prefetch_x86::<Self>(bytes, at);
+    fn prefetch(address: *const u8) {
+        prefetch_x86(address);
     }
 
     #[inline(always)]

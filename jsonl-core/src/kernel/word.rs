@@ -42,9 +42,9 @@ pub(crate) trait Word:
         Self::planes(&padded)
     }
 
-    /// Hints that `bytes[at..at + SPAN]` will be read soon; it need not exist.
+    /// Hints that the cache line at `address` will be read soon; it need not exist.
     #[inline(always)]
-    fn prefetch(_bytes: &[u8], _at: usize) {}
+    fn prefetch(_address: *const u8) {}
 
     /// Writes `base` plus the index of each set bit. Entries past the last are left with any value.
     /// At least `USUAL` entries are written without a branch.
@@ -140,12 +140,10 @@ pub(super) fn lane_parities<W: Word>(odd: u32, parity: &mut u32) -> u32 {
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[inline(always)]
-pub(super) fn prefetch_x86<W: Word>(bytes: &[u8], at: usize) {
+pub(super) fn prefetch_x86(address: *const u8) {
     use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-    for line in 0..W::LANES {
-        // SAFETY: SSE is part of x86-64, and a prefetch never faults, whatever the address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(bytes.as_ptr().wrapping_add(at + line * 64).cast()) }
-    }
+    // SAFETY: SSE is part of x86-64, and a prefetch never faults, whatever the address.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
 }
 
 /// Implements the bit operators of a vector type from its intrinsics.

@@ -3,6 +3,7 @@
 //! A container with no other inside it is matched on the masks alone. Only the rest needs a stack: an
 //! opener right after an opener pushes that earlier one, and a closer right after a closer pops it.
 
+use super::prefetch::{self, Prefetch};
 use super::window::{WINDOW, Window, WordSet};
 use crate::kernel::Word;
 use crate::nesting::Nesting;
@@ -60,9 +61,10 @@ impl Brackets {
 
     /// Returns whether the stack is used anywhere in the window.
     #[inline(always)]
-    pub fn pair<W: Word>(&mut self, window: &mut Window, words: usize) -> bool {
+    pub fn pair<W: Word>(&mut self, window: &mut Window, words: usize, ahead: Prefetch) -> bool {
         let mut with_steps = WordSet::default();
         for index in 0..words {
+            ahead.issue::<W>(prefetch::BRACKETS, index);
             with_steps.insert_if_any(index, self.find_steps::<W>(window, index));
         }
         if self.max_depth == 0 {

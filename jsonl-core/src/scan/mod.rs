@@ -40,6 +40,7 @@ mod classes;
 mod grammar;
 mod literals;
 mod numbers;
+mod prefetch;
 mod strings;
 mod tokens;
 #[cfg(test)]
@@ -53,6 +54,7 @@ use classes::Bytes;
 use grammar::Grammar;
 use literals::Literals;
 use numbers::Numbers;
+use prefetch::Prefetch;
 use strings::Strings;
 use tokens::Tokenizer;
 use utf8::Utf8;
@@ -160,14 +162,15 @@ impl<T: TokenSink> Scan<'_, T> {
             let len = if ONE_WORD { len.min(W::SPAN) } else { len };
             let words = if ONE_WORD { 1 } else { len.div_ceil(W::SPAN) };
             window.clean_len = len;
-            let (non_ascii, with_backslashes) = transpose::<W>(rest, window, words);
+            let ahead = Prefetch::ahead_of(rest);
+            let (non_ascii, with_backslashes) = transpose::<W>(rest, window, words, ahead);
             utf8.check(window, non_ascii, words);
-            strings.find(window, with_backslashes, words);
-            let found = tokenizer.find(window, words, T::NEEDS_TOKENS);
+            strings.find(window, with_backslashes, words, ahead);
+            let found = tokenizer.find(window, words, ahead, T::NEEDS_TOKENS);
 
             literals.check(window, found.literals, words);
             numbers.check(window, found.atoms);
-            let has_stack = brackets.pair::<W>(window, words);
+            let has_stack = brackets.pair::<W>(window, words, ahead);
             let escaped = if T::NEEDS_TOKENS {
                 strings.find_escaped(window, with_backslashes, words)
             } else {
@@ -209,11 +212,16 @@ impl<T: TokenSink> Scan<'_, T> {
 
 /// Turns the input into bit planes. Returns the words that are not all ASCII, and those with a backslash.
 #[inline(always)]
-fn transpose<W: Word>(input: &[u8], window: &mut Window, words: usize) -> (WordSet, WordSet) {
+fn transpose<W: Word>(
+    input: &[u8],
+    window: &mut Window,
+    words: usize,
+    ahead: Prefetch,
+) -> (WordSet, WordSet) {
     let (mut non_ascii, mut with_backslashes) = (WordSet::default(), WordSet::default());
     for index in 0..words {
         let at = index * W::SPAN;
-        W::prefetch(input, at + WINDOW);
+        ahead.issue::<W>(prefetch::TRANSPOSE, index);
         let bytes = Bytes(match input.get(at..at + W::SPAN) {
             Some(bytes) => W::planes(bytes),
             None => W::planes_of_tail(&input[at..]),

@@ -1,6 +1,7 @@
 //! Finds strings and checks their escapes.
 
 use super::classes::Bytes;
+use super::prefetch::{self, Prefetch};
 use super::window::{Window, WordSet};
 use crate::kernel::Word;
 
@@ -31,7 +32,7 @@ impl<W: Word> Strings<W> {
 
     /// Checks escapes, takes escaped quotes out of the window's quotes, and marks what is in a string.
     #[inline(always)]
-    pub fn find(&mut self, window: &mut Window, with_backslashes: WordSet, words: usize) {
+    pub fn find(&mut self, window: &mut Window, with_backslashes: WordSet, words: usize, ahead: Prefetch) {
         let escaping = with_backslashes.and_next(words, &mut self.carries_over);
         for index in escaping {
             let escaped = self.escaped(window.backslashes.word(index));
@@ -61,6 +62,7 @@ impl<W: Word> Strings<W> {
             window.check(index, digits & !Bytes::<W>::of(window, index).hex_digit());
         }
         for index in 0..words {
+            ahead.issue::<W>(prefetch::STRINGS, index);
             window.in_string.set_word(index, window.quotes.word::<W>(index).prefix_xor(&mut self.inside));
         }
     }

@@ -1,6 +1,7 @@
 //! Finds the tokens outside strings.
 
 use super::classes::Bytes;
+use super::prefetch::{self, Prefetch};
 use super::window::{Window, WordSet};
 use crate::kernel::Word;
 
@@ -26,9 +27,10 @@ impl<W: Word> Tokenizer<W> {
     }
 
     #[inline(always)]
-    pub fn find(&mut self, window: &mut Window, words: usize, for_tape: bool) -> Found {
+    pub fn find(&mut self, window: &mut Window, words: usize, ahead: Prefetch, for_tape: bool) -> Found {
         let mut found = Found::default();
         for index in 0..words {
+            ahead.issue::<W>(prefetch::TOKENS, index);
             let bytes = Bytes::<W>::of(window, index);
             let (inside, quotes): (W, W) = (window.in_string.word(index), window.quotes.word(index));
             window.check(index, inside & bytes.control());
