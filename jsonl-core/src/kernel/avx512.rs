@@ -3,7 +3,7 @@
 //! `Avx512` is private and only `run` names it, so its methods run only where the features are.
 
 use super::Task;
-use super::word::{Word, bit_operators, lane_carries, lane_parities, prefetch_x86};
+use super::word::{Word, bit_operators, lane_carries, lane_parities, opaque, prefetch_x86};
 use core::arch::x86_64::*;
 
 cpufeatures::new!(
@@ -58,6 +58,12 @@ const LOW_PLANES: [u8; 64] = byte_table!(|i| (i % 16) * 8 + i / 16);
 const HIGH_PLANES: [u8; 64] = byte_table!(|i| (i % 16) * 8 + i / 16 + 4);
 
 impl Avx512 {
+    /// If the compiler saw the value, it would turn each masked operation with it into two.
+    #[inline(always)]
+    fn ones() -> __m512i {
+        Self::splat(opaque(!0)).0
+    }
+
     /// Transposes the bits of each eight bytes.
     #[inline(always)]
     fn transposed_eights(self) -> __m512i {
@@ -182,7 +188,7 @@ impl Word for Avx512 {
 
     #[inline(always)]
     fn add(self, other: Self, carry: &mut u32) -> Self {
-        let ones = Self::splat(!0).0;
+        let ones = Self::ones();
         // SAFETY: `run` has AVX-512 F.
         unsafe {
             let sum = _mm512_add_epi64(self.0, other.0);
@@ -195,7 +201,7 @@ impl Word for Avx512 {
 
     #[inline(always)]
     fn prefix_xor(self, parity: &mut u32) -> Self {
-        let ones = Self::splat(!0).0;
+        let ones = Self::ones();
         // SAFETY: `run` has AVX-512 F and DQ, and VPCLMULQDQ.
         unsafe {
             let even = _mm512_clmulepi64_epi128::<0>(self.0, ones);

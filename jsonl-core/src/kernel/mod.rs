@@ -13,7 +13,7 @@ mod portable;
 mod word;
 
 use core::fmt;
-pub(crate) use word::{Word, bit_planes};
+pub(crate) use word::{Word, bit_plane, bit_planes};
 
 /// Work that is written once and compiled for each kernel.
 ///

@@ -116,11 +116,41 @@ pub(crate) fn bit_planes<W: Word>(mut rows: [W; 8]) -> [W; 8] {
     rows
 }
 
+/// Hides a value from the optimizer. Unlike `black_box`, it stays in its register.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[inline(always)]
+pub(super) fn opaque(mut value: u64) -> u64 {
+    // SAFETY: the assembly is empty.
+    unsafe {
+        core::arch::asm!("/* {0} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags))
+    };
+    value
+}
+
+/// One of the [`bit_planes`]. For a few of them this takes fewer steps, which the compiler shares.
+#[inline(always)]
+pub(crate) fn bit_plane<W: Word>(mut rows: [W; 8], plane: usize) -> W {
+    for (distance, low_half) in
+        [(4, 0x0f0f_0f0f_0f0f_0f0f), (2, 0x3333_3333_3333_3333), (1, 0x5555_5555_5555_5555)]
+    {
+        let low_half = W::splat(low_half);
+        for row in 0..distance {
+            let (low, high) = match plane & distance {
+                0 => (rows[row], rows[row + distance].lanes_shl(distance as u32)),
+                _ => (rows[row].lanes_shr(distance as u32), rows[row + distance]),
+            };
+            rows[row] = (low & low_half) | (high & !low_half);
+        }
+    }
+    rows[0]
+}
+
 /// Given the lanes whose sum overflowed and those that are all ones, the lanes that take a carry.
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[inline(always)]
 pub(super) fn lane_carries<W: Word>(overflowed: u32, full: u32, carry: &mut u32) -> u32 {
-    let rippled = overflowed * 2 + full + *carry;
+    // Otherwise the compiler packs the carries of neighbouring additions into a vector, which is slower.
+    let rippled = opaque(u64::from(overflowed * 2 + full + *carry)) as u32;
     *carry = rippled >> W::LANES;
     rippled ^ full
 }

@@ -2,7 +2,7 @@
 
 use super::Rules;
 use super::window::{Window, WordSet, rows};
-use crate::kernel::{Word, bit_planes};
+use crate::kernel::{Word, bit_plane};
 
 /// The carries between words, each named for the mask that it continues.
 pub(super) struct Grammar {
@@ -61,7 +61,8 @@ impl Grammar {
     #[inline(always)]
     fn spread_stack<W: Word>(&mut self, window: &mut Window, index: usize) {
         let steps: W = window.stack_steps.word(index);
-        let [any_on_top, object_on_top, ..] = bit_planes(rows::<W>(&window.stack_tops, index));
+        let tops = rows::<W>(&window.stack_tops, index);
+        let (any_on_top, object_on_top) = (bit_plane(tops, 0), bit_plane(tops, 1));
         window.in_stacked_object.set_word(index, (steps & object_on_top).reach(!steps, &mut self.in_object));
         window.in_stacked_container.set_word(index, (steps & any_on_top).reach(!steps, &mut self.nested));
     }
