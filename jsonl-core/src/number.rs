@@ -74,6 +74,13 @@ pub(crate) fn integer<T: TryFrom<i128>>(token: Token<'_>) -> Result<T, ValueErro
 
 #[inline(never)]
 fn long_integer(text: &str) -> Result<i128, ValueError> {
+    // A short number comes here if the input ends soon after it, as a lone record does.
+    let add_digit = |sum: u64, byte: u8| byte.is_ascii_digit().then(|| sum * 10 + u64::from(byte - b'0'));
+    if text.len() <= 19
+        && let Some(integer) = text.bytes().try_fold(0, add_digit)
+    {
+        return Ok(integer.into());
+    }
     if text.bytes().any(|byte| matches!(byte, b'.' | b'e' | b'E')) {
         return Err(ValueError::NotInteger);
     }

@@ -22,7 +22,7 @@ pub(crate) struct BadLineEntry {
 /// As many lines as one tape can address. Only inputs of about 2 GiB and more have several parts.
 pub(crate) struct Part {
     pub tape: Tape,
-    /// Filled only by `parse_fields`, whose tape then holds just the values that the table refers to.
+    /// Filled only by `parse_fields`, whose tape then holds just the containers that the table refers to.
     pub table: Table,
     pub bad_lines: Vec<BadLineEntry>,
 }
@@ -77,8 +77,8 @@ impl Parser {
 
     /// Validates all lines of `input` as [`Parser::parse`] does, but returns only the values at `paths`.
     ///
-    /// For a few paths this is much faster, as the rest of each record never reaches the tape. Any paths
-    /// work, and give what [`Value::pointer`] gives. The result takes four bytes for each pointer and line.
+    /// For a few paths this is much faster, as it builds no tape of the records. Any paths
+    /// work, and give what [`Value::pointer`] gives. The result takes eight bytes for each pointer and line.
     ///
     /// ```
     /// use jsonl_core::{Parser, Paths};
@@ -108,7 +108,31 @@ impl Parser {
     /// assert_eq!(parser.parse_one(b"[1, 2]").unwrap().len(), 2);
     /// assert!(parser.parse_one(b"1\n2").is_err());
     /// ```
+    #[inline]
     pub fn parse_one<'a>(&'a mut self, input: &'a [u8]) -> Result<Value<'a>, BadLine<'a>> {
+        if self.parse_short(input) {
+            return Ok(Value { token: self.parts[0].tape.token(0) });
+        }
+        self.scan_one(input)
+    }
+
+    /// As `parse`, but faster if `line` is one short record.
+    #[inline]
+    pub(crate) fn parse_line<'a>(&'a mut self, line: &'a [u8]) -> Records<'a> {
+        if !self.parse_short(line) {
+            self.parse_parts(line, None);
+        }
+        Records::new(self.parts(), self.count, Bookmark::default())
+    }
+
+    fn parse_short(&mut self, input: &[u8]) -> bool {
+        self.used_parts = 0;
+        self.add_part();
+        self.count = LineCount { lines: 1, non_blank: 1 };
+        self.parts[0].tape.parse_short(input, &self.options, &mut self.window)
+    }
+
+    fn scan_one<'a>(&'a mut self, input: &'a [u8]) -> Result<Value<'a>, BadLine<'a>> {
         let mut records = self.parse(input);
         let empty = BadLine { fault: Cause::ExpectedValue.at(0), bytes: &[], line: 1, line_offset: 0 };
         let record = records.next().ok_or(empty)??;
@@ -179,19 +203,26 @@ impl Parser {
         }
     }
 
-    fn parse_part(&mut self, input: &[u8], paths: Option<&Paths>) {
+    #[inline]
+    fn add_part(&mut self) {
         if self.used_parts == self.parts.len() {
-            self.parts.push(Part { tape: Tape::new(), table: Table::default(), bad_lines: Vec::new() });
+            let tape = Tape::new(self.options.kernel);
+            self.parts.push(Part { tape, table: Table::default(), bad_lines: Vec::new() });
         }
-        let Part { tape, table, bad_lines } = &mut self.parts[self.used_parts];
+        self.parts[self.used_parts].bad_lines.clear();
         self.used_parts += 1;
-        bad_lines.clear();
+    }
+
+    fn parse_part(&mut self, input: &[u8], paths: Option<&Paths>) {
+        self.add_part();
+        let Part { tape, table, bad_lines } = &mut self.parts[self.used_parts - 1];
         let Parser { options, window, .. } = self;
         let mut builder = Builder::new(tape, input, &mut self.open_brackets);
         let cursor = match paths {
             None => scan_lines(input, options, window, &mut builder, Builder::len, bad_lines),
             Some(paths) => {
                 let search = self.search.get_or_insert_with(|| Box::new(Search::new()));
+                table.reset(input, paths, options.kernel);
                 let mut builder = TableBuilder::new(table, builder, paths, search);
                 let cursor = scan_lines(input, options, window, &mut builder, TableBuilder::rows, bad_lines);
                 table.finish(paths, tape);

@@ -1,6 +1,7 @@
 //! JSON Pointers, and fetching several of them in one pass.
 
 use crate::fields::Plan;
+use crate::kernel::copy::is_same;
 use crate::{Text, Value};
 use alloc::borrow::Cow;
 use alloc::string::String;
@@ -169,7 +170,7 @@ impl Step {
         let word = u64::from_le_bytes(*word);
         self.children.iter().find(|child| {
             let has_same_prefix = word & child.prefix.1 == child.prefix.0 && child.key.len() == plain.len();
-            has_same_prefix && (plain.len() <= 8 || child.key == plain)
+            has_same_prefix && (plain.len() <= 8 || is_same(child.key.as_bytes(), plain.as_bytes()))
         })
     }
 

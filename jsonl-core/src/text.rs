@@ -1,10 +1,10 @@
 //! Strings that are decoded on demand.
 
-use crate::kernel::copy::backslashes;
+use crate::kernel::copy::{append_prefix, is_same};
+use crate::kernel::unescape::escape;
 use crate::tape::Token;
 use alloc::borrow::Cow;
 use alloc::string::String;
-use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::fmt::{self, Write};
 
@@ -60,9 +60,16 @@ impl<'a> Text<'a> {
 
     /// Appends the decoded string.
     #[allow(unsafe_code)]
+    #[inline]
     pub fn append_to(self, out: &mut String) {
-        // SAFETY: when `unescape` returns, it has appended all of a valid text, with `char`s for its escapes.
-        unescape(&self.token.rest_of_input()[1..], self.raw().len(), unsafe { out.as_mut_vec() });
+        let input = &self.token.rest_of_input()[1..];
+        let len = self.raw().len();
+        // SAFETY: both calls append all of a valid text, the second with `char`s for its escapes.
+        let out = unsafe { out.as_mut_vec() };
+        match self.token.is_escaped() {
+            false => append_prefix(input, len, out),
+            true => self.token.tape.kernel.unescape(input, len, out),
+        }
     }
 
     /// The decoded characters.
@@ -87,83 +94,11 @@ pub(crate) fn decoded_chars(mut rest: &str) -> impl Iterator<Item = char> + Clon
     })
 }
 
-/// Decodes the first `len` bytes of `input`. The search for backslashes takes fixed steps, so that it never
-/// waits for the escapes before it.
-fn unescape(input: &[u8], len: usize, out: &mut Vec<u8>) {
-    out.reserve(len + 64);
-    let mut decoded_to = 0;
-    for start in (0..len).step_by(64) {
-        let end = len.min(start + 64);
-        let mut found = match input[start..].first_chunk() {
-            Some(block) => backslashes(block) & u64::MAX >> (start + 64 - end),
-            None => {
-                input[start..end].iter().rev().fold(0, |bits, &byte| bits << 1 | u64::from(byte == b'\\'))
-            }
-        };
-        while found != 0 {
-            let at = start + found.trailing_zeros() as usize;
-            found &= found - 1;
-            if at >= decoded_to {
-                append_start::<64>(&input[decoded_to..], at - decoded_to, out);
-                let (character, escape_len) = escape(&input[at..]);
-                let mut bytes = [0; 4];
-                let character_len = character.encode_utf8(&mut bytes).len();
-                append_start::<4>(&bytes, character_len, out);
-                decoded_to = at + escape_len;
-            }
-        }
-        append_start::<64>(&input[decoded_to..], end.saturating_sub(decoded_to), out);
-        decoded_to = decoded_to.max(end);
-    }
-}
-
-/// Appends `len` bytes, at most `MOST`. Copying a fixed amount and truncating needs no branch.
-#[inline(always)]
-fn append_start<const MOST: usize>(bytes: &[u8], len: usize, out: &mut Vec<u8>) {
-    let kept = out.len() + len;
-    match bytes.first_chunk::<MOST>() {
-        Some(block) => out.extend_from_slice(block),
-        None => out.extend_from_slice(bytes),
-    }
-    out.truncate(kept);
-}
-
-/// The character and the length of the valid escape that starts `bytes`.
-#[inline(always)]
-fn escape(bytes: &[u8]) -> (char, usize) {
-    static MEANINGS: [u8; 128] = {
-        let mut meanings = [0; 128];
-        let (letters, meant) = (b"\"\\/bfnrt", b"\"\\/\x08\x0c\n\r\t");
-        let mut index = 0;
-        while index < letters.len() {
-            meanings[letters[index] as usize] = meant[index];
-            index += 1;
-        }
-        meanings
-    };
-    if bytes[1] != b'u' {
-        return (char::from(MEANINGS[usize::from(bytes[1] % 128)] % 128), 2);
-    }
-    let unit = hex(&bytes[2..6]);
-    if let (0xd800..0xdc00, Some([b'\\', b'u', digits @ ..])) = (unit, bytes.get(6..12))
-        && let low @ 0xdc00..0xe000 = hex(digits)
-    {
-        let code = 0x10000 + ((unit - 0xd800) << 10) + (low - 0xdc00);
-        return (char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER), 12);
-    }
-    (char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER), 6)
-}
-
-#[inline(always)]
-fn hex(digits: &[u8]) -> u32 {
-    digits.iter().fold(0, |value, &digit| value << 4 | u32::from((digit & 15) + 9 * (digit >> 6)))
-}
-
 impl PartialEq<str> for Text<'_> {
     #[inline(always)]
     fn eq(&self, other: &str) -> bool {
         match self.as_plain() {
-            Some(plain) => plain == other,
+            Some(plain) => is_same(plain.as_bytes(), other.as_bytes()),
             None => self.escaped_equals(other),
         }
     }

@@ -3,7 +3,7 @@
 //! A byte's depth is that of the bracket pass's stack, plus one in a new container, which is not on
 //! the stack. An opener lies outside its container, and a closer inside.
 
-use crate::kernel::{Word, bit_planes};
+use crate::kernel::{Word, bit_plane};
 use crate::scan::{Checked, Mask, Window, rows};
 
 /// The most steps of a path. The byte that describes the stack can distinguish eight depths.
@@ -14,13 +14,20 @@ const NOTED_LEVELS: usize = 4;
 pub(super) struct Levels {
     /// Mask `n` has the bytes in more than `n` containers.
     pub deeper_than: [Mask; MAX_DEPTH + 1],
+    /// Where the stack reaches the level last marked.
+    stacked: Mask,
     carries: [u32; MAX_DEPTH + 1],
     stack_depth: usize,
 }
 
 impl Levels {
     pub fn new() -> Self {
-        Levels { deeper_than: [Mask::EMPTY; MAX_DEPTH + 1], carries: [0; MAX_DEPTH + 1], stack_depth: 0 }
+        Levels {
+            deeper_than: [Mask::EMPTY; MAX_DEPTH + 1],
+            stacked: Mask::EMPTY,
+            carries: [0; MAX_DEPTH + 1],
+            stack_depth: 0,
+        }
     }
 
     pub fn reset(&mut self) {
@@ -31,47 +38,31 @@ impl Levels {
     /// Fills the masks up to `depth`, in the words that have tokens.
     #[inline(always)]
     pub fn mark<W: Word>(&mut self, depth: usize, window: &mut Window, checked: Checked<'_>) {
-        if !checked.has_stack {
-            for index in checked.with_tokens {
-                self.deeper_than[0].set_word(index, window.in_new_container.word::<W>(index));
-            }
-            for mask in &mut self.deeper_than[1..=depth] {
-                for index in checked.with_tokens {
-                    mask.set_word(index, W::splat(0));
-                }
-            }
-        } else if depth < NOTED_LEVELS {
-            self.spread::<W, 2, NOTED_LEVELS>(depth, window, checked);
-        } else {
+        let bits_a_level = if depth < NOTED_LEVELS { 2 } else { 1 };
+        if bits_a_level == 1 {
             self.note_depths::<W>(window, checked.lanes);
-            self.spread::<W, 1, { MAX_DEPTH + 1 }>(depth, window, checked);
         }
-    }
-
-    /// In the byte for the stack after a step, bit `n * BITS` says that it has more than `n` levels.
-    #[inline(always)]
-    fn spread<W: Word, const BITS: usize, const LEVELS: usize>(
-        &mut self,
-        depth: usize,
-        window: &Window,
-        checked: Checked<'_>,
-    ) {
-        let mut carries = self.carries;
+        let has_stack = W::splat(if checked.stack_levels > 0 { !0 } else { 0 });
         for index in checked.with_tokens {
-            let steps: W = window.stack_steps.word(index);
-            let in_new: W = window.in_new_container.word(index);
-            let planes = bit_planes(rows::<W>(&window.stack_tops, index));
-            let mut shallower: W = window.in_stacked_container.word(index);
-            self.deeper_than[0].set_word(index, shallower | in_new);
-            for level in 1..LEVELS {
-                if level <= depth {
-                    let stacked = (steps & planes[level * BITS]).reach(!steps, &mut carries[level]);
-                    self.deeper_than[level].set_word(index, stacked | (shallower & in_new));
-                    shallower = stacked;
-                }
-            }
+            let stacked = has_stack & window.in_stacked_container.word(index);
+            self.stacked.set_word(index, stacked);
+            self.deeper_than[0].set_word(index, stacked | window.in_new_container.word(index));
         }
-        self.carries = carries;
+        for level in 1..=depth {
+            let mut carry = self.carries[level];
+            for index in checked.with_tokens {
+                let mut stacked = W::splat(0);
+                if level < checked.stack_levels {
+                    let steps: W = window.stack_steps.word(index);
+                    let reaches_level = bit_plane(rows::<W>(&window.stack_tops, index), level * bits_a_level);
+                    stacked = (steps & reaches_level).reach(!steps, &mut carry);
+                }
+                let in_new = self.stacked.word::<W>(index) & window.in_new_container.word(index);
+                self.deeper_than[level].set_word(index, stacked | in_new);
+                self.stacked.set_word(index, stacked);
+            }
+            self.carries[level] = carry;
+        }
     }
 
     /// Rewrites the bytes for the stack with one bit a level.

@@ -1,21 +1,23 @@
-//! Finds the values at known paths on the scanner's masks, and puts only those on the tape.
+//! Finds the values at known paths on the scanner's masks, without a tape of the lines.
 //!
 //! ```text
 //! for each window:
 //!     list the ends of its lines, which number the rows
 //!     mark how deep each byte is                                          levels.rs
 //!     for each step of the paths, parents first:                          search.rs
-//!         hits   = the values after its key, or at its index,             keys.rs
-//!                  in its parent's region
+//!         for each value in its parent's region that has
+//!                 its key or its index:                                   keys.rs, elements.rs
+//!             column[row] = the value's start and end                     cells.rs
 //!         region = the bytes directly inside those values
-//!     put the hits that end a path on the tape, with all inside them
-//!     for each hit: column[row] = its index on the tape
-//! clear each cell that lies before its parent's
+//!     put only the containers that a path ends at on the tape
+//! remove each value that lies before its parent's
 //! ```
 //!
-//! A later hit overwrites an earlier one, so the last of a repeated key wins. The final step drops
+//! A later value overwrites an earlier one, so the last of a repeated key wins. The final step removes
 //! what was found inside an earlier value of a repeated parent.
 
+mod cells;
+mod elements;
 mod keys;
 mod levels;
 mod plan;
@@ -23,9 +25,9 @@ mod rows;
 mod search;
 
 use crate::kernel::Word;
-use crate::scan::{Checked, Ranks, TokenSink, Window};
-use crate::tape::{Builder, Tape};
-use crate::{Paths, Value};
+use crate::scan::{Checked, TokenSink, Window};
+use crate::tape::{Builder, Cells, Column, Tape};
+use crate::{Kernel, Paths, Value};
 use alloc::vec;
 use alloc::vec::Vec;
 pub(crate) use plan::Plan;
@@ -38,63 +40,68 @@ pub(crate) struct Table {
     /// The offset of each row's LF.
     line_ends: Vec<u32>,
     blank_rows: Vec<u32>,
-    /// For each row, 0, or one more than the index of a value on the tape. The first `width` columns
-    /// are the pointers', and the others those of parents that no pointer ends at.
-    columns: Vec<Vec<u32>>,
+    /// The first `width` columns are the pointers', and the others those of parents that none ends at.
+    columns: Vec<Column>,
     width: usize,
 }
 
 impl Table {
     /// The bytes allocated for the table.
     pub fn capacity(&self) -> usize {
-        let cells: usize = self.columns.iter().map(Vec::capacity).sum();
-        (self.line_ends.capacity() + self.blank_rows.capacity() + cells) * size_of::<u32>()
+        let columns: usize = self.columns.iter().map(Column::capacity).sum();
+        columns + (self.line_ends.capacity() + self.blank_rows.capacity()) * size_of::<u32>()
     }
 
-    fn clear(&mut self, paths: &Paths) {
+    /// Empties the table for `input`.
+    pub fn reset(&mut self, input: &[u8], paths: &Paths, kernel: Kernel) {
         self.line_ends.clear();
         self.blank_rows.clear();
         self.width = paths.len();
-        self.columns.resize_with(paths.plan().map_or(paths.len(), |plan| plan.columns), Vec::new);
-        self.columns.iter_mut().for_each(Vec::clear);
+        self.columns
+            .resize_with(paths.plan().map_or(paths.len(), |plan| plan.columns), || Column::new(kernel));
+        self.columns.iter_mut().for_each(|column| column.reset(input));
     }
 
     /// Completes the columns after the scan.
     pub fn finish(&mut self, paths: &Paths, tape: &Tape) {
         let rows = self.line_ends.len();
-        self.columns.iter_mut().for_each(|column| column.resize(rows, 0));
-        let Some(plan) = paths.plan() else { return self.fetch_from_whole_tape(paths, tape) };
+        let mut columns: Vec<Cells<'_>> = self.columns.iter_mut().map(|column| column.cells(rows)).collect();
+        let Some(plan) = paths.plan() else {
+            return fetch_from_whole_tape(paths, tape, &self.line_ends, &mut columns);
+        };
         for (parent, child) in plan.nested_columns() {
-            let [parents, children] = self.columns.get_disjoint_mut([parent, child]).expect("a column each");
-            for (parent, child) in parents.iter().zip(children) {
-                *child = if *parent == 0 || *child < *parent { 0 } else { *child };
-            }
+            let [parent, child] = columns.get_disjoint_mut([parent, child]).expect("each has a column");
+            child.keep_inside(parent);
         }
         for &(repeat, first) in paths.repeats() {
-            let [repeat, first] = self.columns.get_disjoint_mut([repeat, first]).expect("a column each");
-            repeat.copy_from_slice(first);
-        }
-    }
-
-    fn fetch_from_whole_tape(&mut self, paths: &Paths, tape: &Tape) {
-        let mut found = vec![None; paths.len()];
-        let mut next = 0;
-        for (row, &line_end) in self.line_ends.iter().enumerate() {
-            let token = tape.token(next);
-            if token.start() == line_end as usize {
-                next += 1;
-                continue;
-            }
-            paths.fetch(Value { token }, &mut found);
-            for (column, value) in self.columns.iter_mut().zip(&found) {
-                column[row] = value.map_or(0, |value| value.token.index() as u32 + 1);
-            }
-            next = token.last_without_branch().index() + 2;
+            let [repeat, first] = columns.get_disjoint_mut([repeat, first]).expect("each has a column");
+            repeat.copy_from(first);
         }
     }
 }
 
-/// Fills a table, and a tape for the values that it refers to.
+fn fetch_from_whole_tape(paths: &Paths, tape: &Tape, line_ends: &[u32], columns: &mut [Cells<'_>]) {
+    let mut found = vec![None; paths.len()];
+    let mut next = 0;
+    for (row, &line_end) in line_ends.iter().enumerate() {
+        let token = tape.token(next);
+        if token.start() == line_end as usize {
+            next += 1;
+            continue;
+        }
+        paths.fetch(Value { token }, &mut found);
+        for (cells, value) in columns.iter_mut().zip(&found) {
+            if let Some(value) = value {
+                // Any start but 0 says that there is a value.
+                cells.set_start(row, 1);
+                cells.set_token(row, value.token.index());
+            }
+        }
+        next = token.last_without_branch().index() + 2;
+    }
+}
+
+/// Fills a table, and a tape for the containers that it refers to.
 pub(crate) struct TableBuilder<'a> {
     table: &'a mut Table,
     tape: Builder<'a>,
@@ -105,7 +112,6 @@ pub(crate) struct TableBuilder<'a> {
 
 impl<'a> TableBuilder<'a> {
     pub fn new(table: &'a mut Table, tape: Builder<'a>, paths: &'a Paths, search: &'a mut Search) -> Self {
-        table.clear(paths);
         let mut builder = TableBuilder { table, tape, plan: paths.plan(), search };
         builder.start_line();
         builder
@@ -127,34 +133,32 @@ impl TokenSink for TableBuilder<'_> {
 
     #[inline(always)]
     fn take<W: Word>(&mut self, window: &mut Window, checked: Checked<'_>) {
-        let table = &mut *self.table;
-        let rows = Ranks::new(&window.newlines, checked.lanes, table.line_ends.len());
+        let Table { line_ends, blank_rows, columns, .. } = &mut *self.table;
+        let search = &mut *self.search;
+        // The line that the window leaves unfinished has a row too.
+        let rows = search.rows.count(&window.newlines, checked.lanes, line_ends.len()) + 1;
         let count = window.newlines.list::<W>(checked.lanes, &mut window.offsets);
-        table.line_ends.extend(window.offsets[..count].iter().map(|at| checked.offset as u32 + at));
+        line_ends.extend(window.offsets[..count].iter().map(|at| checked.offset as u32 + at));
         if checked.has_blanks {
             let count = window.blanks.list::<W>(checked.lanes, &mut window.offsets);
-            table.blank_rows.extend(window.offsets[..count].iter().map(|&at| rows.of(&window.newlines, at)));
+            let blanks = window.offsets[..count].iter();
+            blank_rows.extend(blanks.map(|&at| search.rows.of(&window.newlines, at as usize) as u32));
         }
-
-        let first_token = self.tape.len();
         if let Some(plan) = self.plan {
-            self.search.find::<W>(plan, window, checked);
-            let cells = Ranks::new(&window.token_starts, checked.lanes, first_token + 1);
-            for (column, hits) in self.search.hits(plan) {
-                let column = &mut table.columns[column];
-                column.resize(table.line_ends.len() + 1, 0);
-                for &at in hits {
-                    column[rows.of(&window.newlines, at) as usize] = cells.of(&window.token_starts, at);
-                }
+            if !search.find::<W>(plan, (columns, rows), window, checked) {
+                return;
             }
+            search.select_tokens::<W>(plan, (columns, rows), self.tape.len(), window, checked);
         }
         self.tape.take::<W>(window, checked);
     }
 
     fn finish(&mut self, offset: usize, has_spaces: bool) {
         self.tape.finish(offset, has_spaces);
-        let rows = self.rows();
-        self.table.columns.iter_mut().for_each(|column| column.truncate(rows));
+        let unfinished = self.rows();
+        for column in &mut self.table.columns {
+            column.cells(unfinished + 1).set_start(unfinished, 0);
+        }
         self.start_line();
     }
 }

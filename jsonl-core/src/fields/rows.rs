@@ -1,6 +1,7 @@
 //! The fields found in a buffer, read by row or by column.
 
 use crate::parser::Part;
+use crate::tape::Column;
 use crate::{BadLine, Bookmark, LineCount, Parser, Record, Value};
 use core::fmt;
 use core::ops::Range;
@@ -129,8 +130,7 @@ impl<'a> RowBatch<'a> {
     /// If there is no such pointer.
     #[inline]
     pub fn column(&self, pointer: usize) -> impl ExactSizeIterator<Item = Option<Value<'a>>> + use<'a> {
-        let part = self.part;
-        part.columns()[pointer][self.first..][..self.len].iter().map(move |&cell| part.value(cell))
+        self.part.values(&self.part.columns()[pointer], self.first..self.first + self.len)
     }
 
     /// A row, from 0.
@@ -169,14 +169,14 @@ impl<'a> Row<'a> {
     /// If there is no such pointer.
     #[inline]
     pub fn get(&self, pointer: usize) -> Option<Value<'a>> {
-        self.part.value(self.part.columns()[pointer][self.row])
+        self.part.value(&self.part.columns()[pointer], self.row)
     }
 
     /// The value at each pointer, in their order.
     #[inline]
     pub fn values(&self) -> impl ExactSizeIterator<Item = Option<Value<'a>>> + use<'a> {
         let Row { part, row, .. } = *self;
-        part.columns().iter().map(move |column| part.value(column[row]))
+        part.columns().iter().map(move |column| part.value(column, row))
     }
 
     /// The physical line number, from 1.
@@ -203,7 +203,7 @@ impl<'a> Row<'a> {
     where
         'a: 'b,
     {
-        let mut records = parser.parse(self.bytes()).starting_at(self.line, self.offset());
+        let mut records = parser.parse_line(self.bytes()).starting_at(self.line, self.offset());
         records.next().expect("a row's line is not blank")
     }
 }
@@ -219,12 +219,21 @@ impl fmt::Debug for Row<'_> {
 impl Part {
     /// The columns of the pointers.
     #[inline(always)]
-    fn columns(&self) -> &[alloc::vec::Vec<u32>] {
+    fn columns(&self) -> &[Column] {
         &self.table.columns[..self.table.width]
     }
 
     #[inline(always)]
-    fn value(&self, cell: u32) -> Option<Value<'_>> {
-        cell.checked_sub(1).map(|index| Value { token: self.tape.token(index as usize) })
+    fn values<'a>(
+        &'a self,
+        column: &'a Column,
+        rows: Range<usize>,
+    ) -> impl ExactSizeIterator<Item = Option<Value<'a>>> {
+        column.values(rows, &self.tape).map(|token| token.map(|token| Value { token }))
+    }
+
+    #[inline(always)]
+    fn value<'a>(&'a self, column: &'a Column, row: usize) -> Option<Value<'a>> {
+        self.values(column, row..row + 1).next().flatten()
     }
 }

@@ -1,45 +1,66 @@
-//! Follows the paths through a window, and leaves only the wanted tokens in its masks.
+//! Follows the paths through a window.
 
-use super::keys::{KeySearch, Keys};
+use super::cells::{CellWriter, Pending};
+use super::elements::Elements;
+use super::keys::{Keys, SavedWord};
 use super::levels::Levels;
 use super::plan::{Node, Plan};
 use crate::kernel::Word;
-use crate::scan::{Checked, Mask, Offsets, Ranks, WINDOW, Window};
-use alloc::boxed::Box;
+use crate::scan::{Checked, Mask, Ranks, Window, WordSet};
+use crate::tape::Column;
 use alloc::vec::Vec;
-use core::ops::Range;
 
 /// The working memory of a search, and what it carries from one window to the next.
 pub(crate) struct Search {
+    /// The row of each byte is the rank of the LF after it.
+    pub(super) rows: Ranks,
     levels: Levels,
     keys: Keys,
-    /// The wanted values: their starts, and all inside them.
-    wanted: Mask,
+    candidates: Mask,
     elements: Elements,
+    /// The containers that pointers end at, with all inside them.
+    wanted: Mask,
+    has_wanted: bool,
+    after_wanted: u32,
     nodes: Vec<NodeState>,
 }
 
 struct NodeState {
-    key_search: KeySearch,
-    /// The starts of the node's values, as a mask and as a sorted list.
-    starts: Mask,
-    hits: Box<Offsets>,
-    hit_count: usize,
-    /// The bytes in those values, but not in a container within them.
+    /// The node's values that are containers.
+    openers: Mask,
+    has_openers: bool,
+    in_container: u32,
+    /// The bytes in those, but not in a container within them.
     region: Mask,
-    region_has_keys: bool,
-    in_value: u32,
-    /// If the last value was an array, the elements that it had in earlier windows.
     earlier_elements: Option<usize>,
+    /// Where the last byte of the node's key could be.
+    key_lasts: SavedWord,
+    pending: Pending,
+}
+
+impl NodeState {
+    const NEW: NodeState = NodeState {
+        openers: Mask::EMPTY,
+        has_openers: false,
+        in_container: 0,
+        region: Mask::EMPTY,
+        earlier_elements: None,
+        key_lasts: SavedWord::EMPTY,
+        pending: Pending::Nothing,
+    };
 }
 
 impl Search {
     pub fn new() -> Self {
         Search {
+            rows: Ranks::EMPTY,
             levels: Levels::new(),
             keys: Keys::new(),
+            candidates: Mask::EMPTY,
+            elements: Elements::new(),
             wanted: Mask::EMPTY,
-            elements: Elements { starts: Mask::EMPTY, arrays: Vec::new() },
+            has_wanted: false,
+            after_wanted: 0,
             nodes: Vec::new(),
         }
     }
@@ -48,212 +69,160 @@ impl Search {
     pub(super) fn reset(&mut self, plan: &Plan) {
         self.levels.reset();
         self.keys.reset();
-        self.nodes.resize_with(plan.nodes.len(), NodeState::new);
+        self.after_wanted = 0;
+        self.nodes.resize_with(plan.nodes.len(), || NodeState::NEW);
         for node in &mut self.nodes {
-            node.key_search = KeySearch::new();
-            node.in_value = 0;
+            node.in_container = 0;
             node.earlier_elements = None;
+            node.pending = Pending::Nothing;
         }
     }
 
-    /// Each column, and the offsets in the last window of its values.
+    /// Writes the window's values into the columns, which get `rows` rows. Returns whether the window has
+    /// anything for the tape, in which case `select_tokens` must follow.
     #[inline(always)]
-    pub(super) fn hits<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = (usize, &'a [u32])> {
-        plan.nodes.iter().zip(&self.nodes).skip(1).map(|(node, state)| (node.column, state.hits()))
-    }
-
-    #[inline(always)]
-    pub(super) fn find<W: Word>(&mut self, plan: &Plan, window: &mut Window, checked: Checked<'_>) {
+    pub(super) fn find<W: Word>(
+        &mut self,
+        plan: &Plan,
+        (columns, rows): (&mut [Column], usize),
+        window: &mut Window,
+        checked: Checked<'_>,
+    ) -> bool {
         self.levels.mark::<W>(plan.depth, window, checked);
         self.keys.mark::<W>(window, checked);
-        self.enter_records::<W>(&plan.nodes[0], window, checked);
+        self.has_wanted = false;
+        let end_lanes = window.token_ends.marked_lanes::<W>(checked.lanes);
         for (number, node) in plan.nodes.iter().enumerate() {
-            if number > 0 {
-                self.enter_values::<W>(number, node, window, checked);
+            match number {
+                0 => self.enter_records::<W>(node, window, checked),
+                _ => self.enter_containers::<W>(number, node, checked),
             }
-            let (earlier, children) = self.nodes.split_at_mut(node.children.start);
-            let parent = &mut earlier[number];
+            let (earlier, later) = self.nodes.split_at_mut(node.children.start);
+            let NodeState { openers, region, earlier_elements, .. } = &mut earlier[number];
             if node.has_indexed_child {
-                self.elements.list::<W>(parent, window, checked);
+                self.elements.count::<W>((openers, region), earlier_elements, window, checked);
             }
-            for (child, state) in plan.nodes[node.children.clone()].iter().zip(children) {
-                state.find_members::<W>(child, parent, &self.keys, window, checked);
-                if let Some(index) = child.index {
-                    state.add_elements(index, &self.elements, &window.offsets);
+            for (child, state) in plan.nodes[node.children.clone()].iter().zip(later) {
+                if state.has_openers {
+                    state.openers = Mask::EMPTY;
                 }
+                let mut writer = CellWriter {
+                    cells: columns[child.column].cells(rows),
+                    window,
+                    checked,
+                    rows: &self.rows,
+                    end_lanes,
+                    openers: &mut state.openers,
+                    has_openers: false,
+                    pending: state.pending,
+                };
+                writer.resume();
+                if self.keys.has_candidates {
+                    let key = (&child.key, &mut state.key_lasts);
+                    let lanes =
+                        self.keys.mark_candidates::<W>(key, region, window, checked, &mut self.candidates);
+                    if window.clean_len < checked.lanes * 64 {
+                        self.candidates.truncate(window.clean_len);
+                    }
+                    writer.write_members(&child.key, &self.candidates, lanes);
+                }
+                if let Some(index) = child.index {
+                    for array in 0..self.elements.arrays() {
+                        if let Some(at) = self.elements.get::<W>(array, index) {
+                            writer.write_element(at);
+                        }
+                    }
+                }
+                state.has_openers = writer.has_openers;
+                state.pending = writer.pending;
             }
         }
-        self.drop_other_tokens::<W>(window, checked);
+        if !self.has_wanted && self.after_wanted != 0 {
+            self.wanted = Mask::EMPTY;
+            return true;
+        }
+        self.has_wanted
     }
 
     #[inline(always)]
     fn enter_records<W: Word>(&mut self, root: &Node, window: &Window, checked: Checked<'_>) {
         let state = &mut self.nodes[0];
         let [nested, deeper, ..] = &self.levels.deeper_than;
-        let mut keys = W::splat(0);
         for index in checked.with_tokens {
-            let region = nested.word::<W>(index) & !deeper.word::<W>(index);
-            state.region.set_word(index, region);
-            keys = keys | (region & self.keys.bounds(index));
-            self.wanted.set_word(index, W::splat(0));
+            state.region.set_word(index, nested.word::<W>(index) & !deeper.word::<W>(index));
         }
-        state.region_has_keys = keys.any();
         if root.has_indexed_child {
             for index in 0..checked.lanes.div_ceil(W::LANES) {
                 let openers = window.openers.word::<W>(index) & window.token_starts.word(index);
-                state.starts.set_word(index, openers & !nested.word::<W>(index));
+                state.openers.set_word(index, openers & !nested.word::<W>(index));
             }
-            state.hit_count = state.starts.list::<W>(checked.lanes, &mut state.hits);
         }
     }
 
-    /// Marks what is inside a node's values: as wanted, as the region of its children, or as both.
+    /// Marks what is inside a node's containers: as wanted, as the region of its children, or as both.
     #[inline(always)]
-    fn enter_values<W: Word>(&mut self, number: usize, node: &Node, window: &Window, checked: Checked<'_>) {
+    fn enter_containers<W: Word>(&mut self, number: usize, node: &Node, checked: Checked<'_>) {
         let state = &mut self.nodes[number];
         let is_parent = !node.children.is_empty();
+        if !state.has_openers && state.in_container == 0 {
+            if is_parent {
+                state.region = Mask::EMPTY;
+            }
+            return;
+        }
+        if node.is_wanted && !core::mem::replace(&mut self.has_wanted, true) {
+            self.wanted = Mask::EMPTY;
+        }
         let nested = &self.levels.deeper_than[node.depth];
         let deeper = &self.levels.deeper_than[node.depth + usize::from(is_parent)];
-        let mut in_value = state.in_value;
-        let mut keys = W::splat(0);
+        let mut in_container = state.in_container;
         for index in checked.with_tokens {
-            let starts: W = state.starts.word(index);
-            let openers = starts & window.openers.word(index);
-            let mut inside = W::splat(0);
-            if is_parent || in_value != 0 || openers.any() {
-                inside = openers.reach(nested.word(index), &mut in_value) & nested.word(index);
-            }
+            let openers: W = state.openers.word(index);
+            let inside = openers.reach(nested.word(index), &mut in_container) & nested.word(index);
+            state.region.set_word(index, inside & !deeper.word::<W>(index));
             if node.is_wanted {
-                self.wanted.set_word(index, self.wanted.word::<W>(index) | starts | inside);
-            }
-            if is_parent {
-                let region = inside & !deeper.word::<W>(index);
-                state.region.set_word(index, region);
-                keys = keys | (region & self.keys.bounds(index));
+                self.wanted.set_word(index, self.wanted.word::<W>(index) | openers | inside);
             }
         }
-        state.in_value = in_value;
-        state.region_has_keys = keys.any();
+        state.in_container = in_container;
     }
 
+    /// Leaves only the wanted containers in the window's masks for the tape, and tells their cells where
+    /// they will be on it, given its length so far.
     #[inline(always)]
-    fn drop_other_tokens<W: Word>(&mut self, window: &mut Window, checked: Checked<'_>) {
-        // The record is never wanted here, so its carry serves for the wanted token that ended the last word.
-        let mut after_wanted = self.nodes[0].in_value;
+    pub(super) fn select_tokens<W: Word>(
+        &mut self,
+        plan: &Plan,
+        (columns, rows): (&mut [Column], usize),
+        tape_len: usize,
+        window: &mut Window,
+        checked: Checked<'_>,
+    ) {
         for index in 0..checked.lanes.div_ceil(W::LANES) {
             let all: W = window.token_starts.word(index);
             let starts = all & self.wanted.word(index);
-            let up_to_next = starts.reach(!all, &mut after_wanted);
+            let up_to_next = starts.reach(!all, &mut self.after_wanted);
             window.token_starts.set_word(index, starts);
             window.brackets.keep(index, starts);
             window.token_ends.keep(index, up_to_next);
             window.escaped_string_ends.keep(index, up_to_next);
         }
-        self.nodes[0].in_value = after_wanted;
-    }
-}
-
-impl NodeState {
-    fn new() -> Self {
-        NodeState {
-            key_search: KeySearch::new(),
-            starts: Mask::EMPTY,
-            hits: Box::new([0; WINDOW + 64]),
-            hit_count: 0,
-            region: Mask::EMPTY,
-            region_has_keys: false,
-            in_value: 0,
-            earlier_elements: None,
-        }
-    }
-
-    #[inline(always)]
-    fn hits(&self) -> &[u32] {
-        &self.hits[..self.hit_count]
-    }
-
-    /// Starts the hits with the members of `parent` that have the node's key.
-    #[inline(always)]
-    fn find_members<W: Word>(
-        &mut self,
-        node: &Node,
-        parent: &NodeState,
-        keys: &Keys,
-        window: &Window,
-        checked: Checked<'_>,
-    ) {
-        let NodeState { key_search, starts, hits, hit_count, .. } = self;
-        if !parent.region_has_keys && !key_search.is_before_value() {
-            *starts = Mask::EMPTY;
-            *hit_count = 0;
-            return;
-        }
-        let lanes =
-            key_search.mark_candidates::<W>(&node.key, (keys, &parent.region), window, checked, starts);
-        let count = starts.list_lanes::<W>(lanes, hits);
-        *hit_count = key_search.confirm(&node.key, checked, &mut hits[..count], starts);
-    }
-
-    /// Adds element `index` of each array to the hits.
-    #[inline(always)]
-    fn add_elements(&mut self, index: usize, elements: &Elements, offsets: &Offsets) {
-        let members = self.hit_count;
-        let mut count = members;
-        for array in &elements.arrays {
-            let here = index.wrapping_sub(array.earlier);
-            if index >= array.earlier && here < array.entries.len() {
-                let at = offsets[array.entries.start + here];
-                self.starts.toggle(at as usize);
-                self.hits[count] = at;
-                count += 1;
+        let mut tokens = Ranks::EMPTY;
+        tokens.count(&window.token_starts, checked.lanes, tape_len);
+        for (node, state) in plan.nodes.iter().zip(&self.nodes) {
+            if !(node.is_wanted && state.has_openers) {
+                continue;
+            }
+            let mut cells = columns[node.column].cells(rows);
+            for lane in WordSet(state.openers.marked_lanes::<W>(checked.lanes)) {
+                for bit in WordSet(state.openers.lane(lane)) {
+                    let at = lane * 64 + bit;
+                    let row = self.rows.of(&window.newlines, at);
+                    if cells.start(row) == checked.offset + at {
+                        cells.set_token(row, tokens.of(&window.token_starts, at));
+                    }
+                }
             }
         }
-        if members > 0 && count > members {
-            self.hits[..count].sort_unstable();
-        }
-        self.hit_count = count;
-    }
-}
-
-/// The elements of the arrays that one node has in a window.
-struct Elements {
-    starts: Mask,
-    arrays: Vec<Array>,
-}
-
-struct Array {
-    /// The number of its elements in earlier windows.
-    earlier: usize,
-    /// Those in this window, as entries of the window's `offsets`.
-    entries: Range<usize>,
-}
-
-impl Elements {
-    /// Lists the tokens in the parent's region. Those between two of its values belong to the first.
-    #[inline(always)]
-    fn list<W: Word>(&mut self, parent: &mut NodeState, window: &mut Window, checked: Checked<'_>) {
-        for index in 0..checked.lanes.div_ceil(W::LANES) {
-            let closers = window.brackets.word::<W>(index) & !window.openers.word::<W>(index);
-            let tokens = window.token_starts.word::<W>(index) & !closers;
-            self.starts.set_word(index, tokens & parent.region.word(index));
-        }
-        let count = self.starts.list::<W>(checked.lanes, &mut window.offsets);
-        let ranks = Ranks::new(&self.starts, checked.lanes, 0);
-
-        self.arrays.clear();
-        let mut earlier = parent.earlier_elements;
-        let mut first = 0;
-        for &at in parent.hits() {
-            let next = ranks.of(&self.starts, at) as usize;
-            if let Some(earlier) = earlier {
-                self.arrays.push(Array { earlier, entries: first..next });
-            }
-            earlier = (checked.input[checked.offset + at as usize] == b'[').then_some(0);
-            first = next;
-        }
-        if let Some(earlier) = earlier {
-            self.arrays.push(Array { earlier, entries: first..count });
-        }
-        parent.earlier_elements = earlier.map(|earlier| earlier + count - first);
     }
 }

@@ -64,6 +64,17 @@ impl Avx512 {
         Self::splat(opaque(!0)).0
     }
 
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn stops(self) -> u64 {
+        // SAFETY: `run` has AVX-512 BW.
+        unsafe {
+            _mm512_cmplt_epi8_mask(self.0, _mm512_set1_epi8(0x20))
+                | _mm512_cmpeq_epi8_mask(self.0, _mm512_set1_epi8(b'"' as i8))
+                | _mm512_cmpeq_epi8_mask(self.0, _mm512_set1_epi8(b'\\' as i8))
+        }
+    }
+
     /// Transposes the bits of each eight bytes.
     #[inline(always)]
     fn transposed_eights(self) -> __m512i {
@@ -223,9 +234,31 @@ impl Word for Avx512 {
         unsafe { _mm512_cmplt_epi8_mask(Self::load(block).0, _mm512_set1_epi8(0x21)) }
     }
 
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn string_stops(block: &[u8; 64]) -> u64 {
+        Self::load(block).stops()
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn string_stops_of_tail(text: &[u8], len: usize) -> u64 {
+        let tail = &text[text.len() - len..];
+        let present = u64::MAX.unbounded_shr(64 - len as u32);
+        // SAFETY: `run` has AVX-512 BW, and a masked load touches only the bytes that are present.
+        Self(unsafe { _mm512_maskz_loadu_epi8(present, tail.as_ptr().cast()) }).stops() & present
+    }
+
     #[inline(always)]
     fn prefetch(address: *const u8) {
         prefetch_x86(address);
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn nth_bit(bits: u64, rank: usize) -> usize {
+        // SAFETY: `run` has BMI2.
+        unsafe { _pdep_u64(1 << (rank % 64), bits) }.trailing_zeros() as usize
     }
 
     #[inline(always)]

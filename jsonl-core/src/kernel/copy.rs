@@ -1,4 +1,4 @@
-//! Copies string contents up to the first byte that needs escaping.
+//! Copies and compares the contents of strings.
 //!
 //! Strings are mostly short, so this uses only the vectors that every CPU of the target has, which
 //! inline where a chosen kernel would cost a call.
@@ -12,7 +12,7 @@ pub(crate) trait Stops {
     const NON_ASCII: bool;
 }
 
-struct Backslash;
+pub(super) struct Backslash;
 impl Stops for Backslash {
     const MUST_ESCAPE: bool = false;
     const NON_ASCII: bool = false;
@@ -82,11 +82,11 @@ fn stops<S: Stops>(bytes: [u8; 16]) -> u32 {
     bytes.iter().rev().fold(0, |bits, &byte| bits << 1 | u32::from(is_stop::<S>(byte)))
 }
 
-/// One bit for each backslash.
+/// One bit for each stop of a block.
 #[inline(always)]
-pub(crate) fn backslashes(block: &[u8; 64]) -> u64 {
+pub(super) fn block_stops<S: Stops>(block: &[u8; 64]) -> u64 {
     let quarters = block.as_chunks::<16>().0;
-    (0..4).fold(0, |bits, index| bits | u64::from(stops::<Backslash>(quarters[index])) << (16 * index))
+    (0..4).fold(0, |bits, index| bits | u64::from(stops::<S>(quarters[index])) << (16 * index))
 }
 
 /// Copies the first and the last `HALF` bytes of `from`, which overlap to cover it, and finds its
@@ -144,4 +144,35 @@ pub(crate) fn copy_run<S: Stops>(from: &[u8], out: &mut Vec<u8>) -> usize {
         out.set_len(out.len() + run);
         run
     }
+}
+
+/// Appends the first `len` bytes of `from`. For short strings, one fixed copy is faster than `memcpy`.
+#[inline(always)]
+pub(crate) fn append_prefix(from: &[u8], len: usize, out: &mut Vec<u8>) {
+    match from.first_chunk::<32>() {
+        Some(block) if len <= 32 => {
+            let kept = out.len() + len;
+            out.extend_from_slice(block);
+            out.truncate(kept);
+        }
+        _ => out.extend_from_slice(&from[..len]),
+    }
+}
+
+/// `left == right`. For short strings, two overlapping comparisons are faster than `memcmp`.
+#[inline(always)]
+pub(crate) fn is_same(left: &[u8], right: &[u8]) -> bool {
+    #[inline(always)]
+    fn ends_are_same<const HALF: usize>(left: &[u8], right: &[u8]) -> bool {
+        left.first_chunk::<HALF>() == right.first_chunk() && left.last_chunk::<HALF>() == right.last_chunk()
+    }
+    left.len() == right.len()
+        && match left.len() {
+            0..2 => ends_are_same::<1>(left, right),
+            2..4 => ends_are_same::<2>(left, right),
+            4..8 => ends_are_same::<4>(left, right),
+            8..16 => ends_are_same::<8>(left, right),
+            16..=32 => ends_are_same::<16>(left, right),
+            _ => left == right,
+        }
 }

@@ -10,10 +10,12 @@ pub(crate) mod copy;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 mod neon;
 mod portable;
+#[cfg(feature = "alloc")]
+pub(crate) mod unescape;
 mod word;
 
 use core::fmt;
-pub(crate) use word::{Word, bit_plane, bit_planes};
+pub(crate) use word::{Word, bit_plane};
 
 /// Work that is written once and compiled for each kernel.
 ///

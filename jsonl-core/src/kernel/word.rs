@@ -33,6 +33,24 @@ pub(crate) trait Word:
     fn newlines(block: &[u8; 64]) -> u64;
     /// The bytes of a block that are not printable ASCII above space, DEL aside.
     fn unprintable(block: &[u8; 64]) -> u64;
+    /// The quotes, backslashes, control characters and bytes past ASCII of a block.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn string_stops(block: &[u8; 64]) -> u64 {
+        super::copy::block_stops::<super::copy::NeedsEscape<true>>(block)
+    }
+
+    /// As [`Word::string_stops`] for the last `len` bytes of `text`, fewer than 64.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn string_stops_of_tail(text: &[u8], len: usize) -> u64 {
+        if let Some(block) = text.last_chunk() {
+            return Self::string_stops(block).unbounded_shr(64 - len as u32);
+        }
+        let mut padded = [b' '; 64];
+        padded[..len].copy_from_slice(&text[text.len() - len..]);
+        Self::string_stops(&padded)
+    }
 
     /// As [`Word::planes`] for fewer than `SPAN` bytes, padded with LFs.
     #[inline(always)]
@@ -59,6 +77,13 @@ pub(crate) trait Word:
                 break;
             }
         }
+    }
+
+    /// The index of set bit number `rank`, from 0.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn nth_bit(bits: u64, rank: usize) -> usize {
+        (0..rank).fold(bits, |bits, _| bits & bits.wrapping_sub(1)).trailing_zeros() as usize
     }
 
     /// Moves every mark `bytes` further on (1 to 63), taking in those of the word before.
@@ -109,7 +134,7 @@ pub(super) fn exchange<W: Word>(rows: &mut [W; 8], distance: usize, bits: u32, l
 
 /// The bit planes of bytes that are interleaved over eight rows: byte `m` of row `r` is byte `8 * m + r`.
 #[inline(always)]
-pub(crate) fn bit_planes<W: Word>(mut rows: [W; 8]) -> [W; 8] {
+pub(super) fn bit_planes<W: Word>(mut rows: [W; 8]) -> [W; 8] {
     exchange(&mut rows, 4, 4, 0x0f0f_0f0f_0f0f_0f0f);
     exchange(&mut rows, 2, 2, 0x3333_3333_3333_3333);
     exchange(&mut rows, 1, 1, 0x5555_5555_5555_5555);
@@ -129,20 +154,16 @@ pub(super) fn opaque(mut value: u64) -> u64 {
 
 /// One of the [`bit_planes`]. For a few of them this takes fewer steps, which the compiler shares.
 #[inline(always)]
-pub(crate) fn bit_plane<W: Word>(mut rows: [W; 8], plane: usize) -> W {
-    for (distance, low_half) in
-        [(4, 0x0f0f_0f0f_0f0f_0f0f), (2, 0x3333_3333_3333_3333), (1, 0x5555_5555_5555_5555)]
-    {
-        let low_half = W::splat(low_half);
-        for row in 0..distance {
-            let (low, high) = match plane & distance {
-                0 => (rows[row], rows[row + distance].lanes_shl(distance as u32)),
-                _ => (rows[row].lanes_shr(distance as u32), rows[row + distance]),
-            };
-            rows[row] = (low & low_half) | (high & !low_half);
-        }
+pub(crate) fn bit_plane<W: Word>([a, b, c, d, e, f, g, h]: [W; 8], plane: usize) -> W {
+    /// Takes the half with the plane from each group of `2 * BITS` bits of both rows.
+    #[inline(always)]
+    fn merge<W: Word, const BITS: u32>(low: W, high: W, plane: usize) -> W {
+        let low_half = W::splat(u64::MAX / ((1 << BITS) + 1));
+        (low.lanes_shr(plane as u32 & BITS) & low_half) | (high.lanes_shl(!plane as u32 & BITS) & !low_half)
     }
-    rows[0]
+    let even = merge::<W, 2>(merge::<W, 4>(a, e, plane), merge::<W, 4>(c, g, plane), plane);
+    let odd = merge::<W, 2>(merge::<W, 4>(b, f, plane), merge::<W, 4>(d, h, plane), plane);
+    merge::<W, 1>(even, odd, plane)
 }
 
 /// Given the lanes whose sum overflowed and those that are all ones, the lanes that take a carry.

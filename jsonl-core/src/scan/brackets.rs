@@ -53,15 +53,20 @@ impl Step {
     }
 }
 
+#[inline(always)]
+fn levels_in(register: u64) -> usize {
+    (65 - register.leading_zeros() as usize) / 2
+}
+
 impl Brackets {
     #[inline(always)]
     pub fn new(max_depth: usize) -> Self {
         Brackets { in_new_array: 0, in_new_object: 0, register: 0, spilled: Nesting::new(), max_depth }
     }
 
-    /// Returns whether the stack is used anywhere in the window.
+    /// Returns the greatest depth that the stack has in the window, or more.
     #[inline(always)]
-    pub fn pair<W: Word>(&mut self, window: &mut Window, words: usize, ahead: Prefetch) -> bool {
+    pub fn pair<W: Word>(&mut self, window: &mut Window, words: usize, ahead: Prefetch) -> usize {
         let mut with_steps = WordSet::default();
         for index in 0..words {
             ahead.issue::<W>(prefetch::BRACKETS, index);
@@ -73,23 +78,23 @@ impl Brackets {
             }
         }
         if with_steps.0 == 0 {
-            return self.register != 0;
+            return levels_in(self.register);
         }
         let count = window.stack_steps.list::<W>(words * W::LANES, &mut window.offsets);
         if self.spilled.depth() == 0 {
             let mut register = self.register;
-            let mut ever_set = 0;
+            let mut ever_set = register;
             for index in 0..count.min(WINDOW) {
                 register = Step::at(window.offsets[index], window).apply(register, window);
                 ever_set |= register;
             }
             if ever_set >> (2 * self.max_depth.saturating_sub(1).min(REGISTER_LEVELS)) == 0 {
                 self.register = register;
-                return true;
+                return levels_in(ever_set);
             }
         }
         self.step_checked(window, count);
-        true
+        usize::MAX
     }
 
     /// Marks and returns the brackets that need the stack.
@@ -115,7 +120,7 @@ impl Brackets {
     fn step_checked(&mut self, window: &mut Window, count: usize) {
         const BOTTOM: usize = 2 * (REGISTER_LEVELS - 1);
         let mut register = self.register;
-        let mut depth = self.spilled.depth() + (65 - register.leading_zeros() as usize) / 2;
+        let mut depth = self.spilled.depth() + levels_in(register);
         for index in 0..count {
             let step = Step::at(window.offsets[index], window);
             let is_valid = if step.is_push {

@@ -39,6 +39,8 @@ mod brackets;
 mod classes;
 mod grammar;
 mod literals;
+#[cfg(feature = "alloc")]
+mod marks;
 mod numbers;
 mod prefetch;
 mod strings;
@@ -58,9 +60,12 @@ use prefetch::Prefetch;
 use strings::Strings;
 use tokens::Tokenizer;
 use utf8::Utf8;
-#[cfg(feature = "alloc")]
-pub(crate) use window::{Mask, Offsets, Ranks, rows};
 pub(crate) use window::{WINDOW, Window, WordSet};
+#[cfg(feature = "alloc")]
+pub(crate) use {
+    marks::Ranks,
+    window::{Mask, rows},
+};
 
 /// The span of the widest word.
 const WIDEST: usize = 512;
@@ -83,9 +88,10 @@ pub(crate) struct Checked<'a> {
     pub lanes: usize,
     /// The words that the grammar's masks were computed for.
     pub with_tokens: WordSet,
-    /// Whether `escaped_string_ends`, the masks of the stack, and `blanks` are in use.
+    /// At least the greatest depth of the stack. If it is 0, the masks of the stack are not in use.
+    pub stack_levels: usize,
+    /// Whether `escaped_string_ends` and `blanks` are in use.
     pub has_escapes: bool,
-    pub has_stack: bool,
     pub has_blanks: bool,
 }
 
@@ -170,13 +176,13 @@ impl<T: TokenSink> Scan<'_, T> {
 
             literals.check(window, found.literals, words);
             numbers.check(window, found.atoms);
-            let has_stack = brackets.pair::<W>(window, words, ahead);
+            let stack_levels = brackets.pair::<W>(window, words, ahead);
             let escaped = if T::NEEDS_TOKENS {
                 strings.find_escaped(window, with_backslashes, words)
             } else {
                 WordSet(0)
             };
-            let has_blanks = grammar.check::<W>(window, found.tokens, has_stack, rules);
+            let has_blanks = grammar.check::<W>(window, found.tokens, stack_levels > 0, rules);
 
             let clean_len = window.clean_len;
             if clean_len < words * W::SPAN {
@@ -191,7 +197,7 @@ impl<T: TokenSink> Scan<'_, T> {
             let with_tokens = found.tokens;
             tokens.take::<W>(
                 window,
-                Checked { input, offset, lanes, with_tokens, has_escapes, has_stack, has_blanks },
+                Checked { input, offset, lanes, with_tokens, stack_levels, has_escapes, has_blanks },
             );
             if clean_len < len {
                 clean.end =

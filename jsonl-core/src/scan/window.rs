@@ -11,7 +11,7 @@ pub(crate) const WINDOW: usize = 4096;
 pub(crate) struct Mask(pub [u8; WINDOW / 8]);
 
 /// Room for the offsets of all marks of a mask, and for the surplus that `Word::positions` writes.
-pub(crate) type Offsets = [u32; WINDOW + 64];
+type Offsets = [u32; WINDOW + 64];
 
 impl Mask {
     pub const EMPTY: Mask = Mask([0; WINDOW / 8]);
@@ -34,19 +34,6 @@ impl Mask {
     #[inline(always)]
     pub fn has(&self, offset: usize) -> bool {
         self.lane(offset / 64) >> (offset % 64) & 1 == 1
-    }
-
-    #[cfg(feature = "alloc")]
-    #[inline(always)]
-    pub fn toggle(&mut self, offset: usize) {
-        self.0[offset % WINDOW / 8] ^= 1 << (offset % 8);
-    }
-
-    /// Clears the marks of word `index` that are not among `kept`.
-    #[cfg(feature = "alloc")]
-    #[inline(always)]
-    pub fn keep<W: Word>(&mut self, index: usize, kept: W) {
-        self.set_word(index, self.word::<W>(index) & kept);
     }
 
     /// Clears the marks from byte `end` to the end of its lane.
@@ -77,14 +64,8 @@ impl Mask {
     /// Lists the offsets of the marks in the first `lanes` lanes, and returns their number.
     #[inline(always)]
     pub fn list<W: Word>(&self, lanes: usize, out: &mut Offsets) -> usize {
-        self.list_lanes::<W>(self.marked_lanes::<W>(lanes), out)
-    }
-
-    /// As `list`, for the lanes whose bit is set in `lanes`.
-    #[inline(always)]
-    pub fn list_lanes<W: Word>(&self, lanes: u64, out: &mut Offsets) -> usize {
         let mut count = 0;
-        for lane in WordSet(lanes) {
+        for lane in WordSet(self.marked_lanes::<W>(lanes)) {
             let bits = self.lane(lane);
             let Some(room) = out[count % WINDOW..].first_chunk_mut() else {
                 unreachable!("the list has spare room")
@@ -93,32 +74,6 @@ impl Mask {
             count += bits.count_ones() as usize;
         }
         count
-    }
-}
-
-/// Numbers the marks of a mask: for each lane, the number of its first.
-#[cfg(feature = "alloc")]
-pub(crate) struct Ranks(pub [u32; WINDOW / 64]);
-
-#[cfg(feature = "alloc")]
-impl Ranks {
-    /// Numbers the marks in the first `lanes` lanes, starting with `first`.
-    #[inline(always)]
-    pub fn new(mask: &Mask, lanes: usize, first: usize) -> Self {
-        let mut ranks = Ranks([0; WINDOW / 64]);
-        let mut next = first as u32;
-        for (rank, lane) in ranks.0[..lanes].iter_mut().zip(mask.0.as_chunks().0) {
-            *rank = next;
-            next += u64::from_le_bytes(*lane).count_ones();
-        }
-        ranks
-    }
-
-    /// The number of the first mark at or after `offset`.
-    #[inline(always)]
-    pub fn of(&self, mask: &Mask, offset: u32) -> u32 {
-        let lane = offset as usize % WINDOW / 64;
-        self.0[lane] + (mask.lane(lane) & !(!0 << (offset % 64))).count_ones()
     }
 }
 
@@ -198,7 +153,7 @@ pub(crate) struct Window {
     pub stack_steps: Mask,
     /// Among those, the ones that push or pop an object.
     pub object_steps: Mask,
-    /// For each step, a byte with the top four levels of the stack after it, interleaved for `bit_planes`.
+    /// For each step, a byte with the top four levels of the stack after it, interleaved for `bit_plane`.
     pub stack_tops: [Mask; 8],
     /// Where the stack is not empty, and where an object is on top of it.
     pub in_stacked_container: Mask,

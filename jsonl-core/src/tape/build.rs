@@ -2,7 +2,7 @@
 
 use super::{ESCAPED, LINK, Tape};
 use crate::kernel::Word;
-use crate::scan::{Checked, Ranks, TokenSink, WINDOW, Window, WordSet};
+use crate::scan::{Checked, Ranks, TokenSink, Window, WordSet};
 use alloc::vec::Vec;
 
 pub(crate) struct Builder<'a> {
@@ -53,7 +53,7 @@ impl TokenSink for Builder<'_> {
         let (starts, ends) = (tape.starts.as_mut_ptr(), tape.ends.as_mut_ptr());
         let open = self.open.as_mut_ptr();
 
-        let mut ranks = Ranks([0; WINDOW / 64]);
+        let mut ranks = Ranks::EMPTY;
         let mut marked =
             window.token_starts.marked_lanes::<W>(lanes) | window.token_ends.marked_lanes::<W>(lanes);
         let mut escaped_lanes =
@@ -72,7 +72,7 @@ impl TokenSink for Builder<'_> {
                         W::positions::<$usual>(start_bits, base, &mut *starts.add(len).cast());
                         W::positions::<$usual>(end_bits, base, &mut *ends.add(ends_len).cast());
                     }
-                    ranks.0[lane] = len as u32;
+                    ranks.set_first_in(lane, len);
                     len += start_bits.count_ones() as usize;
                     ends_len += end_bits.count_ones() as usize;
                 }
@@ -89,7 +89,7 @@ impl TokenSink for Builder<'_> {
         // Without a branch: an opener links to itself, and its closer then overwrites that.
         let mut depth = self.depth;
         for &at in &window.offsets[..brackets] {
-            let index = ranks.of(&window.token_starts, at);
+            let index = ranks.of(&window.token_starts, at as usize) as u32;
             // SAFETY: the scanner hands over only brackets that lie in `input` and nest correctly, so
             // `depth` stays within what `open` was grown for, and `opener` is a token on the tape.
             unsafe {
@@ -103,11 +103,11 @@ impl TokenSink for Builder<'_> {
         self.depth = depth;
 
         while escaped_lanes != 0 {
-            let lane = escaped_lanes.trailing_zeros();
-            let mut string_ends = window.escaped_string_ends.lane(lane as usize);
+            let lane = escaped_lanes.trailing_zeros() as usize;
+            let mut string_ends = window.escaped_string_ends.lane(lane);
             while string_ends != 0 {
-                tape.starts[ranks.of(&window.token_starts, lane * 64 + string_ends.trailing_zeros())
-                    as usize
+                tape.starts[ranks
+                    .of(&window.token_starts, lane * 64 + string_ends.trailing_zeros() as usize)
                     - 1] |= ESCAPED;
                 string_ends &= string_ends - 1;
             }

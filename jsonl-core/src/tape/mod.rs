@@ -5,10 +5,14 @@
 #![allow(unsafe_code)]
 
 mod build;
+mod column;
 pub(crate) mod shared;
+mod short;
 
+use crate::Kernel;
 use alloc::vec::Vec;
 pub(crate) use build::Builder;
+pub(crate) use column::{Cells, Column};
 use core::sync::atomic::AtomicPtr;
 
 /// Set in the start of a string that holds an escape.
@@ -25,6 +29,8 @@ pub(crate) struct Tape {
     len: usize,
     /// Whether white space may occur between tokens.
     has_spaces: bool,
+    /// Decodes the strings.
+    pub kernel: Kernel,
     /// See `Value::companion`.
     pub companion: AtomicPtr<()>,
 }
@@ -35,13 +41,14 @@ unsafe impl Send for Tape {}
 unsafe impl Sync for Tape {}
 
 impl Tape {
-    pub const fn new() -> Self {
+    pub const fn new(kernel: Kernel) -> Self {
         Tape {
             input: &[],
             starts: Vec::new(),
             ends: Vec::new(),
             len: 0,
             has_spaces: false,
+            kernel,
             companion: AtomicPtr::new(core::ptr::null_mut()),
         }
     }

@@ -25,7 +25,7 @@ pub struct OwnedValue {
 impl OwnedValue {
     /// Copies `value`, without parsing it again.
     pub fn new(value: Value<'_>) -> Self {
-        let mut owned = OwnedValue { text: Vec::new(), tape: Tape::new() };
+        let mut owned = OwnedValue { text: Vec::new(), tape: Tape::new(value.token.tape.kernel) };
         owned.fill(value);
         owned
     }

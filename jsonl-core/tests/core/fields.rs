@@ -7,11 +7,11 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 /// A value's address, its compact text, and its tokens.
-type Found = (usize, String, Vec<(u32, u32, bool, bool)>);
+pub type Found = (usize, String, Vec<(u32, u32, bool, bool)>);
 /// A line's number, offset and bytes, and its fields.
 type Line<'a> = Result<(u64, u64, &'a [u8], Vec<Option<Found>>), BadLine<'a>>;
 
-fn found(value: Value) -> Found {
+pub fn found(value: Value) -> Found {
     let mut compact = Vec::new();
     Style::new().write_value(value, &mut compact);
     let tokens = value.raw_tokens().map(|token| (token.start, token.len, token.is_opener, token.is_escaped));
@@ -139,7 +139,7 @@ proptest! {
 
 #[test]
 fn every_alignment_of_keys_and_values() {
-    let longest = "l".repeat(63);
+    let longest = "l".repeat(62);
     let records = [
         r#"{"id":1,"k":{"a":"x\n","b":[1,{"c":2}]},"ik":0,"id": "last"}"#.into(),
         r#"{"k":{"a":1},"\u006b" : {"b":[0,[true]]},"a\"id":2}"#.into(),

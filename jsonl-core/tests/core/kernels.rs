@@ -1,6 +1,7 @@
 //! Every kernel against the reference parser, and that against serde_json and simd-json.
 
 use crate::generate::{self, SPECIAL_BYTES, config};
+use crate::one_record::assert_one_record_agrees;
 use jsonl_core::*;
 use proptest::prelude::*;
 
@@ -72,8 +73,10 @@ pub fn assert_kernels_agree(input: &[u8], options: ParseOptions) {
     let errors: Vec<Outcome> = expected.iter().filter(|outcome| outcome.2.is_err()).cloned().collect();
     let lines = physical_lines(input);
     let non_blank = lines.iter().filter(|line| !trimmed(line).is_empty()).count() as u64;
+    assert_one_record_agrees(input.split_inclusive(|&byte| byte == b'\n').chain([input]), options);
     for kernel in Kernel::available() {
-        let (options, context) = (options.kernel(kernel), format!("{kernel:?} on {}", input.escape_ascii()));
+        let options = options.kernel(kernel);
+        let context = format!("{kernel:?} on {}", input.escape_ascii());
         assert_eq!(Lines::with_kernel(input, kernel).collect::<Vec<_>>(), lines, "{context}");
         let count = count_lines(input, kernel);
         assert_eq!((count.lines, count.non_blank), (lines.len() as u64, non_blank), "{context}");

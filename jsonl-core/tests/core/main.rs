@@ -6,6 +6,7 @@ mod generate;
 #[cfg(unix)]
 mod guard_page;
 mod kernels;
+mod one_record;
 mod push;
 #[cfg(feature = "serde")]
 mod serde_types;

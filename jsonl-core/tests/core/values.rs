@@ -49,6 +49,43 @@ fn assert_number(parser: &mut Parser, text: &str) {
     }
 }
 
+fn assert_unescapes(contents: &str) {
+    let json = format!("\"{contents}\"");
+    let expected = "before".to_owned() + &serde_json::from_str::<String>(&json).unwrap();
+    for kernel in Kernel::available() {
+        let mut parser = Parser::with_options(&ParseOptions::new().kernel(kernel));
+        for line in [json.clone(), format!("{json}{:80}", "")] {
+            let mut decoded = "before".to_owned();
+            parser.parse_one(line.as_bytes()).unwrap().as_text().unwrap().append_to(&mut decoded);
+            assert_eq!(decoded, expected, "{kernel:?}");
+        }
+    }
+}
+
+#[test]
+fn escapes_at_every_alignment() {
+    for len in 0..140 {
+        for escapes in [r"\n", r"\\u\\\u00e9\u20acu", r#"\\\\\"\t"#, r"\ud83d\ude00\/", ""] {
+            assert_unescapes(&format!("{}{escapes}", "u".repeat(len)));
+            assert_unescapes(&format!("{}{escapes}é{escapes}", r"\\".repeat(len / 2) + &"n".repeat(len % 2)));
+        }
+    }
+}
+
+#[test]
+fn keys_that_differ_in_any_one_byte_are_different() {
+    let mut parser = Parser::new();
+    for len in 1..40 {
+        let key = "k".repeat(len);
+        let others: String =
+            (0..len).map(|at| format!(r#","{}x{}":0"#, &key[..at], &key[at + 1..])).collect();
+        let json = format!(r#"{{"{key}":1{others},"":0}}"#);
+        let value = parser.parse_one(json.as_bytes()).unwrap();
+        assert_eq!(value.get(&key).unwrap().raw(), "1");
+        assert_eq!(Paths::new([format!("/{key}")]).unwrap().fetch_vec(value)[0].unwrap().raw(), "1");
+    }
+}
+
 proptest! {
     #![proptest_config(config(500))]
 
@@ -64,6 +101,12 @@ proptest! {
             let parsed = fetched.map(|value| serde_json::from_str::<Json>(value.raw()).unwrap());
             prop_assert_eq!(parsed.as_ref(), json.pointer(pointer));
         }
+    }
+
+    #[test]
+    fn every_kernel_unescapes_as_serde_json_does(strings in prop::collection::vec(generate::string(), 0..12)) {
+        let contents: String = strings.iter().map(|string| &string[1..string.len() - 1]).collect();
+        assert_unescapes(&contents);
     }
 
     #[test]
