@@ -1,6 +1,8 @@
 //! Writes the values that one step of the paths has in a window into its column.
 
-use super::keys::{Key, Member};
+use super::elements::Elements;
+use super::keys::Key;
+use crate::kernel::{Task, Word};
 use crate::scan::{Checked, Mask, Ranks, WINDOW, Window, WordSet};
 use crate::tape::Cells;
 
@@ -53,35 +55,6 @@ impl CellWriter<'_> {
         }
     }
 
-    /// Writes the value of each candidate in these lanes that has `key`.
-    #[inline(always)]
-    pub fn write_members(&mut self, key: &Key, candidates: &Mask, lanes: u64) {
-        let Checked { input, offset, .. } = self.checked;
-        let clean_len = self.window.clean_len;
-        for lane in WordSet(lanes) {
-            for bit in WordSet(candidates.lane(lane)) {
-                let at = lane * 64 + bit;
-                match key.confirm(input, offset + at) {
-                    Member::Usual(distance, first) if at + distance < clean_len => {
-                        self.write(self.row(at), at + distance, first);
-                    }
-                    Member::Usual(..) | Member::Spaced => self.write_next_token(at),
-                    Member::OtherKey => {}
-                }
-            }
-        }
-    }
-
-    /// Writes the value at `at`, unless its row has a later one: a member of a repeated parent.
-    #[inline(always)]
-    pub fn write_element(&mut self, at: usize) {
-        let row = self.row(at);
-        let start = self.checked.offset + at;
-        if start > self.cells.start(row) {
-            self.write(row, at, self.checked.input[start]);
-        }
-    }
-
     #[inline(always)]
     fn row(&self, at: usize) -> usize {
         self.rows.of(&self.window.newlines, at)
@@ -110,5 +83,98 @@ impl CellWriter<'_> {
         }
         let is_escaped = self.checked.has_escapes && self.window.escaped_string_ends.has(end - 1);
         self.cells.set_scalar(row, offset + at, offset + end, is_escaped);
+    }
+}
+
+/// Writes the value of each candidate in these lanes that has `key`.
+pub(super) struct WriteMembers<'a, 'w> {
+    pub writer: &'a mut CellWriter<'w>,
+    pub key: &'a Key,
+    pub candidates: &'a Mask,
+    pub lanes: u64,
+}
+
+impl Task for WriteMembers<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<W: Word>(self) {
+        let WriteMembers { writer, key, candidates, lanes } = self;
+        let Checked { input, offset, .. } = writer.checked;
+        let mut lanes = WordSet(lanes);
+        let mut lane = 0;
+        let mut bits = WordSet(0);
+        loop {
+            // Nearly all members take this loop, which makes no call and so keeps its values in registers.
+            let CellWriter { window, rows, end_lanes, .. } = *writer;
+            let has_escapes = writer.checked.has_escapes;
+            let limit = window.clean_len.min(WINDOW).saturating_sub(72);
+            let mut cells = writer.cells.reborrow();
+            let unusual = loop {
+                if bits.0 == 0 {
+                    let Some(next) = lanes.next() else { return };
+                    lane = next;
+                    bits = WordSet(candidates.lane(lane));
+                }
+                let Some(bit) = bits.next() else { continue };
+                let at = lane * 64 + bit;
+                if at >= limit {
+                    break at;
+                }
+                let Some([mut first, second]) = key.usual_match(input, offset + at) else { break at };
+                let mut start = at + 2;
+                if first <= b' ' {
+                    if first != b' ' || second <= b' ' {
+                        break at;
+                    }
+                    first = second;
+                    start += 1;
+                }
+                let row = rows.of(&window.newlines, at);
+                if matches!(first, b'[' | b'{') {
+                    writer.openers.insert(start);
+                    writer.has_openers = true;
+                    cells.set_start(row, offset + start);
+                    continue;
+                }
+                let near = window.token_ends.marks_from(start);
+                let end = match near {
+                    0 => window.token_ends.next_mark_after(start, end_lanes),
+                    _ => start + near.trailing_zeros() as usize,
+                };
+                if end >= WINDOW {
+                    break at;
+                }
+                let is_escaped = has_escapes && window.escaped_string_ends.has(end - 1);
+                cells.set_scalar(row, offset + start, offset + end, is_escaped);
+            };
+            if key.is_at(input, offset + unusual) {
+                writer.write_next_token(unusual);
+            }
+        }
+    }
+}
+
+/// Writes element `index` of each array.
+pub(super) struct WriteElements<'a, 'w> {
+    pub writer: &'a mut CellWriter<'w>,
+    pub elements: &'a Elements,
+    pub index: usize,
+}
+
+impl Task for WriteElements<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<W: Word>(self) {
+        let WriteElements { writer, elements, index } = self;
+        for at in elements.at(index, writer.window) {
+            let row = writer.row(at);
+            let start = writer.checked.offset + at;
+            // The row may have a later value already: a member of a repeated parent.
+            if start > writer.cells.start(row) {
+                writer.write(row, at, writer.checked.input[start]);
+            }
+        }
     }
 }

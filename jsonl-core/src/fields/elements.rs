@@ -1,38 +1,36 @@
 //! Finds the elements of arrays by their index.
 
 use crate::kernel::Word;
-use crate::scan::{Checked, Mask, Ranks, Window, WordSet};
+use crate::scan::{Checked, Mask, Ranks, WINDOW, Window, WordSet};
 use alloc::vec::Vec;
 
 /// The elements of the arrays that one step of the paths leads to, in one window.
 pub(super) struct Elements {
     starts: Mask,
-    /// The numbers of the elements in this window.
-    ranks: Ranks,
     arrays: Vec<Array>,
 }
 
 struct Array {
     /// The number of its elements in earlier windows.
     earlier: usize,
-    /// The ranks of those in this window.
+    /// Those in this window, as entries of its `offsets`.
     first: usize,
     end: usize,
 }
 
 impl Elements {
     pub fn new() -> Self {
-        Elements { starts: Mask::EMPTY, ranks: Ranks::EMPTY, arrays: Vec::new() }
+        Elements { starts: Mask::EMPTY, arrays: Vec::new() }
     }
 
-    /// Counts the tokens in the `region` of some containers; those between two `openers` belong to the
+    /// Lists the tokens in the `region` of some containers; those between two `openers` belong to the
     /// first. `earlier` counts the elements so far of the last container, if that is an array.
     #[inline(always)]
-    pub fn count<W: Word>(
+    pub fn list<W: Word>(
         &mut self,
         (openers, region): (&Mask, &Mask),
         earlier: &mut Option<usize>,
-        window: &Window,
+        window: &mut Window,
         checked: Checked<'_>,
     ) {
         for index in 0..checked.lanes.div_ceil(W::LANES) {
@@ -40,13 +38,19 @@ impl Elements {
             let tokens = window.token_starts.word::<W>(index) & !closers;
             self.starts.set_word(index, tokens & region.word(index));
         }
-        let count = self.ranks.count(&self.starts, checked.lanes, 0);
+        let mut ranks = Ranks::EMPTY;
+        let opener_lanes = openers.marked_lanes::<W>(checked.lanes);
+        let mut count = 0;
+        for lane in WordSet(self.starts.marked_lanes::<W>(checked.lanes) | opener_lanes) {
+            ranks.set_first_in(lane, count);
+            count = self.starts.list_lane::<W, 8>(lane, count, &mut window.offsets);
+        }
 
         self.arrays.clear();
         let mut array = earlier.map(|earlier| Array { earlier, first: 0, end: count });
-        for lane in WordSet(openers.marked_lanes::<W>(checked.lanes)) {
+        for lane in WordSet(opener_lanes) {
             for bit in WordSet(openers.lane(lane)) {
-                let first = self.ranks.of(&self.starts, lane * 64 + bit);
+                let first = ranks.of(&self.starts, lane * 64 + bit);
                 if let Some(array) = array {
                     self.arrays.push(Array { end: first, ..array });
                 }
@@ -61,17 +65,12 @@ impl Elements {
         }
     }
 
+    /// The offset of element `index` of each array that has it in this window.
     #[inline(always)]
-    pub fn arrays(&self) -> usize {
-        self.arrays.len()
-    }
-
-    /// The offset of element `index` of an array, if that is in this window.
-    #[inline(always)]
-    pub fn get<W: Word>(&self, array: usize, index: usize) -> Option<usize> {
-        let Array { earlier, first, end } = self.arrays[array];
-        let rank = first + index.checked_sub(earlier).filter(|&here| here < end - first)?;
-        let lane = self.ranks.lane_of(rank);
-        Some(lane * 64 + W::nth_bit(self.starts.lane(lane), rank - self.ranks.first_in(lane)))
+    pub fn at(&self, index: usize, window: &Window) -> impl Iterator<Item = usize> {
+        self.arrays.iter().filter_map(move |array| {
+            let here = index.checked_sub(array.earlier).filter(|&here| here < array.end - array.first)?;
+            Some(window.offsets[(array.first + here) % WINDOW] as usize)
+        })
     }
 }

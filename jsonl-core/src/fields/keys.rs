@@ -1,9 +1,10 @@
 //! Finds the members that have a given key.
 //!
 //! The masks give candidates: the closing quotes of keys of the right length whose last byte has the right
-//! low bits, and the colons after all keys with an escape. Each is then compared with the input.
+//! low bits, and the bytes after all keys with an escape. Each is then compared with the input.
 
 use crate::kernel::Word;
+use crate::kernel::copy::is_same;
 use crate::scan::{Checked, Mask, Window};
 use crate::text::decoded_chars;
 use alloc::string::String;
@@ -23,15 +24,6 @@ pub(super) struct Key {
     suffix_mask: u128,
 }
 
-/// What the input has at a candidate.
-pub(super) enum Member {
-    /// The key, and its value this many bytes after the candidate, where it has this first byte.
-    Usual(usize, u8),
-    /// The key, and then other white space than one blank after the colon.
-    Spaced,
-    OtherKey,
-}
-
 impl Key {
     /// `None` if the key is long, or can only be written with an escape.
     pub fn new(name: &str) -> Option<Key> {
@@ -45,46 +37,46 @@ impl Key {
         Some(Key { quoted, suffix, suffix_mask })
     }
 
-    /// Compares the key with the candidate at byte `at` of the input.
+    /// If the candidate at byte `at` of the input is surely this key and a colon, the two bytes after that.
     #[inline(always)]
-    pub fn confirm(&self, input: &[u8], at: usize) -> Member {
-        if let Some(around) = input.get(at.wrapping_sub(14)..).and_then(<[u8]>::first_chunk::<18>) {
-            let up_to_colon = around.first_chunk().map_or(0, |bytes| u128::from_le_bytes(*bytes));
-            if up_to_colon & self.suffix_mask == self.suffix {
-                if self.quoted.len() > 15 && !self.is_at(input, at) {
-                    return Member::OtherKey;
-                }
-                let distance = 2 + usize::from(around[16] == b' ');
-                let first = around[14 + distance];
-                return if first > b' ' { Member::Usual(distance, first) } else { Member::Spaced };
-            }
-            if (up_to_colon ^ self.suffix) >> 112 == 0 {
-                return Member::OtherKey;
-            }
-        }
-        if self.is_at(input, at) { Member::Spaced } else { Member::OtherKey }
+    pub fn usual_match(&self, input: &[u8], at: usize) -> Option<[u8; 2]> {
+        let around = input.get(at.wrapping_sub(14)..)?.first_chunk::<18>()?;
+        let is_same = u128::from_le_bytes(*around.first_chunk()?) & self.suffix_mask == self.suffix;
+        let is_whole = self.quoted.len() < 16 || is_same && ends_with(&input[..=at], self.quoted.as_bytes());
+        (is_same && is_whole).then_some([around[16], around[17]])
     }
 
-    #[inline(never)]
-    fn is_at(&self, input: &[u8], at: usize) -> bool {
-        let (before, after) = input.split_at(at + 1);
-        if before[at] == b'"' {
-            return before.ends_with(self.quoted.as_bytes()) && after.trim_ascii_start().starts_with(b":");
+    /// Whether the candidate at byte `at` of the input is this key.
+    pub fn is_at(&self, input: &[u8], at: usize) -> bool {
+        if input[at] == b'"' {
+            return ends_with(&input[..=at], self.quoted.as_bytes()) && starts_with_colon(&input[at + 1..]);
         }
-        let up_to_quote = before[..at].trim_ascii_end();
-        let up_to_quote = &up_to_quote[..up_to_quote.len() - 1];
+        let up_to_quote = &input[..at - 1];
         // Each quote inside a string follows a backslash, and an opening quote never does.
         let is_opening = |pair: &[u8]| pair[1] == b'"' && pair[0] != b'\\';
-        let written = up_to_quote.windows(2).rposition(is_opening).map(|start| &up_to_quote[start + 2..]);
         let name = &self.quoted[1..self.quoted.len() - 1];
-        written
-            .and_then(|written| str::from_utf8(written).ok())
-            .is_some_and(|written| decoded_chars(written).eq(name.chars()))
+        starts_with_colon(&input[at..])
+            && up_to_quote
+                .windows(2)
+                .rposition(is_opening)
+                .and_then(|start| str::from_utf8(&up_to_quote[start + 2..]).ok())
+                .is_some_and(|written| decoded_chars(written).eq(name.chars()))
     }
 }
 
-/// The previous word of a mask, kept from one window to the next. Stale marks in it only add candidates.
+#[inline(always)]
+fn ends_with(bytes: &[u8], end: &[u8]) -> bool {
+    is_same(&bytes[bytes.len().saturating_sub(end.len())..], end)
+}
+
+fn starts_with_colon(bytes: &[u8]) -> bool {
+    bytes.trim_ascii_start().starts_with(b":")
+}
+
+/// The previous word of a mask, kept from one window to the next. A word without tokens is skipped, so the
+/// marks of keys' starts and last bytes may be stale, which only adds candidates.
 #[derive(Clone, Copy)]
+#[repr(align(64))]
 pub(super) struct SavedWord([u8; 64]);
 
 impl SavedWord {
@@ -97,15 +89,12 @@ pub(super) struct Keys {
     starts: Mask,
     /// The closing quotes of strings without an escape.
     plain_ends: Mask,
-    /// The colons after keys with an escape.
-    escaped_colons: Mask,
+    /// The bytes after strings with an escape, unless they show that the string is a value.
+    after_escaped: Mask,
     /// The last word of `starts` in the window before, and in this one.
     previous_starts: SavedWord,
     last_starts: SavedWord,
-    after_escaped: u32,
-    /// Whether a key starts in the window, and whether it can have a candidate.
-    has_starts: bool,
-    pub has_candidates: bool,
+    last_escaped_ends: SavedWord,
 }
 
 impl Keys {
@@ -113,53 +102,41 @@ impl Keys {
         Keys {
             starts: Mask::EMPTY,
             plain_ends: Mask::EMPTY,
-            escaped_colons: Mask::EMPTY,
+            after_escaped: Mask::EMPTY,
             previous_starts: SavedWord::EMPTY,
             last_starts: SavedWord::EMPTY,
-            after_escaped: 0,
-            has_starts: false,
-            has_candidates: false,
+            last_escaped_ends: SavedWord::EMPTY,
         }
     }
 
     pub fn reset(&mut self) {
-        self.after_escaped = 0;
+        self.last_escaped_ends = SavedWord::EMPTY;
     }
 
     #[inline(always)]
     pub fn mark<W: Word>(&mut self, window: &Window, checked: Checked<'_>) {
         self.previous_starts = self.last_starts;
         let mut starts = W::load(&self.last_starts.0);
-        let mut all_starts = W::splat(0);
+        let mut previous_ends = W::load(&self.last_escaped_ends.0);
+        let has_escapes = W::splat(if checked.has_escapes { !0 } else { 0 });
         for index in checked.with_tokens {
             let quotes: W = window.quotes.word(index);
+            let escaped_ends = has_escapes & window.escaped_string_ends.word(index);
+            let after_values =
+                window.commas.word::<W>(index) | window.brackets.word(index) | window.newlines.word(index);
             starts = quotes & window.key_places.word(index);
-            all_starts = all_starts | starts;
             self.starts.set_word(index, starts);
-            self.plain_ends.set_word(index, quotes & !window.in_string.word::<W>(index));
-            self.escaped_colons.set_word(index, W::splat(0));
+            self.plain_ends.set_word(index, quotes & !(escaped_ends | window.in_string.word(index)));
+            self.after_escaped.set_word(index, escaped_ends.advance(&mut previous_ends) & !after_values);
         }
         starts.store(&mut self.last_starts.0);
-        self.has_candidates = core::mem::replace(&mut self.has_starts, all_starts.any()) || self.has_starts;
-        if checked.has_escapes || self.after_escaped != 0 {
-            self.mark_escaped::<W>(window, checked);
-        }
+        previous_ends.store(&mut self.last_escaped_ends.0);
     }
 
+    /// A window has a candidate only if it or the one before has such a mark.
     #[inline(always)]
-    fn mark_escaped<W: Word>(&mut self, window: &Window, checked: Checked<'_>) {
-        let mut after_escaped = self.after_escaped;
-        let mut all_colons = W::splat(0);
-        for index in checked.with_tokens {
-            let ends = if checked.has_escapes { window.escaped_string_ends.word(index) } else { W::splat(0) };
-            let colons =
-                ends.next_of(window.tokens.word(index), &mut after_escaped) & window.colons.word(index);
-            self.plain_ends.keep(index, !ends);
-            self.escaped_colons.set_word(index, colons);
-            all_colons = all_colons | colons;
-        }
-        self.after_escaped = after_escaped;
-        self.has_candidates |= all_colons.any();
+    pub fn signs<W: Word>(&self, index: usize) -> W {
+        self.starts.word::<W>(index) | self.after_escaped.word(index)
     }
 
     /// Marks the candidates for `key` in `region`, and returns the lanes that have any.
@@ -190,7 +167,7 @@ impl Keys {
             let ends = starts.shifted(core::mem::replace(&mut previous_starts, starts), distance)
                 & lasts.advance(&mut previous_lasts)
                 & self.plain_ends.word(index);
-            let found = (ends | self.escaped_colons.word(index)) & region.word(index);
+            let found = (ends | self.after_escaped.word(index)) & region.word(index);
             candidates.set_word(index, found);
             lanes |= u64::from(found.marked_lanes()) << (index * W::LANES);
         }

@@ -1,6 +1,6 @@
 //! Follows the paths through a window.
 
-use super::cells::{CellWriter, Pending};
+use super::cells::{CellWriter, Pending, WriteElements, WriteMembers};
 use super::elements::Elements;
 use super::keys::{Keys, SavedWord};
 use super::levels::Levels;
@@ -32,6 +32,8 @@ struct NodeState {
     in_container: u32,
     /// The bytes in those, but not in a container within them.
     region: Mask,
+    /// Whether that has a sign of a key in this window, and in the one before.
+    has_keys: [bool; 2],
     earlier_elements: Option<usize>,
     /// Where the last byte of the node's key could be.
     key_lasts: SavedWord,
@@ -44,6 +46,7 @@ impl NodeState {
         has_openers: false,
         in_container: 0,
         region: Mask::EMPTY,
+        has_keys: [false; 2],
         earlier_elements: None,
         key_lasts: SavedWord::EMPTY,
         pending: Pending::Nothing,
@@ -98,9 +101,9 @@ impl Search {
                 _ => self.enter_containers::<W>(number, node, checked),
             }
             let (earlier, later) = self.nodes.split_at_mut(node.children.start);
-            let NodeState { openers, region, earlier_elements, .. } = &mut earlier[number];
+            let NodeState { openers, region, has_keys, earlier_elements, .. } = &mut earlier[number];
             if node.has_indexed_child {
-                self.elements.count::<W>((openers, region), earlier_elements, window, checked);
+                self.elements.list::<W>((openers, region), earlier_elements, window, checked);
             }
             for (child, state) in plan.nodes[node.children.clone()].iter().zip(later) {
                 if state.has_openers {
@@ -117,21 +120,22 @@ impl Search {
                     pending: state.pending,
                 };
                 writer.resume();
-                if self.keys.has_candidates {
+                if has_keys.contains(&true) {
                     let key = (&child.key, &mut state.key_lasts);
                     let lanes =
                         self.keys.mark_candidates::<W>(key, region, window, checked, &mut self.candidates);
                     if window.clean_len < checked.lanes * 64 {
                         self.candidates.truncate(window.clean_len);
                     }
-                    writer.write_members(&child.key, &self.candidates, lanes);
+                    W::run(WriteMembers {
+                        writer: &mut writer,
+                        key: &child.key,
+                        candidates: &self.candidates,
+                        lanes,
+                    });
                 }
                 if let Some(index) = child.index {
-                    for array in 0..self.elements.arrays() {
-                        if let Some(at) = self.elements.get::<W>(array, index) {
-                            writer.write_element(at);
-                        }
-                    }
+                    W::run(WriteElements { writer: &mut writer, elements: &self.elements, index });
                 }
                 state.has_openers = writer.has_openers;
                 state.pending = writer.pending;
@@ -148,9 +152,13 @@ impl Search {
     fn enter_records<W: Word>(&mut self, root: &Node, window: &Window, checked: Checked<'_>) {
         let state = &mut self.nodes[0];
         let [nested, deeper, ..] = &self.levels.deeper_than;
+        let mut keys = W::splat(0);
         for index in checked.with_tokens {
-            state.region.set_word(index, nested.word::<W>(index) & !deeper.word::<W>(index));
+            let region = nested.word::<W>(index) & !deeper.word::<W>(index);
+            state.region.set_word(index, region);
+            keys = keys | (region & self.keys.signs(index));
         }
+        state.has_keys = [keys.any(), state.has_keys[0]];
         if root.has_indexed_child {
             for index in 0..checked.lanes.div_ceil(W::LANES) {
                 let openers = window.openers.word::<W>(index) & window.token_starts.word(index);
@@ -167,6 +175,7 @@ impl Search {
         if !state.has_openers && state.in_container == 0 {
             if is_parent {
                 state.region = Mask::EMPTY;
+                state.has_keys = [false; 2];
             }
             return;
         }
@@ -176,15 +185,19 @@ impl Search {
         let nested = &self.levels.deeper_than[node.depth];
         let deeper = &self.levels.deeper_than[node.depth + usize::from(is_parent)];
         let mut in_container = state.in_container;
+        let mut keys = W::splat(0);
         for index in checked.with_tokens {
             let openers: W = state.openers.word(index);
             let inside = openers.reach(nested.word(index), &mut in_container) & nested.word(index);
-            state.region.set_word(index, inside & !deeper.word::<W>(index));
+            let region = inside & !deeper.word::<W>(index);
+            state.region.set_word(index, region);
+            keys = keys | (region & self.keys.signs(index));
             if node.is_wanted {
                 self.wanted.set_word(index, self.wanted.word::<W>(index) | openers | inside);
             }
         }
         state.in_container = in_container;
+        state.has_keys = [keys.any(), state.has_keys[0]];
     }
 
     /// Leaves only the wanted containers in the window's masks for the tape, and tells their cells where

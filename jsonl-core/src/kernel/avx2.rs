@@ -13,6 +13,7 @@ pub(super) fn is_supported() -> bool {
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+#[inline(never)]
 pub(super) fn run<T: Task>(task: T) -> T::Output {
     task.run::<Avx2>()
 }
@@ -65,6 +66,13 @@ macro_rules! interleave {
 
 impl Word for Avx2 {
     const LANES: usize = 4;
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn run<T: Task>(task: T) -> T::Output {
+        // SAFETY: the caller is under `run` too, and so has its features.
+        unsafe { run(task) }
+    }
 
     #[inline(always)]
     fn splat(lane: u64) -> Self {

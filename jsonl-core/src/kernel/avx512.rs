@@ -30,6 +30,7 @@ pub(super) fn is_supported() -> bool {
 
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2")]
 #[target_feature(enable = "gfni,vpclmulqdq,bmi1,bmi2,popcnt")]
+#[inline(never)]
 pub(super) fn run<T: Task>(task: T) -> T::Output {
     task.run::<Avx512>()
 }
@@ -120,6 +121,13 @@ impl Avx512 {
 
 impl Word for Avx512 {
     const LANES: usize = 8;
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn run<T: Task>(task: T) -> T::Output {
+        // SAFETY: the caller is under `run` too, and so has its features.
+        unsafe { run(task) }
+    }
 
     #[inline(always)]
     fn splat(lane: u64) -> Self {
@@ -252,13 +260,6 @@ impl Word for Avx512 {
     #[inline(always)]
     fn prefetch(address: *const u8) {
         prefetch_x86(address);
-    }
-
-    #[cfg(feature = "alloc")]
-    #[inline(always)]
-    fn nth_bit(bits: u64, rank: usize) -> usize {
-        // SAFETY: `run` has BMI2.
-        unsafe { _pdep_u64(1 << (rank % 64), bits) }.trailing_zeros() as usize
     }
 
     #[inline(always)]

@@ -28,6 +28,12 @@ fn byte_bits(a: uint8x16_t, b: uint8x16_t, c: uint8x16_t, d: uint8x16_t) -> u64 
 impl Word for Neon {
     const LANES: usize = 2;
 
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn run<T: Task>(task: T) -> T::Output {
+        run(task)
+    }
+
     #[inline(always)]
     fn splat(lane: u64) -> Self {
         // SAFETY: the target has NEON.

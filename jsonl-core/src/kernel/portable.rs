@@ -20,6 +20,12 @@ fn gather(high_bits: u64) -> u64 {
 impl Word for u64 {
     const LANES: usize = 1;
 
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn run<T: Task>(task: T) -> T::Output {
+        run(task)
+    }
+
     #[inline(always)]
     fn splat(lane: u64) -> Self {
         lane

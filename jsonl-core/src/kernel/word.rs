@@ -10,6 +10,10 @@ pub(crate) trait Word:
     /// The bytes of input that one word covers.
     const SPAN: usize = Self::LANES * 64;
 
+    /// Runs a task on this kernel in a function of its own, which gives its loops all the registers.
+    #[cfg(feature = "alloc")]
+    fn run<T: super::Task>(task: T) -> T::Output;
+
     fn splat(lane: u64) -> Self;
     /// Reads `LANES * 8` bytes.
     fn load(bytes: &[u8]) -> Self;
@@ -77,13 +81,6 @@ pub(crate) trait Word:
                 break;
             }
         }
-    }
-
-    /// The index of set bit number `rank`, from 0.
-    #[cfg(feature = "alloc")]
-    #[inline(always)]
-    fn nth_bit(bits: u64, rank: usize) -> usize {
-        (0..rank).fold(bits, |bits, _| bits & bits.wrapping_sub(1)).trailing_zeros() as usize
     }
 
     /// Moves every mark `bytes` further on (1 to 63), taking in those of the word before.

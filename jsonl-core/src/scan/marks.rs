@@ -26,6 +26,12 @@ impl Mask {
         })
     }
 
+    /// The marks of at least 57 bytes from `offset` on, which is not in the last lane.
+    #[inline(always)]
+    pub fn marks_from(&self, offset: usize) -> u64 {
+        u64::load(&self.0[offset / 8..]) >> (offset % 8)
+    }
+
     /// The first mark after `offset`, or at least `WINDOW`. It takes the marked lanes, and no branch.
     #[inline(always)]
     pub fn next_mark_after(&self, offset: usize, marked_lanes: u64) -> usize {
@@ -52,7 +58,6 @@ impl Ranks {
             *rank = next;
             next += u64::from_le_bytes(*lane).count_ones();
         }
-        self.0[lanes..].fill(next);
         next as usize
     }
 
@@ -70,11 +75,5 @@ impl Ranks {
     #[inline(always)]
     pub fn of(&self, mask: &Mask, offset: usize) -> usize {
         self.first_in(offset / 64) + (mask.lane(offset / 64) & !(!0 << (offset % 64))).count_ones() as usize
-    }
-
-    /// The lane of the mark that has this rank.
-    #[inline(always)]
-    pub fn lane_of(&self, rank: usize) -> usize {
-        self.0.iter().map(|&first| u32::from(first <= rank as u32)).sum::<u32>() as usize - 1
     }
 }

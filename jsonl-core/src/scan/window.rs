@@ -66,14 +66,25 @@ impl Mask {
     pub fn list<W: Word>(&self, lanes: usize, out: &mut Offsets) -> usize {
         let mut count = 0;
         for lane in WordSet(self.marked_lanes::<W>(lanes)) {
-            let bits = self.lane(lane);
-            let Some(room) = out[count % WINDOW..].first_chunk_mut() else {
-                unreachable!("the list has spare room")
-            };
-            W::positions::<4>(bits, lane as u32 * 64, room);
-            count += bits.count_ones() as usize;
+            count = self.list_lane::<W, 4>(lane, count, out);
         }
         count
+    }
+
+    /// Adds the marks of one lane to a list of `count`, and returns its new length.
+    #[inline(always)]
+    pub fn list_lane<W: Word, const USUAL: usize>(
+        &self,
+        lane: usize,
+        count: usize,
+        out: &mut Offsets,
+    ) -> usize {
+        let bits = self.lane(lane);
+        let Some(room) = out[count % WINDOW..].first_chunk_mut() else {
+            unreachable!("the list has spare room")
+        };
+        W::positions::<USUAL>(bits, lane as u32 * 64, room);
+        count + bits.count_ones() as usize
     }
 }
 

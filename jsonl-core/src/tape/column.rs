@@ -66,6 +66,11 @@ pub(crate) struct Cells<'a> {
 
 impl Cells<'_> {
     #[inline(always)]
+    pub fn reborrow(&mut self) -> Cells<'_> {
+        Cells { ends: &mut self.ends[..self.starts.len()], starts: self.starts }
+    }
+
+    #[inline(always)]
     pub fn start(&self, row: usize) -> usize {
         (self.starts[row] & !ESCAPED) as usize
     }
