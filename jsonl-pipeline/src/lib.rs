@@ -24,6 +24,7 @@
 
 mod chunker;
 mod compression;
+mod container;
 mod cursor;
 mod diagnostic;
 mod engine;
@@ -37,6 +38,7 @@ mod options;
 mod output;
 mod parallel;
 mod pipeline;
+mod pool;
 mod reader;
 mod source;
 mod wait;

@@ -1,6 +1,7 @@
 //! How an input is read.
 
 pub use crate::input::Encoding;
+use crate::input::InputThreads;
 use crate::{Error, Result};
 use jsonl_core::{Kernel, ParseOptions};
 use std::sync::Arc;
@@ -73,6 +74,8 @@ pub struct Options {
     pub(crate) on_error: OnError,
     pub(crate) encoding: Option<Encoding>,
     pub(crate) cancel: Cancel,
+    /// Set only while an input is opened by a run that may use threads.
+    pub(crate) decoder_threads: Option<InputThreads>,
 }
 
 impl Default for Options {
@@ -86,6 +89,7 @@ impl Default for Options {
             on_error: OnError::Stop,
             encoding: None,
             cancel: Cancel::new(),
+            decoder_threads: None,
         }
     }
 }

@@ -12,6 +12,7 @@ mod queue;
 mod scheduler;
 
 use crate::chunker::{PlainChunker, Span};
+use crate::input::DecoderThreads;
 use crate::pipeline::InputInfo;
 use crate::source::Extent;
 use crate::{Diagnostic, Error, OnError, Options, ParseOptions, Pipeline, Result, Source};
@@ -68,6 +69,7 @@ struct ChunkFacts {
 struct Rules {
     /// Their token is cancelled when the run ends.
     options: Options,
+    decoder_threads: Arc<DecoderThreads>,
     parse: ParseOptions,
     stops_at_error: bool,
     keeps_long_lines: bool,
@@ -77,12 +79,14 @@ struct Rules {
 impl Rules {
     fn of(pipeline: &Pipeline<'_>) -> Result<Rules> {
         let options = &pipeline.options;
+        let options = options.clone().cancel(&options.cancel.child()).threads(options.thread_count());
         Ok(Rules {
-            options: options.clone().cancel(&options.cancel.child()).threads(options.thread_count()),
+            decoder_threads: DecoderThreads::new(&options),
             parse: options.parse_options()?,
             stops_at_error: options.on_error == OnError::Stop,
             keeps_long_lines: pipeline.keeps_rejects(),
             warnings_wanted: pipeline.warnings_wanted().into(),
+            options,
         })
     }
 }

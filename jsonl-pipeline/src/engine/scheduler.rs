@@ -144,6 +144,8 @@ impl<'a, T: Default> Scheduler<'a, T> {
         }
         loop {
             if let Some(item) = shared.queue.take_finished() {
+                let has_ended = item.span.kind == SpanKind::End;
+                self.rules.decoder_threads.set_due_input(item.input.index + usize::from(has_ended));
                 self.wake(&shared);
                 return Ok(Some(item));
             }
@@ -235,7 +237,8 @@ impl<'a, T: Default> Scheduler<'a, T> {
         drop(shared);
         let result = match task {
             Task::Open(index, source) => {
-                TaskResult::Opened(index, attempt(|| Chunker::open(*source, &self.rules.options)))
+                let options = self.rules.decoder_threads.options_for(index, &self.rules.options);
+                TaskResult::Opened(index, attempt(|| Chunker::open(*source, &options)))
             }
             Task::Read(mut stream, mut item) => {
                 item.failure = attempt(|| stream.read(&mut item.buffer).map(|span| item.span = span)).err();

@@ -99,7 +99,10 @@ impl Zstd {
 impl Codec for Zstd {
     fn step(&mut self, input: &[u8], output: &mut [u8]) -> Step {
         use zstd::stream::raw::Operation;
-        let len = if self.is_flushing { 1 } else { self.wanted }.min(input.len());
+        // `wanted` includes the next block's header, which may be the bad one.
+        let before_header = self.wanted.saturating_sub(crate::container::zstd::BlockHeader::LEN);
+        let len = if before_header > 0 { before_header } else { self.wanted };
+        let len = if self.is_flushing { 1 } else { len }.min(input.len());
         match self.decoder.run_on_buffers(&input[..len], output) {
             Ok(status) => {
                 (self.wanted, self.is_flushing) =

@@ -2,6 +2,8 @@
 
 mod codecs;
 mod decompress;
+#[cfg_attr(not(feature = "compression"), allow(dead_code, reason = "each format uses only a part"))]
+mod parallel;
 mod sniff;
 mod store;
 mod stream;
@@ -10,6 +12,7 @@ mod transcode;
 use crate::source::Origin;
 use crate::{Cancel, Compression, Diagnostic, Error, ErrorKind, Options, Progress, Result, Source};
 pub(crate) use decompress::Decompressor;
+pub(crate) use parallel::{DecoderThreads, InputThreads};
 use std::fs::File;
 use std::io;
 use std::ops::Range;
@@ -142,6 +145,9 @@ impl<'a> Decoded<'a> {
 
     fn new(bytes: Bytes<'a>, name: String, is_decoded: bool, options: &Options) -> Result<Self> {
         let stored_len = if let Bytes::Store(store) = &bytes { Some(store.len()) } else { None };
+        // Only these can be read ahead without the risk of blocking.
+        let is_polled = stored_len.is_some() || (cfg!(unix) && matches!(bytes, Bytes::Pipe(_)));
+        let threads = options.decoder_threads.as_ref().filter(|_| is_polled);
         let position = Arc::new(AtomicU64::new(0));
         let mut input = Buffered::new(Box::new(Raw { bytes, name, position: position.clone() }));
         let cancel = options.cancel.clone();
@@ -166,7 +172,7 @@ impl<'a> Decoded<'a> {
                     "the input is compressed more than three times over",
                 ));
             }
-            input = Buffered::new(Box::new(Decompressor::new(input, format)?));
+            input = Buffered::new(Box::new(Decompressor::new(input, format)?.on_threads(threads, &cancel)));
         };
         refuse_foreign_format(input.unread())?;
         let encoding = encoding_of(input.unread(), options);

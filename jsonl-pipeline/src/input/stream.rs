@@ -23,6 +23,11 @@ pub(crate) enum ReadStatus {
 pub(crate) trait ByteStream: Send {
     /// Reads into `buffer`, which is not empty. Without `wait`, it does not block.
     fn read(&mut self, buffer: &mut [u8], wait: bool) -> Result<ReadStatus>;
+
+    /// Goes back by `len` bytes, if the stream can.
+    fn rewind(&mut self, _len: u64) -> bool {
+        false
+    }
 }
 
 pub(crate) type BoxedStream<'a> = Box<dyn ByteStream + 'a>;
@@ -59,6 +64,8 @@ impl ByteStream for Raw<'_> {
         };
         let is_polled = cfg!(unix) && matches!(self.bytes, Bytes::Pipe(_));
         match result {
+            // A store stays, since it may be rewound.
+            Ok(0) if matches!(self.bytes, Bytes::Store(_)) => Ok(ReadStatus::End),
             Ok(0) => {
                 self.bytes = Bytes::Ended;
                 Ok(ReadStatus::End)
@@ -74,6 +81,14 @@ impl ByteStream for Raw<'_> {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock && is_polled => Ok(ReadStatus::Idle),
             Err(error) => Err(Error::of_io(&self.name, error).of_other_pipe("the input is incomplete")),
         }
+    }
+
+    fn rewind(&mut self, len: u64) -> bool {
+        let is_stored = matches!(self.bytes, Bytes::Store(_));
+        if is_stored {
+            self.position.fetch_sub(len, Ordering::Relaxed);
+        }
+        is_stored
     }
 }
 
@@ -109,14 +124,17 @@ impl<'a> Buffered<'a> {
 
     /// Reads more, after the unread bytes.
     pub fn fill(&mut self, wait: bool) -> Result<ReadStatus> {
-        self.buffer.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
+        // Moving no more than was used keeps the cost linear, however far ahead is read.
+        if self.start >= self.end - self.start {
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+        }
         // Small at first, for the sake of small inputs.
         let room = if self.buffer.is_empty() { 4 << 10 } else { 128 << 10 };
         if self.buffer.len() < self.end + room {
             self.buffer.resize(self.end + room, 0);
         }
-        let status = self.stream.read(&mut self.buffer[self.end..], wait)?;
+        let status = self.stream.read(&mut self.buffer[self.end..self.end + room], wait)?;
         if let ReadStatus::Bytes(len) = status {
             self.end += len;
         }
@@ -132,5 +150,13 @@ impl ByteStream for Buffered<'_> {
         let len = self.unread().read(buffer)?;
         self.consume(len);
         Ok(ReadStatus::Bytes(len))
+    }
+
+    fn rewind(&mut self, len: u64) -> bool {
+        let is_rewound = self.stream.rewind(len + self.unread().len() as u64);
+        if is_rewound {
+            self.end = self.start;
+        }
+        is_rewound
     }
 }

@@ -56,7 +56,8 @@ pub struct Job<'a> {
 impl<'a> Job<'a> {
     /// It refuses, before anything is written, files that would destroy each other: rejects that are an input or
     /// the output, and an output that overwrites an input as it goes. Files are compared by identity.
-    pub fn new(pipeline: Pipeline<'a>, inputs: Vec<Source<'a>>, output: Sink<'a>) -> Result<Self> {
+    pub fn new(pipeline: Pipeline<'a>, inputs: Vec<Source<'a>>, mut output: Sink<'a>) -> Result<Self> {
+        output.use_threads(pipeline.options());
         let mut job = Job { pipeline, inputs, output };
         job.check_files().inspect_err(|_| job.discard_outputs())?;
         Ok(job)

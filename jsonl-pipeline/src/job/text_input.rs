@@ -1,7 +1,7 @@
 //! An input as UTF-8 text, for jobs whose units are not lines.
 
 use super::{InputBuffer, Replay};
-use crate::input::{Decoded, ReadStatus};
+use crate::input::{Decoded, DecoderThreads, ReadStatus};
 use crate::pipeline::InputInfo;
 use crate::source::Extent;
 use crate::{Diagnostic, Error, ErrorKind, Options, Pipeline, Result, Source};
@@ -43,7 +43,8 @@ impl<'p, 'a> TextInput<'p, 'a> {
         pipeline.begin_input(Arc::new(InputInfo::new(&source, index, false)));
         pipeline.options.cancel.check()?;
         let replay = Replay::of(&source);
-        let decoded = Decoded::open(source, &pipeline.options).map_err(|error| pipeline.place(error))?;
+        let options = DecoderThreads::new(&pipeline.options).options_for(0, &pipeline.options);
+        let decoded = Decoded::open(source, &options).map_err(|error| pipeline.place(error))?;
         pipeline.remark_on_encoding(decoded.encoding_remark())?;
         Ok(TextInput {
             buffer: InputBuffer::new(),

@@ -111,6 +111,15 @@ pub(super) fn sync(file: &File) -> io::Result<()> {
     }
 }
 
+/// Starts writing a range that was just written to the disk, and does not wait. `sync` reports any failure.
+pub(super) fn start_writeback(_file: &File, _range: std::ops::Range<u64>) {
+    // `sync_file_range` has no safe wrapper. This advice starts the same writeback, and evicts only clean pages.
+    #[cfg(target_os = "linux")]
+    if let Some(len) = std::num::NonZero::new(_range.end - _range.start) {
+        let _ = rustix::fs::fadvise(_file, _range.start, Some(len), rustix::fs::Advice::DontNeed);
+    }
+}
+
 /// Makes the name of `path` survive a crash, where its folder can be opened.
 pub(super) fn sync_folder_of(path: &Path) -> io::Result<()> {
     path.parent().and_then(|folder| File::open(folder).ok()).map_or(Ok(()), |folder| sync(&folder))

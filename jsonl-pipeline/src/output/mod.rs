@@ -2,6 +2,7 @@
 
 mod append;
 mod attributes;
+#[cfg_attr(not(feature = "compression"), allow(dead_code, reason = "each format uses only a part"))]
 mod compress;
 mod descriptor;
 mod format;

@@ -1,14 +1,19 @@
 //! Replaces a file atomically: writes a temporary one, syncs it and renames it.
 
 use super::attributes;
-use super::descriptor::{close, sync};
+use super::descriptor::{close, start_writeback, sync};
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use tempfile::{Builder, TempPath};
 
+const WRITEBACK_SIZE: u64 = 2 << 20;
+
 pub(super) struct Replacement {
-    pub file: File,
+    file: File,
+    len: u64,
+    /// How much the system has been asked to write to the disk.
+    written_back: u64,
     /// None while the file has no name, so that not even a kill leaves it behind.
     temporary: Option<TempPath>,
     pub path: PathBuf,
@@ -37,7 +42,19 @@ impl Replacement {
             }
         };
         attributes::copy(&path, &file)?;
-        Ok(Replacement { file, temporary, path, may_overwrite })
+        Ok(Replacement { file, len: 0, written_back: 0, temporary, path, may_overwrite })
+    }
+
+    /// The disk works while the job does, so that little is left for the sync.
+    pub fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.file.write_all(bytes)?;
+        self.len += bytes.len() as u64;
+        let end = self.len - self.len % WRITEBACK_SIZE;
+        if end > self.written_back {
+            start_writeback(&self.file, self.written_back..end);
+            self.written_back = end;
+        }
+        Ok(())
     }
 
     pub fn commit(self) -> io::Result<()> {

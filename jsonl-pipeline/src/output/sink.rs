@@ -1,12 +1,12 @@
 //! An output of bytes, buffered and perhaps compressed.
 
 use super::append::Appender;
-use super::compress::{self, Compressor};
+use super::compress::{self, Compressor, Threads};
 use super::descriptor::{Descriptor, access_of, close, sync, sync_folder_of};
 use super::replace::Replacement;
 use super::{Format, SinkOptions};
 use crate::file_id::FileId;
-use crate::{Compression, Diagnostic, Error, ErrorKind, Result};
+use crate::{Compression, Diagnostic, Error, ErrorKind, Options, Result};
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -28,7 +28,8 @@ pub struct Sink<'a> {
     /// A failure that the next call reports.
     failure: Option<Error>,
     compression: Compression,
-    compressor: Option<Box<dyn Compressor>>,
+    compressor: Option<Box<Compressor>>,
+    threads: Threads,
     /// Whether a compressed member has been completed. Even empty output needs one.
     has_member: bool,
     buffer: Vec<u8>,
@@ -67,6 +68,7 @@ impl<'a> Sink<'a> {
             failure: None,
             compression,
             compressor: None,
+            threads: Threads::default(),
             has_member: false,
             buffer: Vec::new(),
             limit: 0,
@@ -197,10 +199,14 @@ impl<'a> Sink<'a> {
                 sink.end_member()?;
             } else if let Some(compressor) = &mut sink.compressor {
                 compressor.flush()?;
-                let flushed = std::mem::take(compressor.output());
+                let flushed = std::mem::take(&mut compressor.output);
                 sink.send(&flushed)?;
             }
-            if let Target::Writer(writer, _) = sink.target()? { writer.flush() } else { Ok(()) }
+            match sink.target()? {
+                Target::Writer(writer, _) => writer.flush(),
+                Target::Append(appender) => appender.flush(),
+                _ => Ok(()),
+            }
         })
     }
 
@@ -216,9 +222,17 @@ impl Sink<'_> {
         self.attempt(|sink| sink.complete(true))
     }
 
+    /// Lets the sink compress on threads, which it keeps until it is finished or dropped.
+    pub(crate) fn use_threads(&mut self, options: &Options) {
+        if self.compression != Compression::None {
+            self.threads = Threads { count: options.thread_count(), cancel: options.cancel.clone() };
+        }
+    }
+
     /// Ends the output without writing anything more.
     pub(crate) fn discard(&mut self) {
         (self.target, self.limit) = (None, 0);
+        self.compressor = None;
         self.buffer.clear();
     }
 
@@ -267,7 +281,7 @@ impl<'a> Sink<'a> {
     }
 
     fn target(&mut self) -> io::Result<&mut Target<'a>> {
-        self.target.as_mut().ok_or_else(|| io::Error::other("an earlier write failed"))
+        self.target.as_mut().ok_or_else(after_failure)
     }
 
     fn write_past_limit(&mut self, bytes: &[u8]) -> io::Result<()> {
@@ -297,25 +311,30 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
-    fn encode(&mut self, bytes: &[u8]) -> io::Result<()> {
+    fn encode(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         if self.compression == Compression::None
             || bytes.is_empty()
             || matches!(self.target()?, Target::Append(_))
         {
             return self.send(bytes);
         }
-        let mut compressor = self.compressor.take().map_or_else(|| compress::new(self.compression), Ok)?;
-        compressor.write_all(bytes)?;
-        self.send(compressor.output())?;
-        compressor.output().clear();
+        let mut compressor = match self.compressor.take() {
+            Some(compressor) => compressor,
+            None => Box::new(Compressor::new(self.compression, &self.threads)?),
+        };
+        while !bytes.is_empty() {
+            bytes = compressor.write(bytes)?;
+            self.send(&compressor.output)?;
+            compressor.output.clear();
+        }
         self.compressor = Some(compressor);
         Ok(())
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        match self.target()? {
-            Target::Replacement(replacement) => replacement.file.write_all(bytes),
-            Target::Append(appender) => appender.add(bytes),
+        match self.target.as_mut().ok_or_else(after_failure)? {
+            Target::Replacement(replacement) => replacement.write_all(bytes),
+            Target::Append(appender) => appender.add(bytes, &self.threads),
             Target::Descriptor(descriptor) => descriptor.write_all(bytes),
             Target::Writer(writer, _) => writer.write_all(bytes),
         }
@@ -351,6 +370,10 @@ impl<'a> Sink<'a> {
             None => Ok(()),
         }
     }
+}
+
+fn after_failure() -> io::Error {
+    io::Error::other("an earlier write failed")
 }
 
 /// A replacement is discarded. Any other output gets what was written, as far as that works.

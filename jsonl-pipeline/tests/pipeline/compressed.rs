@@ -1,17 +1,8 @@
 //! Compressed input: every member is read, and no damage passes.
 
+use crate::segmented::{FORMATS, compressed};
 use crate::support::*;
 use jsonl_pipeline::*;
-
-const FORMATS: [Compression; 4] = [Compression::Gzip, Compression::Bzip2, Compression::Zstd, Compression::Xz];
-
-fn compressed(format: Compression, bytes: &[u8]) -> Vec<u8> {
-    let mut out = Vec::new();
-    let mut sink = Sink::writer(&mut out).compression(format);
-    sink.write_all(bytes).unwrap();
-    sink.finish().unwrap();
-    out
-}
 
 fn skipping() -> Options {
     Options::new().on_error(OnError::Skip)

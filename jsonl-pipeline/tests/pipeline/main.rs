@@ -12,7 +12,13 @@ mod guards;
 #[cfg(feature = "compression")]
 mod inputs;
 mod output;
+#[cfg(feature = "compression")]
+mod parallel_decoding;
+#[cfg(feature = "compression")]
+mod parallel_encoding;
 mod pull;
 #[cfg(target_os = "linux")]
 mod replace;
+#[cfg(feature = "compression")]
+mod segmented;
 mod support;

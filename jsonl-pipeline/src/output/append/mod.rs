@@ -7,10 +7,12 @@ mod ending;
 mod lock;
 mod marker;
 
+use super::compress::Threads;
 use super::descriptor::{close, sync, sync_folder_of};
 use super::options::WaitHook;
 use super::{Format, compress};
 use crate::file_id::FileId;
+use crate::pool::OrderedTasks;
 use crate::{Compression, Error};
 use ending::Ending;
 use lock::Locker;
@@ -24,6 +26,11 @@ use std::sync::Arc;
 const MOST_CHECKED_UNDER_LOCK: u64 = 256 << 10;
 /// A write within one page is never interrupted by a kill.
 const PAGE_SIZE: u64 = 4096;
+/// A longer text is not copied, and its pieces are shared among the threads instead.
+const LONGEST_QUEUED_MEMBER: usize = 4 << 20;
+
+/// Compressed text, and whether that ends within a line.
+type Member = io::Result<(Vec<u8>, bool)>;
 
 pub(super) struct Appender {
     file: Arc<File>,
@@ -37,6 +44,8 @@ pub(super) struct Appender {
     ending: Ending,
     /// The file's length when this appender left its last line open, to go on with it.
     own_open_line: Option<u64>,
+    /// The members that are being compressed.
+    members: Option<OrderedTasks<Member>>,
     locker: Locker,
     wait: WaitHook,
 }
@@ -53,6 +62,7 @@ impl Appender {
             format: None,
             ending: Ending::default(),
             own_open_line: None,
+            members: None,
             locker: Locker::default(),
             wait,
         };
@@ -70,26 +80,59 @@ impl Appender {
         FileId::of_file(&self.file).or_else(|| FileId::of_path(&self.path))
     }
 
-    /// Compresses `text` if need be, and adds it.
-    pub fn add(&mut self, text: &[u8]) -> io::Result<()> {
+    /// Compresses `text` if need be, and adds it. With several threads, that may take until [`Appender::flush`].
+    pub fn add(&mut self, text: &[u8], threads: &Threads) -> io::Result<()> {
         if text.is_empty() {
             return Ok(());
         }
-        let bytes = compress::member(self.compression, text)?;
+        let format = self.compression;
         let is_torn = !text.ends_with(b"\n");
+        if format == Compression::None {
+            return self.add_member(text, is_torn);
+        }
+        if threads.count == 1 || text.len() > LONGEST_QUEUED_MEMBER {
+            self.flush()?;
+            return self.add_member(&compress::member_on(threads, format, text)?, is_torn);
+        }
+        let text = text.to_vec();
+        let members = match &mut self.members {
+            Some(members) => members,
+            none => none.insert(threads.tasks(format)?),
+        };
+        members.submit(move |cancel| {
+            let alone = Threads { count: 1, cancel: cancel.clone() };
+            Ok((compress::member_on(&alone, format, &text)?, is_torn))
+        });
+        self.add_members(OrderedTasks::take_due)
+    }
+
+    /// Adds the members that are being compressed.
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.add_members(OrderedTasks::take)
+    }
+
+    fn add_members(&mut self, take: fn(&mut OrderedTasks<Member>) -> Option<Member>) -> io::Result<()> {
+        while let Some((bytes, is_torn)) = self.members.as_mut().and_then(take).transpose()? {
+            self.add_member(&bytes, is_torn)?;
+        }
+        Ok(())
+    }
+
+    fn add_member(&mut self, bytes: &[u8], is_torn: bool) -> io::Result<()> {
         let unchecked_len = self.locked(|appender| {
             let len = appender.settled_len()?;
             if appender.bytes_to_check(len) > MOST_CHECKED_UNDER_LOCK {
                 return Ok(Some(len));
             }
-            appender.add_at(len, &bytes, is_torn).map(|()| None)
+            appender.add_at(len, bytes, is_torn).map(|()| None)
         })?;
         let Some(len) = unchecked_len else { return Ok(()) };
         self.catch_up(len)?;
-        self.locked(|appender| appender.settled_len().and_then(|len| appender.add_at(len, &bytes, is_torn)))
+        self.locked(|appender| appender.settled_len().and_then(|len| appender.add_at(len, bytes, is_torn)))
     }
 
     pub fn finish(mut self, is_durable: bool) -> io::Result<()> {
+        self.flush()?;
         self.check_compression()?;
         if self.compression != Compression::None {
             self.locked(|appender| {
