@@ -1,4 +1,4 @@
-"""`jsonl query` against DuckDB, jq and jaq."""
+"""`jsonl query` against DuckDB, qj, jq and jaq."""
 
 import hashlib
 import json
@@ -7,13 +7,22 @@ import shutil
 import sys
 from pathlib import Path
 
-from harness import Bench, Command, check_equal, race, run, table, timed, times
+from harness import Bench, Command, check_equal, geometric_mean, race, run, table, timed, times
 
 SELECTION = 'select(.level=="ERROR")|{ts,user_id}'
-GENERAL = [
-    ".http.path |= ascii_upcase | del(.trace)",
-    '{service, words: (.msg | split(" ") | length)}',
-    '[.level, (.http | keys | join("+")), (.ms | floor)]',
+EVERYDAY = [
+    ("logs", 'select(.level=="ERROR")'),
+    ("logs", "{ts,status:.http.status}"),
+    ("logs", "del(.trace)"),
+    ("logs", ".ms*=2"),
+    ("logs", "keys"),
+    ("logs", "with_entries(select(.value!=null))"),
+    ("logs", '{service,words:(.msg|split(" ")|length)}'),
+    ("logs", '.msg|=gsub("the";"a")'),
+    ("nested", ".actor.login"),
+    ("nested", ".payload.commits[]|{sha,login:.author.login}"),
+    ("text", ".text|length"),
+    ("floats", ".embedding|max"),
 ]
 # Prints the seconds of the statement alone. Naming the columns saves DuckDB from detecting them.
 DUCKDB = """
@@ -28,30 +37,35 @@ print(time.perf_counter() - start)
 """
 
 
-def jaq(bench: Bench) -> Path:
-    return bench.work / "jaq/bin/jaq"
+def peer(bench: Bench, crate: str) -> Path:
+    return bench.work / crate / "bin" / crate
+
+
+def version(program: str | Path) -> str:
+    return run([program, "--version"]).strip().replace("-", " ", 1)
 
 
 def prepare(bench: Bench) -> None:
     if not shutil.which("jq"):
         sys.exit("the query suite needs jq on the path; the system's package manager has it")
     bench.python("duckdb")
-    if not jaq(bench).exists():
-        install: Command = ["cargo", "install", "jaq", "--locked", "--root", bench.work / "jaq"]
-        run(install, cwd=bench.work, env={"RUSTFLAGS": "-C target-cpu=native"})
+    for crate in ("jaq", "qj"):
+        if not peer(bench, crate).exists():
+            install: Command = ["cargo", "install", crate, "--locked", "--root", bench.work / crate]
+            run(install, cwd=bench.work, env={"RUSTFLAGS": "-C target-cpu=native", "CXXFLAGS": "-march=native"})
 
 
 def records(text: str) -> list[object]:
-    return [json.loads(line) for line in text.splitlines()]
+    return [json.loads(line) for line in text.split("\n") if line]
 
 
 def selection(bench: Bench) -> str:
-    logs, result = bench.file("logs"), bench.work / "duckdb-selection.jsonl"
-    commands: dict[str, Command] = {
-        "jsonl": [bench.jsonl, "query", SELECTION, logs],
-        run([jaq(bench), "--version"]).strip(): [jaq(bench), "-c", SELECTION, logs],
-        run(["jq", "--version"]).strip().replace("-", " ", 1): ["jq", "-c", SELECTION, logs],
-    }
+    logs = bench.file("logs")
+    result = bench.work / "duckdb-selection.jsonl"
+    commands: dict[str, Command] = {"jsonl": [bench.jsonl, "query", SELECTION, logs]}
+    programs: list[str | Path] = [peer(bench, "qj"), peer(bench, "jaq"), "jq"]
+    for program in programs:
+        commands[version(program)] = [program, "-c", SELECTION, logs]
     duckdb = "DuckDB " + run([bench.python(), "-c", "import duckdb; print(duckdb.__version__)"]).strip()
 
     def run_duckdb(target: str | Path = os.devnull) -> float:
@@ -68,17 +82,26 @@ def selection(bench: Bench) -> str:
     return table([code(SELECTION), "seconds", "jsonl is faster by"], rows)
 
 
-def general(bench: Bench, text: str) -> list[str]:
-    logs = bench.file("logs")
-    commands: dict[str, Command] = {
-        "jsonl": [bench.jsonl, "query", text, logs],
-        "one thread": [bench.jsonl, "query", "--threads", "1", text, logs],
-        "jaq": [jaq(bench), "-c", text, logs],
-    }
-    check_equal({name: hashlib.sha256(run(command).encode()).hexdigest() for name, command in commands.items()})
-    best = race({name: timed(command) for name, command in commands.items()}, bench.rounds)
-    ratios = [times(best["jaq"] / best[name]) for name in ("jsonl", "one thread")]
-    return [code(text), f"{best['jsonl']:.2f}", f"{best['jaq']:.2f}", *ratios]
+def everyday(bench: Bench) -> str:
+    qj = version(peer(bench, "qj"))
+    rows = []
+    ratios = []
+    for shape, text in EVERYDAY:
+        commands: dict[str, Command] = {
+            "jsonl": [bench.jsonl, "query", text, bench.file(shape)],
+            qj: [peer(bench, "qj"), "-c", "--jsonl", text, bench.file(shape)],
+        }
+        check_equal({name: digest(run(command)) for name, command in commands.items()})
+        best = race({name: timed(command) for name, command in commands.items()}, bench.rounds)
+        ratios.append(best[qj] / best["jsonl"])
+        rows.append([code(text), shape, f"{best['jsonl']:.3f}", f"{best[qj]:.3f}", times(ratios[-1])])
+    rows.append(["geometric mean", "", "", "", times(geometric_mean(ratios))])
+    return table(["filter", "file", "jsonl, seconds", f"{qj}, seconds", "jsonl is faster by"], rows)
+
+
+def digest(text: str) -> str:
+    """Of the values: qj, like jq, writes `1e-05` as `0.00001`, where jsonl keeps a number's text."""
+    return hashlib.sha256(json.dumps(records(text)).encode()).hexdigest()
 
 
 def code(text: str) -> str:
@@ -86,11 +109,10 @@ def code(text: str) -> str:
 
 
 def measure(bench: Bench) -> str:
-    header = ["on the general path", "jsonl, seconds", "jaq, seconds", "jsonl is faster by", "on one thread"]
     method = (
-        "The input is the logs file; the output is checked to be equal, and discarded when timed. "
-        "jsonl, jq and jaq are timed as whole processes. DuckDB is timed around its statement alone, and is told "
-        "the three columns and their types. jsonl and DuckDB use all cores; jq and jaq have one thread. "
-        "jaq is built for this CPU, jq is the system's, and DuckDB is its wheel."
+        "The first table is on the logs file. All output is checked to be equal, and discarded when timed. "
+        "jsonl, qj, jq and jaq are timed as whole processes. DuckDB is timed around its statement alone, and is told "
+        "the three columns and their types. jsonl, qj and DuckDB use all cores; jq and jaq have one thread. "
+        "qj and jaq are built for this CPU, jq is the system's, and DuckDB is its wheel."
     )
-    return "\n\n".join([selection(bench), table(header, [general(bench, text) for text in GENERAL]), method])
+    return "\n\n".join([selection(bench), everyday(bench), method])

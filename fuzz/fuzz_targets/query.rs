@@ -48,4 +48,14 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         });
         assert_eq!(on_tape, general, "{source} on {record:?}");
     }
+    let [on_rows, general] = &mut runners;
+    let Some(paths) = on_rows.fields() else { return };
+    let mut record_parser = Parser::new();
+    for row in Parser::new().parse_fields(text, &paths).flatten() {
+        let [mut found, mut expected] = [Vec::new(), Vec::new()];
+        if on_rows.run_row(&row, &mut found, usize::MAX) {
+            general.run(&row.parse(&mut record_parser).unwrap(), &mut expected).unwrap();
+        }
+        assert_eq!(found, expected, "{source} on {row:?}");
+    }
 });

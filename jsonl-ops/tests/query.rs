@@ -29,3 +29,36 @@ fn output_too_large_to_hold_comes_out_the_same_on_any_threads() {
         assert!(run(Options::new().threads(3).chunk_size(chunk_size)) == expected);
     }
 }
+
+#[test]
+fn rows_give_what_whole_records_do() {
+    let line = |line: usize| match line % 97 {
+        0 => "{\n".into(),
+        1 => "[1]\n".into(),
+        2 => "\n".into(),
+        3 => " {\"n\":3, \"user\":7}\r\n".into(),
+        _ => format!("{{\"n\":{line},\"user\":{{\"id\":{}}},\"rest\":\"{}\"}}\n", line % 3, "x".repeat(200)),
+    };
+    let input: String = (0..2000).map(line).collect();
+    let run = |filter: &Filter, options: Options| {
+        let mut out = Vec::new();
+        let mut rejects = Vec::new();
+        let pipeline = Pipeline::new(options).rejects(Sink::writer(&mut rejects));
+        let job = Job::new(pipeline, vec![Source::slice(input.as_bytes())], Sink::writer(&mut out)).unwrap();
+        let tally = job.run(|job| query::run(job, filter, Settings::default())).0.unwrap().tally;
+        (tally, out, rejects)
+    };
+    for text in [
+        "select(.n % 50 == 0)",
+        "select(.n < 900) | del(.rest)",
+        "{id: .user.id, line: (0 | input_line_number)}",
+    ] {
+        let filter = compile(text);
+        assert!(filter.runner().fields().is_some(), "{text}");
+        let expected = run(&filter.clone().without_tape(), Options::new().threads(1));
+        assert!(expected.0.results > 30 && !expected.2.is_empty(), "{text}");
+        for chunk_size in [1, 3000, 1 << 20] {
+            assert!(run(&filter, Options::new().threads(2).chunk_size(chunk_size)) == expected, "{text}");
+        }
+    }
+}

@@ -41,6 +41,7 @@ impl Filter {
         Filter { may_use_tape: false, ..self }
     }
 
+    #[inline]
     pub(crate) fn tape_plan(&self) -> Option<&tape::Plan> {
         self.program.tape().filter(|_| self.may_use_tape)
     }

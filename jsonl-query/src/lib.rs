@@ -17,7 +17,7 @@
 //!
 //! There are two evaluators, which give the same bytes. The tape evaluator runs the common filters on the
 //! parser's tape. The general evaluator, which is [jaq](https://docs.rs/jaq-core) on this crate's values and
-//! builtins, runs the rest, and words every error.
+//! builtins, runs the rest, and gives every error message.
 #![forbid(unsafe_code)]
 
 mod builtins;
@@ -25,6 +25,7 @@ mod compile;
 mod filter;
 mod print;
 mod recursion;
+mod rows;
 mod runner;
 mod session;
 mod stack;

@@ -3,9 +3,10 @@
 use crate::compile::Key;
 use crate::print::Printer;
 use crate::recursion::Guarded;
+use crate::rows::RowState;
 use crate::session::{Inputs, Jq, Session, SingleRecord, State, Stop};
-use crate::stack;
-use crate::tape::{Environment, Scratch};
+use crate::stack::{self, MapError};
+use crate::tape::{Environment, Input, Scratch};
 use crate::value::Val;
 use crate::variables::Globals;
 use crate::{Filter, Layout, Tally};
@@ -22,14 +23,15 @@ const MAX_MESSAGE_LEN: usize = 2000;
 
 /// Runs one [`Filter`] on one thread.
 pub struct Runner {
-    filter: Filter,
+    pub(crate) filter: Filter,
     /// Made at the first run, where a failure can be reported.
     globals: OnceCell<Globals>,
     scratch: Scratch,
     state: State,
     spare: Option<SharedValue>,
     printer: Printer,
-    tape_records: u64,
+    pub(crate) tape_records: u64,
+    pub(crate) rows: RowState,
 }
 
 /// Sees the output after each result of the general evaluator, to take it away or to stop the run.
@@ -55,6 +57,7 @@ impl Runner {
             spare: None,
             printer: Printer::default(),
             tape_records: 0,
+            rows: RowState::default(),
         }
     }
 
@@ -133,20 +136,21 @@ impl Runner {
 
     #[inline]
     fn run_record(&mut self, record: &Record<'_>, out: &mut Vec<u8>, drain: Drain<'_>) -> Result<(), Stop> {
-        let start = out.len();
-        if let Some(plan) = self.filter.tape_plan()
-            && stack::catch(|| {
-                let globals = self.globals.get_or_init(|| self.filter.variables.globals());
-                let environment = Environment { state: &self.state, globals, line: record.line() };
-                plan.run(record.value(), environment, &mut self.scratch, &mut self.printer, out)
-            })
-            .inspect_err(|_| out.truncate(start))?
-        {
-            self.tape_records += 1;
+        if self.run_on_tape(Input::Record(record), out) {
             return Ok(());
         }
         let input = stack::catch(|| Val::copy_with(record.value(), &mut self.spare))?;
         self.run_value(input, &SingleRecord { line: record.line() }, out, drain)
+    }
+
+    #[inline(always)]
+    pub(crate) fn run_on_tape(&mut self, input: Input<'_>, out: &mut Vec<u8>) -> bool {
+        let Some(plan) = self.filter.tape_plan() else { return false };
+        let Ok(globals) = globals(&self.globals, &self.filter) else { return false };
+        let environment = Environment { state: &self.state, globals, line: input.line() };
+        let is_done = plan.run(input, environment, &mut self.scratch, &mut self.printer, out);
+        self.tape_records += u64::from(is_done);
+        is_done
     }
 
     pub(crate) fn run_value(
@@ -159,8 +163,8 @@ impl Runner {
         let program = &self.filter.program;
         let state = &self.state;
         let session = Session { lut: &program.general().lut, state, inputs };
+        let globals = globals(&self.globals, &self.filter)?;
         let ended = stack::catch(|| {
-            let globals = self.globals.get_or_init(|| self.filter.variables.globals());
             let context = Ctx::<Jq>::new(&session, globals.list.clone());
             // `drain` runs on the caller's stack, as callbacks into other languages may insist on it.
             for result in Guarded::new(state, (), || program.general().id.run((context, input))) {
@@ -182,6 +186,11 @@ impl Drop for Runner {
     fn drop(&mut self) {
         stack::release(0);
     }
+}
+
+#[inline]
+fn globals<'g>(cell: &'g OnceCell<Globals>, filter: &Filter) -> Result<&'g Globals, MapError> {
+    cell.get().map_or_else(|| stack::catch(|| cell.get_or_init(|| filter.variables.globals())), Ok)
 }
 
 fn reason(exception: Exn<'_, Val>, state: &State) -> Stop {

@@ -89,7 +89,7 @@ pub fn deep<T>(level: impl FnOnce() -> T) -> T {
 }
 
 /// Must enclose all that may call [`deep`].
-#[inline]
+#[inline(always)]
 pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, MapError> {
     panic::catch_unwind(AssertUnwindSafe(work))
         .map_err(|payload| *payload.downcast().unwrap_or_else(|other| panic::resume_unwind(other)))

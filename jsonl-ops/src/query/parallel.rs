@@ -5,8 +5,8 @@
 
 use super::{Filter, Layout, Runner, Tally};
 use crate::Job;
-use jsonl_pipeline::Result;
 use jsonl_pipeline::job::{Chunk, Excerpt};
+use jsonl_pipeline::{Parser, Record, Result};
 use std::ops::ControlFlow;
 
 /// The output that a worker may hold: this much, and so many times its chunk.
@@ -25,9 +25,9 @@ pub fn run(job: &mut Job<'_>, filter: &Filter, layout: Layout) -> Result<Tally> 
     let new_runner = || filter.runner().layout(layout).cancel(&cancel);
     let mut tally = Tally::default();
     job.fold_chunks(
-        new_runner,
-        |runner, chunk, results: &mut Results| {
-            let result = work(runner, chunk, results);
+        || (new_runner(), None),
+        |(runner, parser), chunk, results: &mut Results| {
+            let result = work(runner, parser, chunk, results);
             results.tally = runner.take_tally();
             result
         },
@@ -49,16 +49,33 @@ pub fn run(job: &mut Job<'_>, filter: &Filter, layout: Layout) -> Result<Tally> 
     Ok(tally)
 }
 
-fn work(runner: &mut Runner, chunk: &mut Chunk<'_>, results: &mut Results) -> Result<()> {
+/// `parser` is for the rows that the filter needs whole.
+fn work(
+    runner: &mut Runner,
+    parser: &mut Option<Parser>,
+    chunk: &mut Chunk<'_>,
+    results: &mut Results,
+) -> Result<()> {
     let limit = OUTPUT_ALLOWANCE.0 + OUTPUT_ALLOWANCE.1 * chunk.bytes().len();
+    let out = &mut results.bytes;
     let mut deferred_from = None;
-    let result = chunk.try_for_each_record(|record| {
-        if runner.try_run(&record, &mut results.bytes, limit)? {
+    let mut run_record = |runner: &mut Runner, record: &Record<'_>, out: &mut Vec<u8>| {
+        if runner.try_run(record, out, limit)? {
             return Ok(ControlFlow::Continue(()));
         }
         deferred_from = Some((record.line(), record.offset()));
         Ok(ControlFlow::Break(()))
-    });
+    };
+    let result = match runner.fields() {
+        Some(paths) => {
+            let parser = parser.get_or_insert_with(|| Parser::with_options(chunk.options()));
+            chunk.try_for_each_row(&paths, |row| match runner.run_row(&row, out, limit) {
+                true => Ok(ControlFlow::Continue(())),
+                false => run_record(runner, &row.parse(parser)?, out),
+            })
+        }
+        None => chunk.try_for_each_record(|record| run_record(runner, &record, out)),
+    };
     let mut size = results.bytes.capacity();
     if let Some((line, offset)) = deferred_from {
         chunk.copy_from(line, offset, results.deferred.insert(Excerpt::default()));

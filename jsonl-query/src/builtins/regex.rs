@@ -59,7 +59,10 @@ impl Regexes {
         let mut cache = self.0.borrow_mut();
         let before_newline = text.ends_with('\n');
         let is_wanted = |cached: &&Cached| {
-            cached.pattern == pattern && cached.flags == flags && cached.before_newline == before_newline
+            // Comparing two empty strings is slow where `memcmp` uses a masked load.
+            cached.pattern == pattern
+                && cached.flags.bytes().eq(flags.bytes())
+                && cached.before_newline == before_newline
         };
         if let Some(cached) = cache.iter().find(is_wanted) {
             return Ok(cached.regex.clone());

@@ -63,6 +63,7 @@ impl Program {
         &self.code.as_ref().expect("the program is not being dropped").0
     }
 
+    #[inline]
     pub fn tape(&self) -> Option<&Plan> {
         self.code.as_ref()?.1.as_ref()
     }

@@ -1,14 +1,13 @@
 //! What the tape evaluator has while it runs one record, and how it reads the parts of a value.
 
 use super::item::{Item, Member};
-use super::{Exit, Outcome};
-use crate::compile::Key;
+use super::{Exit, Input, Outcome};
 use crate::session::State;
 use crate::value::{Val, are_distinct};
 use crate::variables::Globals;
 use bumpalo::Bump;
 use indexmap::IndexMap;
-use jsonl_core::{Kind, SharedValue, Text, Value};
+use jsonl_core::{Kind, Row, SharedValue, Text, Value};
 use std::cell::{Cell, OnceCell, RefCell};
 
 /// The fuel for a record: this much, and so much for each byte. A unit is a step, or eight bytes of memory.
@@ -32,15 +31,20 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    #[inline]
+    #[inline(always)]
     pub(super) fn clear(&mut self) {
-        if self.values.get().is_some() {
-            self.values.take();
+        if self.values.get().is_some() || self.arena.allocated_bytes() > MAX_KEPT_ARENA {
+            self.free();
         }
+        self.arena.reset();
+    }
+
+    #[inline(never)]
+    fn free(&mut self) {
+        self.values.take();
         if self.arena.allocated_bytes() > MAX_KEPT_ARENA {
             *self = Scratch::default();
         }
-        self.arena.reset();
     }
 }
 
@@ -53,6 +57,8 @@ pub struct Environment<'a> {
 }
 
 pub(super) struct Context<'a> {
+    /// The record's fields, if it has no tape. The root is then null, which the plan never reads.
+    pub row: Option<&'a Row<'a>>,
     pub environment: Environment<'a>,
     pub scratch: &'a Scratch,
     pub slots: &'a [Cell<Item<'a>>],
@@ -62,11 +68,18 @@ pub(super) struct Context<'a> {
 
 impl<'a> Context<'a> {
     #[inline]
-    pub fn new(record_len: usize, slots: usize, environment: Environment<'a>, scratch: &'a Scratch) -> Self {
+    pub fn new(input: Input<'a>, slots: usize, environment: Environment<'a>, scratch: &'a Scratch) -> Self {
         let slots: &[_] =
             if slots == 0 { &[] } else { scratch.arena.alloc_slice_fill_with(slots, |_| Item::Null.into()) };
-        let fuel = record_len.saturating_mul(FUEL.1).saturating_add(FUEL.0).try_into().unwrap_or(isize::MAX);
-        Context { environment, scratch, slots, fuel: Cell::new(fuel) }
+        let fuel = input
+            .bytes()
+            .len()
+            .saturating_mul(FUEL.1)
+            .saturating_add(FUEL.0)
+            .try_into()
+            .unwrap_or(isize::MAX);
+        let row = if let Input::Row(row) = input { Some(row) } else { None };
+        Context { row, environment, scratch, slots, fuel: Cell::new(fuel) }
     }
 
     #[inline(always)]
@@ -89,12 +102,14 @@ impl<'a> Context<'a> {
     #[inline]
     pub fn array(&self, elements: impl Iterator<Item = Item<'a>>) -> Outcome<Item<'a>> {
         let mut list = self.list(elements.size_hint().0);
-        elements.for_each(|element| list.push(element));
+        for element in elements {
+            list.push(element);
+        }
         self.finish(list).map(Item::Array)
     }
 
     /// Of a repeated key, the first position and the last value count.
-    #[inline]
+    #[inline(always)]
     pub fn distinct(&self, mut members: List<'a, Member<'a>>) -> Outcome<&'a [Member<'a>]> {
         if !are_distinct(members.iter().map(|member| member.0)) {
             let merged: IndexMap<_, _> = members.drain(..).collect();
@@ -212,73 +227,4 @@ impl<'a> Context<'a> {
             _ => Err(Exit::Error),
         }
     }
-
-    /// An object's member, if it has it. Null has none.
-    #[inline(always)]
-    pub fn member(&self, object: Item<'a>, name: &str) -> Outcome<Option<Item<'a>>> {
-        match (object, object.kind()) {
-            (Item::Parsed(object), Kind::Object) => {
-                let mut found = None;
-                let mut steps = 0;
-                for (key, value) in object.members() {
-                    steps += 1;
-                    if key.as_plain().map_or_else(|| key == name, |key| is_same(key, name)) {
-                        found = Some(value);
-                    }
-                }
-                self.spend(steps).map(|()| found.map(Item::Parsed))
-            }
-            (Item::Object(members), _) => {
-                self.spend(members.len())?;
-                Ok(members.iter().find(|member| is_same(member.0, name)).map(|member| member.1))
-            }
-            (Item::General(Val::Object(object)), _) => Ok(object.get(&name.into()).map(Item::of)),
-            (_, Kind::Null) => Ok(None),
-            _ => Err(Exit::Error),
-        }
-    }
-
-    /// An array's element, if it has it. Null has none. A negative index counts from the end.
-    #[inline]
-    pub fn element(&self, array: Item<'a>, index: isize) -> Outcome<Option<Item<'a>>> {
-        let position = |len: usize| if index < 0 { len.wrapping_add_signed(index) } else { index as usize };
-        match (array, array.kind()) {
-            (Item::Parsed(array), Kind::Array) => {
-                self.spend(array.token_count().min(index as usize) / 4)?;
-                Ok(array.at(position(if index < 0 { array.len() } else { 0 })).map(Item::Parsed))
-            }
-            (Item::Array(elements), _) => Ok(elements.get(position(elements.len())).copied()),
-            (Item::General(Val::Array(array)), _) => Ok(array.get(position(array.len())).map(Item::of)),
-            (_, Kind::Null) => Ok(None),
-            _ => Err(Exit::Error),
-        }
-    }
-
-    #[inline(always)]
-    pub fn at_path(&self, mut item: Item<'a>, keys: &[Key]) -> Outcome<Item<'a>> {
-        for key in keys {
-            let found = match key {
-                Key::Name(name) => self.member(item, name)?,
-                Key::Index(index) => self.element(item, *index as isize)?,
-            };
-            item = found.unwrap_or(Item::Null);
-        }
-        Ok(item)
-    }
-}
-
-/// Compares short strings without a call of `memcmp`.
-#[inline(always)]
-pub(super) fn is_same(one: &str, other: &str) -> bool {
-    fn ends<const N: usize>(text: &str) -> (Option<&[u8; N]>, Option<&[u8; N]>) {
-        (text.as_bytes().first_chunk(), text.as_bytes().last_chunk())
-    }
-    one.len() == other.len()
-        && match one.len() {
-            0..2 => one.as_bytes().first() == other.as_bytes().first(),
-            2..4 => ends::<2>(one) == ends(other),
-            4..8 => ends::<4>(one) == ends(other),
-            8..=16 => ends::<8>(one) == ends(other),
-            _ => one == other,
-        }
 }

@@ -1,10 +1,12 @@
 //! Assignment and deletion. Only the containers on the way to a change are copied, one level each, and
 //! their other members still point into the record.
 
-use super::context::{Context, is_same};
+use super::context::Context;
 use super::item::{Item, Member};
+use super::lookup::position;
 use super::plan::{Expression, Target};
 use super::{Exit, Outcome};
+use crate::value;
 use jsonl_core::Kind;
 
 enum Change<'a> {
@@ -32,9 +34,9 @@ impl<'a> Context<'a> {
 
     fn change(&self, old: Item<'a>, target: &'a Target, update: &'a Expression) -> Outcome<Change<'a>> {
         match target {
-            Target::Here => Ok(self.optional(update, old)?.map_or(Change::Delete, Change::Set)),
+            Target::Here => Ok(self.optional(update, &old)?.map_or(Change::Delete, Change::Set)),
             Target::Child(key, next) => {
-                let key = self.evaluate(key, old)?;
+                let key = self.evaluate(key, &old)?;
                 match key.as_float() {
                     Some(index) => self.change_element(old, index, |child| self.change(child, next, update)),
                     None => {
@@ -47,7 +49,7 @@ impl<'a> Context<'a> {
                 _ if *is_optional => Ok(Change::None),
                 _ => Err(Exit::Fallback),
             },
-            Target::Select(condition, next) => match self.optional(condition, old)? {
+            Target::Select(condition, next) => match self.optional(condition, &old)? {
                 Some(condition) if condition.is_true() => self.change(old, next, update),
                 _ => Ok(Change::None),
             },
@@ -69,7 +71,7 @@ impl<'a> Context<'a> {
     ) -> Outcome<Change<'a>> {
         let members: &[Member<'a>] = if object.kind() == Kind::Null { &[] } else { self.members(object)? };
         self.spend(members.len())?;
-        let position = members.iter().position(|member| is_same(member.0, name));
+        let position = position(members, name);
         // The record's own key is kept, so that the writer finds it next to its neighbours.
         let (key, old) = position.map_or((name, Item::Null), |position| members[position]);
         let new = match change(old)? {
@@ -87,7 +89,7 @@ impl<'a> Context<'a> {
         change: impl FnOnce(Item<'a>) -> Outcome<Change<'a>>,
     ) -> Outcome<Change<'a>> {
         let elements = self.elements(array)?;
-        let position = crate::value::position(index, || elements.len()).ok_or(Exit::Fallback)?;
+        let position = value::position(index, || elements.len()).ok_or(Exit::Fallback)?;
         let new = match change(*elements.get(position).ok_or(Exit::Fallback)?)? {
             Change::None => return Ok(Change::None),
             Change::Set(new) => Some(new),

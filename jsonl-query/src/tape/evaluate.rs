@@ -11,37 +11,36 @@ use super::{Exit, Outcome};
 impl<'a> Context<'a> {
     /// The leaves are inlined into their parents, which saves most of the calls.
     #[inline(always)]
-    pub fn evaluate(&self, expression: &'a Expression, input: Item<'a>) -> Outcome<Item<'a>> {
+    pub fn evaluate(&self, expression: &'a Expression, input: &Item<'a>) -> Outcome<Item<'a>> {
         match expression {
-            Expression::Input => Ok(input),
+            Expression::Input => Ok(*input),
             Expression::Text(text) => Ok(Item::Text(text)),
             Expression::Number(number) => Ok(Item::Number(number)),
             Expression::Path(keys) => self.follow(input, keys),
+            Expression::Field(field) => self.field(field, input),
             _ => self.evaluate_node(expression, input),
         }
     }
 
-    #[inline(never)]
-    fn follow(&self, input: Item<'a>, keys: &[crate::compile::Key]) -> Outcome<Item<'a>> {
-        self.at_path(input, keys)
-    }
-
     /// Whether an expression's result is true.
-    #[inline(always)]
-    pub fn holds(&self, condition: &'a Expression, input: Item<'a>) -> Outcome<bool> {
+    pub fn holds(&self, condition: &'a Expression, input: &Item<'a>) -> Outcome<bool> {
         match condition {
             Expression::Compare(sides, comparison) => {
                 let right = self.evaluate(&sides[1], input)?;
                 functions::compare(self, self.evaluate(&sides[0], input)?, *comparison, right)
             }
-            _ => self.evaluate_node(condition, input).map(Item::is_true),
+            Expression::Logic(sides, deciding) => match self.holds(&sides[0], input)? {
+                left if left == *deciding => Ok(left),
+                _ => self.holds(&sides[1], input),
+            },
+            _ => Ok(self.evaluate(condition, input)?.is_true()),
         }
     }
 
-    fn evaluate_node(&self, mut expression: &'a Expression, mut input: Item<'a>) -> Outcome<Item<'a>> {
+    fn evaluate_node(&self, mut expression: &'a Expression, input: &Item<'a>) -> Outcome<Item<'a>> {
         loop {
             expression = match expression {
-                Expression::Input => return Ok(input),
+                Expression::Input => return Ok(*input),
                 Expression::Empty => return Err(Exit::Empty),
                 Expression::Null => return Ok(Item::Null),
                 Expression::Bool(flag) => return Ok(Item::Bool(*flag)),
@@ -50,13 +49,18 @@ impl<'a> Context<'a> {
                 Expression::Global(index) => return Ok(Item::of(&self.environment.globals.values[*index])),
                 Expression::Local(slot) => return Ok(self.slots[*slot].get()),
                 Expression::Path(keys) => return self.follow(input, keys),
-                Expression::Pipe(sides) => {
-                    input = match &sides[0] {
-                        Expression::Select(condition) => self.select(condition, input)?,
-                        left => self.evaluate(left, input)?,
-                    };
-                    &sides[1]
+                Expression::Field(field) => return self.field(field, input),
+                Expression::Whole => {
+                    return if self.row.is_none() { Ok(*input) } else { Err(Exit::Fallback) };
                 }
+                Expression::Pipe(sides) => match &sides[0] {
+                    Expression::Select(condition) if self.holds(condition, input)? => &sides[1],
+                    Expression::Select(_) => return Err(Exit::Empty),
+                    left => match self.evaluate(left, input) {
+                        Ok(ref item) => return self.evaluate_node(&sides[1], item),
+                        exit => return exit,
+                    },
+                },
                 Expression::Bind(slot, parts) => {
                     self.slots[*slot].set(self.evaluate(&parts[0], input)?);
                     &parts[1]
@@ -67,22 +71,16 @@ impl<'a> Context<'a> {
                     _ => &sides[1],
                 },
                 Expression::Select(condition) => return self.select(condition, input),
-                Expression::Compare(..) => return self.holds(expression, input).map(Item::Bool),
-                Expression::Logic(sides, deciding) => {
-                    let left = self.holds(&sides[0], input)?;
-                    return Ok(Item::Bool(if left == *deciding {
-                        left
-                    } else {
-                        self.holds(&sides[1], input)?
-                    }));
+                Expression::Compare(..) | Expression::Logic(..) => {
+                    return self.holds(expression, input).map(Item::Bool);
                 }
                 Expression::Compute(sides, math) => {
                     let right = self.evaluate(&sides[1], input)?;
                     return functions::compute(self, self.evaluate(&sides[0], input)?, *math, right);
                 }
-                Expression::Call(function) => return function(self, input),
+                Expression::Call(function) => return function(self, *input),
                 Expression::CallWith(function, argument) => {
-                    return function(self, input, self.evaluate(argument, input)?);
+                    return function(self, *input, self.evaluate(argument, input)?);
                 }
                 Expression::Try(body) => {
                     return self
@@ -107,12 +105,12 @@ impl<'a> Context<'a> {
                     return Ok(Item::Bool(found.is_some() == *deciding));
                 }
                 Expression::Reduce(source, slot, parts) => return self.reduce(source, *slot, parts, input),
-                Expression::Order(wanted, key) => return functions::order(self, input, *wanted, key),
-                Expression::Update(target, update) => return self.update(input, target, update),
+                Expression::Order(wanted, key) => return functions::order(self, *input, *wanted, key),
+                Expression::Update(target, update) => return self.update(*input, target, update),
                 Expression::General(part) => {
                     let mut result = Err(Exit::Empty);
-                    self.run_part(part, input, &mut |item| {
-                        result = Ok(item);
+                    self.run_part(part, *input, &mut |item| {
+                        result = Ok(*item);
                         Ok(())
                     })?;
                     return result;
@@ -122,24 +120,24 @@ impl<'a> Context<'a> {
     }
 
     #[inline(always)]
-    fn select(&self, condition: &'a Expression, input: Item<'a>) -> Outcome<Item<'a>> {
-        if self.holds(condition, input)? { Ok(input) } else { Err(Exit::Empty) }
+    fn select(&self, condition: &'a Expression, input: &Item<'a>) -> Outcome<Item<'a>> {
+        if self.holds(condition, input)? { Ok(*input) } else { Err(Exit::Empty) }
     }
 
     #[inline(never)]
-    fn slice(&self, [start, end]: &'a [Expression; 2], input: Item<'a>) -> Outcome<Item<'a>> {
-        functions::slice(self, input, self.evaluate(start, input)?, self.evaluate(end, input)?)
+    fn slice(&self, [start, end]: &'a [Expression; 2], input: &Item<'a>) -> Outcome<Item<'a>> {
+        functions::slice(self, *input, self.evaluate(start, input)?, self.evaluate(end, input)?)
     }
 
     #[inline(never)]
-    fn test(&self, pattern: &'a Expression, flags: &str, input: Item<'a>) -> Outcome<Item<'a>> {
+    fn test(&self, pattern: &'a Expression, flags: &str, input: &Item<'a>) -> Outcome<Item<'a>> {
         let pattern = self.text(self.evaluate(pattern, input)?)?;
-        let found = self.environment.state.regexes.test(self.text(input)?, pattern, flags);
+        let found = self.environment.state.regexes.test(self.text(*input)?, pattern, flags);
         found.map(Item::Bool).map_err(|_| Exit::Fallback)
     }
 
     #[inline(never)]
-    fn concatenate(&self, pieces: &'a [Expression], input: Item<'a>) -> Outcome<Item<'a>> {
+    fn concatenate(&self, pieces: &'a [Expression], input: &Item<'a>) -> Outcome<Item<'a>> {
         let mut items = self.list(pieces.len());
         for piece in pieces.iter().rev() {
             items.push(self.evaluate(piece, input)?);
@@ -151,17 +149,17 @@ impl<'a> Context<'a> {
     }
 
     #[inline(never)]
-    fn collect(&self, generator: &'a Generator, input: Item<'a>) -> Outcome<Item<'a>> {
+    fn collect(&self, generator: &'a Generator, input: &Item<'a>) -> Outcome<Item<'a>> {
         let mut elements = self.list(8);
         self.generate(generator, input, &mut |item| {
-            elements.push(item);
+            elements.push(*item);
             Ok(())
         })?;
         self.finish(elements).map(Item::Array)
     }
 
     #[inline(never)]
-    fn object(&self, members: &'a [(String, Expression)], input: Item<'a>) -> Outcome<Item<'a>> {
+    fn object(&self, members: &'a [(String, Expression)], input: &Item<'a>) -> Outcome<Item<'a>> {
         let mut object = self.list(members.len());
         for (key, value) in members {
             object.push((key.as_str(), self.evaluate(value, input)?));
@@ -170,7 +168,7 @@ impl<'a> Context<'a> {
     }
 
     #[inline(never)]
-    fn computed_object(&self, members: &'a [[Expression; 2]], input: Item<'a>) -> Outcome<Item<'a>> {
+    fn computed_object(&self, members: &'a [[Expression; 2]], input: &Item<'a>) -> Outcome<Item<'a>> {
         let mut object = self.list(members.len());
         for [key, value] in members {
             object.push((self.text(self.evaluate(key, input)?)?, self.evaluate(value, input)?));
@@ -184,12 +182,12 @@ impl<'a> Context<'a> {
         source: &'a Generator,
         slot: usize,
         [start, update]: &'a [Expression; 2],
-        input: Item<'a>,
+        input: &Item<'a>,
     ) -> Outcome<Item<'a>> {
         let mut state = self.evaluate(start, input)?;
         self.generate(source, input, &mut |item| {
-            self.slots[slot].set(item);
-            state = self.optional(update, state)?.unwrap_or(Item::Null);
+            self.slots[slot].set(*item);
+            state = self.optional(update, &state)?.unwrap_or(Item::Null);
             Ok(())
         })?;
         Ok(state)

@@ -6,6 +6,7 @@ use super::item::Item;
 use super::{Exit, Outcome};
 use crate::recursion::Guarded;
 use crate::session::{Jq, Session, SingleRecord};
+use crate::stack;
 use crate::value::{Fallible, Number, Object, Val};
 use jaq_core::{Ctx, Vars};
 
@@ -31,7 +32,8 @@ impl<'a> Context<'a> {
         let session = Session { lut: &part.filter.lut, state, inputs: &inputs };
         let run = || part.filter.id.run((Ctx::<Jq>::new(&session, variables), input));
         let ended = Guarded::new(state, (), run)
-            .try_for_each(|result| take(self.keep(result.map_err(|_| Exit::Error)?)?));
+            .try_for_each(|result| take(&self.keep(result.map_err(|_| Exit::Error)?)?));
+        stack::release(1);
         // Whatever has stopped the part will stop the whole filter again.
         if state.stop.take().is_some() { Err(Exit::Fallback) } else { ended }
     }

@@ -7,12 +7,15 @@
 mod context;
 mod edit;
 mod evaluate;
+mod fields;
 mod functions;
 mod general;
 mod generate;
 mod item;
+mod lookup;
 mod lower;
 mod plan;
+mod predicate;
 mod write;
 
 pub use context::{Environment, Scratch};
@@ -21,18 +24,18 @@ pub use plan::Plan;
 use crate::print::Printer;
 use crate::stack;
 use context::Context;
+use fields::Pointers;
 use item::Item;
-use jsonl_core::{Kind, Value};
-use write::Writer;
+use jsonl_core::{Record, Row};
+use write::Output;
 
-/// Past this much output, and so many times the record, the general evaluator takes over: it can stream.
-const OUTPUT_ALLOWANCE: (usize, usize) = (1 << 20, 4);
 /// A plan of up to this many steps takes so little stack that it runs on the caller's.
 const STEPS_ON_ANY_STACK: usize = if cfg!(debug_assertions) { 0 } else { 40 };
 const STACK_PER_STEP: usize = 16 << 10;
 
-/// Why there is no value.
+/// Why there is no value. It takes a whole word, so that an [`Outcome`] is copied in words.
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(usize)]
 enum Exit {
     /// The expression has no result.
     Empty,
@@ -46,12 +49,47 @@ enum Exit {
 
 type Outcome<T> = Result<T, Exit>;
 
-impl Plan {
-    /// Appends the results for `record`. If it returns false, it has changed nothing.
+/// A line to run.
+#[derive(Clone, Copy)]
+pub enum Input<'a> {
+    Record(&'a Record<'a>),
+    Row(&'a Row<'a>),
+}
+
+impl<'a> Input<'a> {
     #[inline]
+    fn bytes(self) -> &'a [u8] {
+        match self {
+            Input::Record(record) => record.bytes(),
+            Input::Row(row) => row.bytes(),
+        }
+    }
+
+    #[inline]
+    pub fn line(self) -> u64 {
+        match self {
+            Input::Record(record) => record.line(),
+            Input::Row(row) => row.line(),
+        }
+    }
+}
+
+impl Plan {
+    pub fn pointers(&self) -> Option<&Pointers> {
+        self.pointers.as_ref()
+    }
+
+    /// True only if the row has no result.
+    #[inline(always)]
+    pub fn rejects(&self, row: &Row<'_>) -> bool {
+        self.predicate.decide(row) == Some(false)
+    }
+
+    /// Appends the results for a line. If it returns false, it has changed nothing.
+    #[inline(always)]
     pub fn run(
         &self,
-        record: Value<'_>,
+        input: Input<'_>,
         environment: Environment<'_>,
         scratch: &mut Scratch,
         printer: &mut Printer,
@@ -59,29 +97,34 @@ impl Plan {
     ) -> bool {
         let start = out.len();
         let tally = printer.tally;
-        let max_len = start + OUTPUT_ALLOWANCE.0 + OUTPUT_ALLOWANCE.1 * record.raw().len();
-        let mut run = || {
-            let context = Context::new(record.raw().len(), self.slots, environment, scratch);
-            context.generate(&self.root, Item::Parsed(record), &mut |item| {
-                let start = out.len();
-                if printer.layout.is_raw && item.kind() == Kind::String {
-                    printer.raw(context.text(item)?, out);
-                } else {
-                    Writer::for_output(record.raw(), out, max_len).item(item)?;
-                    printer.complete(start, out);
-                }
-                if out.len() > max_len { Err(Exit::Fallback) } else { Ok(()) }
-            })
-        };
-        let ended = match self.steps {
-            ..=STEPS_ON_ANY_STACK => run(),
-            steps => stack::with_room((steps + 32) * STACK_PER_STEP, run).unwrap_or(Err(Exit::Fallback)),
-        };
+        let context = Context::new(input, self.slots, environment, scratch);
+        let root = if let Input::Record(record) = input { Item::Parsed(record.value()) } else { Item::Null };
+        let mut output = Output { printer, out, start, source: input.bytes() };
+        // If no stack can be mapped, the general evaluator reports it.
+        let ended = stack::catch(|| match self.steps {
+            ..=STEPS_ON_ANY_STACK => {
+                context.generate(&self.root, &root, &mut |item| output.result(&context, item))
+            }
+            _ => self.run_on_own_stack(&context, &root, &mut output),
+        });
+        let is_done = matches!(ended, Ok(Ok(())));
         scratch.clear();
-        if ended.is_err() {
+        if !is_done {
             out.truncate(start);
             printer.tally = tally;
         }
-        ended.is_ok()
+        is_done
+    }
+
+    #[inline(never)]
+    fn run_on_own_stack<'a>(
+        &'a self,
+        context: &Context<'a>,
+        root: &Item<'a>,
+        output: &mut Output<'_>,
+    ) -> Outcome<()> {
+        stack::deep_with_room((self.steps + 32) * STACK_PER_STEP, || {
+            context.generate(&self.root, root, &mut |item| output.result(context, item))
+        })
     }
 }

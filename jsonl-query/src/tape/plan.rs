@@ -1,7 +1,9 @@
 //! A filter as the tape evaluator runs it.
 
+use super::fields::{Field, Pointers};
 use super::functions::{Binary, Unary};
 use super::general::Part;
+use super::predicate::Predicate;
 use crate::compile::Key;
 use crate::value::Number;
 use jaq_core::ops::{Cmp, Math};
@@ -12,6 +14,8 @@ pub struct Plan {
     pub(super) slots: usize,
     /// Its size, which bounds the depth of the evaluator's recursion.
     pub(super) steps: usize,
+    pub(super) pointers: Option<Pointers>,
+    pub(super) predicate: Predicate,
 }
 
 /// Gives at most one value.
@@ -27,6 +31,10 @@ pub(super) enum Expression {
     /// A variable of the filter's, by its slot.
     Local(usize),
     Path(Vec<Key>),
+    /// A path from the root, which the scanner may have followed.
+    Field(Field),
+    /// The root, which must be on a tape.
+    Whole,
     /// A container and a key.
     Index(Box<[Expression; 2]>),
     /// The start and end of a slice of the input.

@@ -1,14 +1,44 @@
 //! Writes values as compact JSON, copying what is still as the record has it.
 
-use super::context::MAX_DEPTH;
+use super::context::{Context, MAX_DEPTH};
 use super::item::{Item, Member};
 use super::{Exit, Outcome};
+use crate::print::Printer;
 use crate::value::{Number, Numbers, write_parsed};
 use jsonl_core::{Kind, Style};
 use std::ops::Range;
 
 /// The longest `tojson` that is made here.
 const MAX_TEXT_LEN: usize = 16 << 20;
+
+/// Past this much output, and so many times the record, the general evaluator takes over: it can stream.
+const OUTPUT_ALLOWANCE: (usize, usize) = (1 << 20, 4);
+
+/// Where one record's results go.
+pub(super) struct Output<'o> {
+    pub printer: &'o mut Printer,
+    pub out: &'o mut Vec<u8>,
+    /// The length of `out` before the record.
+    pub start: usize,
+    /// The record's text.
+    pub source: &'o [u8],
+}
+
+impl Output<'_> {
+    #[inline(never)]
+    pub fn result<'a>(&mut self, context: &Context<'a>, item: &Item<'a>) -> Outcome<()> {
+        let Output { printer, out, source, .. } = self;
+        let max_len = self.start + OUTPUT_ALLOWANCE.0 + OUTPUT_ALLOWANCE.1 * source.len();
+        if printer.layout.is_raw && item.kind() == Kind::String {
+            printer.raw(context.text(*item)?, out);
+        } else {
+            let start = out.len();
+            Writer { source, numbers: Numbers::AsRead, out, max_len, depth: 0 }.item(item)?;
+            printer.complete(start, out);
+        }
+        if out.len() > max_len { Err(Exit::Fallback) } else { Ok(()) }
+    }
+}
 
 pub(super) struct Writer<'w> {
     /// The record's text.
@@ -20,29 +50,23 @@ pub(super) struct Writer<'w> {
 }
 
 impl<'w> Writer<'w> {
-    /// For a result.
-    #[inline]
-    pub fn for_output(source: &'w str, out: &'w mut Vec<u8>, max_len: usize) -> Self {
-        Writer { source: source.as_bytes(), numbers: Numbers::AsRead, out, max_len, depth: 0 }
-    }
-
     /// For text that the filter can see.
     pub fn for_text(out: &'w mut Vec<u8>) -> Self {
         Writer { source: &[], numbers: Numbers::Canonical, out, max_len: MAX_TEXT_LEN, depth: 0 }
     }
 
     #[inline(always)]
-    pub fn item(&mut self, item: Item<'_>) -> Outcome<()> {
-        match item {
+    pub fn item(&mut self, item: &Item<'_>) -> Outcome<()> {
+        match *item {
             Item::Parsed(value) => write_parsed(value, self.numbers, self.out),
             Item::Text(text) => Style::new().write_str(text, self.out),
-            other => return self.other(other),
+            _ => return self.other(item),
         }
         Ok(())
     }
 
-    fn other(&mut self, item: Item<'_>) -> Outcome<()> {
-        match item {
+    fn other(&mut self, item: &Item<'_>) -> Outcome<()> {
+        match *item {
             Item::Parsed(_) | Item::Text(_) => return self.item(item),
             Item::Null => self.out.extend_from_slice(b"null"),
             Item::Bool(flag) => self.out.extend_from_slice(if flag { b"true" } else { b"false" }),
@@ -83,13 +107,13 @@ impl<'w> Writer<'w> {
     }
 
     fn elements(&mut self, elements: &[Item<'_>]) -> Outcome<()> {
-        elements.iter().try_for_each(|&element| self.item(element).and_then(|()| self.comma()))
+        elements.iter().try_for_each(|element| self.item(element).and_then(|()| self.comma()))
     }
 
     /// Members that follow each other in the record too are copied as one run.
     fn members(&mut self, members: &[Member<'_>]) -> Outcome<()> {
         let mut run = 0..0;
-        for &(key, value) in members {
+        for (key, value) in members {
             match self.span(key, value) {
                 Some(span) if span.start == run.end + 1 && !run.is_empty() => run.end = span.end,
                 Some(span) => self.copy(std::mem::replace(&mut run, span))?,
@@ -116,8 +140,8 @@ impl<'w> Writer<'w> {
 
     /// Where the record has this member just as it is to be written.
     #[inline(always)]
-    fn span(&self, key: &str, value: Item<'_>) -> Option<Range<usize>> {
-        let Item::Parsed(value) = value else { return None };
+    fn span(&self, key: &str, value: &Item<'_>) -> Option<Range<usize>> {
+        let Item::Parsed(value) = *value else { return None };
         let start = key.as_ptr().addr().wrapping_sub(self.source.as_ptr().addr() + 1);
         // A key that points into the record has no escape, so a quote before it is the one that opens it.
         if self.source.get(start) != Some(&b'"') {

@@ -74,35 +74,50 @@ pub fn has_plain_keys(object: Value<'_>) -> bool {
 }
 
 /// The keys have only the usual escapes, so equal keys have equal text.
-#[inline]
+#[inline(always)]
 fn has_distinct_keys(container: Value<'_>) -> bool {
     container.kind() != Kind::Object || are_distinct(container.members().map(|(key, _)| key.raw()))
 }
 
 /// A Bloom filter on three bytes and the length of each key spares nearly all comparisons.
-#[inline]
+#[inline(always)]
 pub fn are_distinct<'k>(keys: impl Iterator<Item = &'k str> + Clone) -> bool {
-    const MAX_SEARCHES: usize = 16;
     let mut seen = [0_u64; 16];
     let mut searches = 0;
     for (index, key) in keys.clone().enumerate() {
-        let name = key.as_bytes();
-        let byte = |at: usize| u32::from(name.get(at).copied().unwrap_or(0));
-        let sample = byte(0) | byte(name.len() / 2) << 8 | byte(name.len().wrapping_sub(1)) << 16;
-        let hash = (sample | (name.len() as u32) << 24).wrapping_mul(0x9e37_79b1) >> 22;
+        let sample = match *key.as_bytes() {
+            [first, .., last] => {
+                u32::from_le_bytes([first, key.as_bytes()[key.len() / 2], last, key.len() as u8])
+            }
+            [only] => only.into(),
+            [] => 0,
+        };
+        let hash = sample.wrapping_mul(0x9e37_79b1) >> 22;
         let word = &mut seen[hash as usize / 64];
         let bit = 1 << (hash % 64);
         if *word & bit != 0 {
             searches += 1;
-            if searches > MAX_SEARCHES {
-                let mut names = HashSet::new();
-                return keys.clone().all(|key| names.insert(key));
-            }
-            if keys.clone().take(index).any(|earlier| earlier == key) {
-                return false;
+            if let Some(verdict) = search(keys.clone(), index, key, searches) {
+                return verdict;
             }
         }
         *word |= bit;
     }
     true
+}
+
+/// Looks for `key` before `index`; or, after too many such searches, for any repeat. None if that settles nothing.
+#[cold]
+fn search<'k>(
+    mut keys: impl Iterator<Item = &'k str>,
+    index: usize,
+    key: &str,
+    searches: usize,
+) -> Option<bool> {
+    const MAX_SEARCHES: usize = 16;
+    if searches > MAX_SEARCHES {
+        let mut names = HashSet::new();
+        return Some(keys.all(|key| names.insert(key)));
+    }
+    keys.take(index).any(|earlier| earlier == key).then_some(false)
 }

@@ -2,16 +2,21 @@
 
 use super::grammar::{LEAVES, OPERATORS, SHAPES, TARGETS, fill, variables};
 use super::{compile, results};
-use jsonl_core::{Parser, Style};
-use jsonl_query::{Filter, Layout};
+use jsonl_core::{Parser, Record, Style};
+use jsonl_query::{Filter, Layout, Runner};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use std::cell::Cell;
 
-const KEYS: &str = r#""a" "a" "a" "b" "b" "c" "\u0061" "é" "\u00e9" "" "a\"b" "key" "value" "abcde" "abcdf""#;
+const KEYS: &str =
+    r#""a" "a" "a" "b" "b" "c" "\u0061" "é" "\u00e9" "" "0" "a/b" "a\"b" "key" "value" "abcde" "abcdf""#;
 const SCALARS: &str = r#"null true false 0 -0 1 1.0 2 -1 0.5 1e0 1e400 0.00000001 9007199254740993 9007199254740992.0
-    "" "a" "ab" "Baaab" "\u0061" "a\n" "\"\t" "é" "\ud800" "\ud83d\ude00" "\/" "\\u" "null" "1" "1e3" [] {}"#;
+    "" "a" "ab" "Baaab" "\u0061" "a\n" "\"\t" "é" "\ud800" "\ud83d\ude00" "\uD83D\ud83d\uDE00\ude00" "\/" "\\u" "null" "1" "1e3" [] {}"#;
+/// Leaves that mostly need no tape.
+const PATHS: &str = r#". .a .a .a .b .b .c .a.b .a.a .a?.b? ."é" ."" ."0" ."a/b" .a."0" .a[0] .a[0].b .[0] .[0].a .[1][0]
+    .[-1] .a[]? .a=="a" .b>0 select(.a=="a") select(.b!="a") select(.a>=1) select(.a.b<0.5) select(.[0]==9007199254740992)
+    select(.a==1)|.b select((.a>0)and(.b=="a")) select((.a!="")or(.b.a<=0)) {a,b} $x 1 "a" null length"#;
 
 fn one_of(words: &'static str) -> impl Strategy<Value = String> + Clone {
     prop::sample::select(Vec::from_iter(words.split_whitespace().map(String::from)))
@@ -40,8 +45,8 @@ pub fn record() -> impl Strategy<Value = String> {
     prop_oneof![one_of(SCALARS), value.clone(), object(value.clone()), object(value)]
 }
 
-fn filter() -> impl Strategy<Value = String> {
-    one_of(LEAVES).prop_recursive(3, 6, 2, |inner| {
+fn filter(leaves: &'static str) -> impl Strategy<Value = String> {
+    one_of(leaves).prop_recursive(3, 6, 2, |inner| {
         let operation = (inner.clone(), one_of(OPERATORS), inner.clone())
             .prop_map(|(left, operator, right)| format!("({left}) {operator} ({right})"));
         let shape = (prop::sample::select(SHAPES), one_of(TARGETS), [inner.clone(), inner.clone(), inner])
@@ -50,38 +55,82 @@ fn filter() -> impl Strategy<Value = String> {
     })
 }
 
-#[test]
-fn both_evaluators_agree() {
+/// Checks generated filters on generated lines. `check` returns how many of those took the way that it tests,
+/// and this returns their share.
+fn check_all(
+    leaves: &'static str,
+    check: impl Fn(&str, Runner, Runner, &[u8]) -> Result<u64, TestCaseError>,
+) -> f64 {
+    const RECORDS: usize = 12;
     let variables = variables();
-    let cases = std::env::var("PROPTEST_CASES").map_or(3000, |cases| cases.parse().unwrap());
+    let cases = std::env::var("PROPTEST_CASES").map_or(1500, |cases| cases.parse().unwrap());
     let config =
         Config { cases, rng_seed: RngSeed::Fixed(18), failure_persistence: None, ..Config::default() };
-    let all_records = Cell::new(0);
-    let tape_records = Cell::new(0);
-    let inputs = (filter(), vec(record(), 12), any::<[bool; 2]>());
-    let agree = |(text, records, [is_raw, is_sorted]): (String, Vec<String>, [bool; 2])| {
+    let tested = Cell::new(0);
+    let inputs = (filter(leaves), vec(record(), RECORDS), any::<[bool; 2]>());
+    let check_case = |(text, records, [is_raw, is_sorted]): (String, Vec<String>, [bool; 2])| {
         let filter = Filter::compile(&text, &variables).unwrap();
         let layout = Layout::new().style(Style::new().sort_keys(is_sorted)).raw(is_raw);
-        let mut runners =
+        let [on_tape, general] =
             [filter.clone(), filter.without_tape()].map(|filter| filter.runner().layout(layout));
-        for record in Parser::new().parse(records.join("\n").as_bytes()).map(Result::unwrap) {
-            let [on_tape, general] = runners.each_mut().map(|runner| {
-                let mut out = b"before,".to_vec();
-                let error = runner.run(&record, &mut out).err().map(|error| error.to_string());
-                (String::from_utf8(out).unwrap(), error)
-            });
-            prop_assert_eq!(on_tape, general, "{} on {}", text, record.raw());
-        }
-        prop_assert_eq!(runners[1].tape_records(), 0);
-        all_records.set(all_records.get() + records.len() as u64);
-        tape_records.set(tape_records.get() + runners[0].tape_records());
+        tested.set(tested.get() + check(&text, on_tape, general, records.join("\n").as_bytes())?);
         Ok(())
     };
-    TestRunner::new(config).run(&inputs, agree).unwrap();
-    assert!(
-        tape_records.get() > all_records.get() / 4,
-        "{tape_records:?} of {all_records:?} ran on the tape"
-    );
+    TestRunner::new(config).run(&inputs, check_case).unwrap();
+    tested.get() as f64 / f64::from(cases) / RECORDS as f64
+}
+
+/// The output after some that was there, and the error.
+fn outcome(runner: &mut Runner, record: &Record<'_>) -> (String, Option<String>) {
+    let mut out = b"before,".to_vec();
+    let error = runner.run(record, &mut out).err().map(|error| error.to_string());
+    (String::from_utf8(out).unwrap(), error)
+}
+
+#[test]
+fn both_evaluators_agree() {
+    let share = check_all(LEAVES, |text, mut on_tape, mut general, lines| {
+        for record in Parser::new().parse(lines).map(Result::unwrap) {
+            prop_assert_eq!(
+                outcome(&mut on_tape, &record),
+                outcome(&mut general, &record),
+                "{} on {}",
+                text,
+                record.raw()
+            );
+        }
+        prop_assert_eq!(on_tape.take_tally(), general.take_tally());
+        prop_assert_eq!(general.tape_records(), 0);
+        Ok(on_tape.tape_records())
+    });
+    assert!(share > 0.25, "only {share} of the records ran on the tape");
+}
+
+#[test]
+fn rows_give_what_their_records_do() {
+    let share = check_all(PATHS, |text, mut on_rows, mut general, lines| {
+        let mut record_parser = Parser::new();
+        // The second scan may be for more fields than the first.
+        for _ in 0..2 {
+            let Some(paths) = on_rows.fields() else { break };
+            for row in Parser::new().parse_fields(lines, &paths).map(Result::unwrap) {
+                let record = row.parse(&mut record_parser).unwrap();
+                let mut out = b"before,".to_vec();
+                let is_done = on_rows.run_row(&row, &mut out, usize::MAX);
+                let expected =
+                    if is_done { outcome(&mut general, &record) } else { ("before,".into(), None) };
+                prop_assert_eq!(
+                    (String::from_utf8(out).unwrap(), None),
+                    expected,
+                    "{} on {}",
+                    text,
+                    record.raw()
+                );
+            }
+        }
+        Ok(on_rows.tape_records())
+    });
+    assert!(share > 0.05, "only {share} of the records ran as rows");
 }
 
 #[test]
@@ -131,4 +180,23 @@ fn both_evaluators_agree_on_large_and_deep_values() {
             assert!(results(&filter, record) == results(&filter.clone().without_tape(), record), "{text}");
         }
     }
+}
+
+#[test]
+fn more_is_scanned_for_when_many_rows_are_parsed_again() {
+    let pointers_by_buffer = |text: &str| {
+        let mut runner = compile(text).runner();
+        [(); 3].map(|()| {
+            let paths = runner.fields()?;
+            for row in Parser::new().parse_fields(b"{\"a\":1}\n{\"a\":2}\n", &paths) {
+                runner.run_row(&row.unwrap(), &mut Vec::new(), usize::MAX);
+            }
+            Some(paths.len())
+        })
+    };
+    assert_eq!(pointers_by_buffer("select(.a > 2) | {b, c}"), [Some(1); 3]);
+    assert_eq!(pointers_by_buffer("select(.a > 0) | {b, c}"), [Some(1), Some(3), Some(3)]);
+    assert_eq!(pointers_by_buffer("select(.a > 0) | .b, ."), [Some(1), Some(2), None]);
+    assert_eq!(pointers_by_buffer("select(.a > 0)"), [Some(1), None, None]);
+    assert_eq!(pointers_by_buffer("del(.a)"), [None; 3]);
 }

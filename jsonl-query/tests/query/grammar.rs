@@ -2,7 +2,7 @@
 
 /// Separated by white space.
 pub const LEAVES: &str = r#". . . .a .a .a .b .b .a.b .c? .a?.b? ."é" .[0] .[-1] .[1]? .[$s] .[$x]? .[] .[] .[]? .a[]?
-    .[]?.a? .. .[1:] .[:-1] .[0:$x]? 1 -1 0 -0 -0.0 0.5 1e400 1e0 9007199254740992 nan "a" "" "é" null true false []
+    .[]?.a? ."0" .a."0" .a[0] .a[0].b .[0].a .[0][0] ."a/b" ."" .a.b.a .. .[1:] .[:-1] .[0:$x]? 1 -1 0 -0 -0.0 0.5 1e400 1e0 9007199254740992 nan "a" "" "é" null true false []
     {} $s $v $v.a $x $x $ARGS.named empty not length type has("a") has(0) startswith("a") endswith($s)
     ltrimstr("a") rtrimstr("b") contains("b") contains({a:1}) test("^A$";"i") test($s) .a=="a" .b!="a" {a} {a,b,$s}
     {a,b,a} keys keys_unsorted to_entries from_entries add any all first last reverse sort unique min max floor

@@ -2,16 +2,17 @@
 
 use super::operators::compute;
 use crate::builtins;
-use crate::tape::context::Context;
+use crate::tape::context::{Context, List};
 use crate::tape::item::{Item, Member};
 use crate::tape::{Exit, Outcome};
 use crate::value::{Val, has_plain_keys, slice_range};
 use jaq_core::ops::Math;
-use jsonl_core::Kind;
+use jsonl_core::{Kind, Text};
 
 pub(in crate::tape) fn length<'a>(context: &Context<'a>, input: Item<'a>) -> Outcome<Item<'a>> {
     Ok(Item::count(match (input, input.kind()) {
         (_, Kind::Null) => 0,
+        (Item::Parsed(value), Kind::String) => count_characters(value.as_text().map_err(|_| Exit::Fallback)?),
         (_, Kind::String) => context.text(input)?.chars().count(),
         (Item::Array(elements), _) => elements.len(),
         (Item::Parsed(value), kind)
@@ -23,6 +24,41 @@ pub(in crate::tape) fn length<'a>(context: &Context<'a>, input: Item<'a>) -> Out
         (Item::Parsed(_) | Item::Object(_), Kind::Object) => context.members(input)?.len(),
         _ => return context.apply([input], |[input]| input.length()),
     }))
+}
+
+/// Counts without decoding: each escape is one character, and so is a pair of surrogates.
+fn count_characters(text: Text<'_>) -> usize {
+    let raw = text.raw().as_bytes();
+    // A block's sum fits a byte, so that this compiles to vector code.
+    let starts = |block: &[u8]| block.iter().fold(0_u8, |count, &byte| count + u8::from(byte as i8 >= -0x40));
+    let mut count: usize = raw.chunks(224).map(|block| usize::from(starts(block))).sum();
+    if text.as_plain().is_some() {
+        return count;
+    }
+    let mut escape_end = 0;
+    for at in memchr::memchr_iter(b'\\', raw) {
+        let len = match raw[at..] {
+            _ if at < escape_end => continue,
+            [
+                _,
+                b'u',
+                b'd' | b'D',
+                b'8' | b'9' | b'a' | b'b' | b'A' | b'B',
+                _,
+                _,
+                b'\\',
+                b'u',
+                b'd' | b'D',
+                b'c'..=b'f' | b'C'..=b'F',
+                ..,
+            ] => 12,
+            [_, b'u', ..] => 6,
+            _ => 2,
+        };
+        escape_end = at + len;
+        count -= len - 1;
+    }
+    count
 }
 
 /// `.[key]`
@@ -163,7 +199,7 @@ pub(in crate::tape) fn add<'a>(context: &Context<'a>, input: Item<'a>) -> Outcom
 fn concatenate<'a, T: Copy>(
     context: &Context<'a>,
     parts: impl Iterator<Item = Outcome<&'a [T]>>,
-) -> Outcome<crate::tape::context::List<'a, T>> {
+) -> Outcome<List<'a, T>> {
     let mut all = context.list(8);
     for part in parts {
         context.spend(part?.len())?;

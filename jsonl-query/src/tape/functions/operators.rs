@@ -1,8 +1,9 @@
 //! Comparison and arithmetic.
 
 use crate::tape::Outcome;
-use crate::tape::context::{Context, is_same};
+use crate::tape::context::Context;
 use crate::tape::item::Item;
+use crate::tape::lookup::{is_text, position};
 use crate::value::{Number, rank};
 use jaq_core::ops::{Cmp, Math};
 use jsonl_core::Kind;
@@ -18,22 +19,23 @@ pub(in crate::tape) fn compare<'a>(
     comparison: Cmp,
     right: Item<'a>,
 ) -> Outcome<bool> {
-    // The commonest condition of all.
-    if let (Item::Parsed(found), Cmp::Eq | Cmp::Ne, Item::Text(wanted)) = (left, comparison, right) {
-        let is_equal = found
-            .as_text()
-            .is_ok_and(|text| text.as_plain().map_or_else(|| text == wanted, |plain| is_same(plain, wanted)));
-        return Ok(is_equal == (comparison == Cmp::Eq));
-    }
-    Ok(comparison.run(&order(context, left, right)?, &Ordering::Equal))
+    let order = match (left, right) {
+        (Item::Parsed(found), Item::Text(wanted)) if matches!(comparison, Cmp::Eq | Cmp::Ne) => {
+            let is_equal = matches!(found.as_text(), Ok(text) if is_text(text, wanted));
+            return Ok(is_equal == (comparison == Cmp::Eq));
+        }
+        (Item::Parsed(found), Item::Number(&Number::Int(wanted))) => match found.as_i64() {
+            Ok(found) => found.cmp(&wanted),
+            Err(_) => order(context, left, right)?,
+        },
+        (_, Item::Null) => (left.kind() != Kind::Null).cmp(&false),
+        _ => order(context, left, right)?,
+    };
+    Ok(comparison.run(&order, &Ordering::Equal))
 }
 
 /// The order of the operators.
-pub(in crate::tape) fn order<'a>(
-    context: &Context<'a>,
-    left: Item<'a>,
-    right: Item<'a>,
-) -> Outcome<Ordering> {
+fn order<'a>(context: &Context<'a>, left: Item<'a>, right: Item<'a>) -> Outcome<Ordering> {
     let kind = left.kind();
     Ok(match kind {
         _ if kind != right.kind() => rank(kind).cmp(&rank(right.kind())),
@@ -104,7 +106,7 @@ fn merge<'a>(context: &Context<'a>, left: Item<'a>, right: Item<'a>) -> Outcome<
         return context.distinct(members).map(Item::Object);
     }
     for &(key, value) in right {
-        match left.iter().position(|member| is_same(member.0, key)) {
+        match position(left, key) {
             Some(position) => members[position].1 = value,
             None => members.push((key, value)),
         }

@@ -90,7 +90,7 @@ pub(in crate::tape) fn order<'a>(
     if array.kind() != Kind::Array {
         return Err(Exit::Fallback);
     }
-    let key_of = |element| Key::of(context, context.optional(key, element)?.ok_or(Exit::Fallback)?);
+    let key_of = |element| Key::of(context, context.optional(key, &element)?.ok_or(Exit::Fallback)?);
     if let Ordered::Min | Ordered::Max = wanted {
         let mut best: Option<(Key<'a>, Item<'a>)> = None;
         context.for_each_child(array, |element| {

@@ -25,7 +25,7 @@ fn push_json<'a>(context: &Context<'a>, item: Item<'a>, out: &mut String) -> Out
         _ => {
             let mut json = context.scratch.json.borrow_mut();
             json.clear();
-            Writer::for_text(&mut json).item(item)?;
+            Writer::for_text(&mut json).item(&item)?;
             out.push_str(str::from_utf8(&json).map_err(|_| Exit::Fallback)?);
         }
     }

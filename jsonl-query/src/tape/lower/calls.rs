@@ -1,6 +1,7 @@
-//! Lowers calls of builtins. A definition is a general part with all its scope, so no name here is the filter's.
+//! Lowers calls of builtins. A `def` is left to jaq with all its scope, so no name here can be redefined.
 
-use super::{Lowering, array, bind, first, pipe, update};
+use super::Lowering;
+use super::build::{array, bind, first, pipe, update};
 use crate::compile::{Key, Syntax, constant_text};
 use crate::tape::functions;
 use crate::tape::plan::{Expression, Generator, Ordered, Target};

@@ -1,14 +1,17 @@
 //! Makes a plan of a filter's syntax. A term that the tape evaluator lacks becomes a general part.
 
+mod build;
 mod calls;
+mod literals;
 mod paths;
 
-use super::functions;
+use super::context::MAX_DEPTH;
 use super::general::Part;
 use super::plan::{Expression, Generator, Plan, Target};
-use crate::compile::{Compiler, Key, Syntax, constant_text, has_marker, remove_markers};
+use super::{fields, functions};
+use crate::compile::{Compiler, Syntax, constant_text, has_marker, remove_markers};
 use crate::value::Number;
-use jaq_core::load::lex::StrPart;
+use build::{array, bind, fails_exactly, first, is_atom, pipe, update};
 use jaq_core::load::parse::{BinaryOp, Pattern, Term};
 
 /// These bound the time that lowering takes. A larger filter is left to the general evaluator.
@@ -19,8 +22,9 @@ impl Plan {
     /// `syntax` is known to compile.
     pub fn of<'s>(syntax: &Syntax<'s>, compiler: &mut Compiler<'s>) -> Option<Plan> {
         let mut lowering = Lowering { compiler, locals: Vec::new(), slots: 0, steps: 0, parts: 0 };
-        let root = lowering.native(syntax)?;
-        (!lowering.is_too_large()).then_some(Plan { root, slots: lowering.slots, steps: lowering.steps })
+        let mut root = lowering.native(syntax).filter(|_| !lowering.is_too_large())?;
+        let (predicate, pointers) = fields::find(&mut root);
+        Some(Plan { root, predicate, pointers, slots: lowering.slots, steps: lowering.steps })
     }
 }
 
@@ -122,7 +126,7 @@ impl<'s> Lowering<'s, '_> {
     }
 
     fn descend(&mut self) -> Generator {
-        self.steps += super::context::MAX_DEPTH;
+        self.steps += MAX_DEPTH;
         Generator::Descend
     }
 
@@ -247,131 +251,4 @@ impl<'s> Lowering<'s, '_> {
             }
         })
     }
-
-    fn interpolation(&mut self, parts: &[StrPart<&'s str, Syntax<'s>>]) -> Option<Generator> {
-        if let [StrPart::Term(only)] = parts {
-            return Some(pipe(self.generator(only)?, Expression::Call(functions::to_string).into()));
-        }
-        // The last piece is the outermost loop.
-        let pieces = parts.iter().rev().map(|part| match part {
-            StrPart::Str(text) => Some(Expression::Text(text.to_string()).into()),
-            StrPart::Char(character) => Some(Expression::Text(character.to_string()).into()),
-            StrPart::Term(term) => self.generator(term),
-        });
-        let pieces = pieces.collect::<Option<_>>()?;
-        Some(self.with_operand_list(pieces, |pieces| {
-            Expression::Concatenate(pieces.into_iter().rev().collect()).into()
-        }))
-    }
-
-    fn object(&mut self, members: &[(Syntax<'s>, Option<Syntax<'s>>)]) -> Option<Generator> {
-        let mut operands = Vec::new();
-        for member in members {
-            self.count_step()?;
-            operands.extend(match member {
-                (Term::Var(name), None) => {
-                    [Expression::Text(name[1..].into()).into(), self.generator(&member.0)?]
-                }
-                (key, None) => {
-                    let name = constant_text(key)?;
-                    [Expression::Text(name.clone()).into(), Expression::Path(vec![Key::Name(name)]).into()]
-                }
-                (key, Some(value)) => [self.generator(key)?, self.generator(value)?],
-            });
-        }
-        let names = operands.iter().step_by(2).map(|key| match key {
-            Generator::One(Expression::Text(name)) => Some(name.clone()),
-            _ => None,
-        });
-        let names = names.collect::<Option<Vec<_>>>();
-        // A computed key that is no string must fail before a later member runs.
-        if names.is_none()
-            && members.len() > 1
-            && operands.iter().any(|operand| !matches!(operand, Generator::One(_)))
-        {
-            return None;
-        }
-        let names = names.filter(|names| crate::value::are_distinct(names.iter().map(String::as_str)));
-        Some(self.with_operand_list(operands, |operands| {
-            let mut operands = operands.into_iter();
-            let pairs = std::iter::from_fn(|| Some([operands.next()?, operands.next()?]));
-            match names {
-                Some(names) => {
-                    Expression::Object(names.into_iter().zip(pairs.map(|[_, value]| value)).collect())
-                }
-                None => Expression::ComputedObject(pairs.collect()),
-            }
-            .into()
-        }))
-    }
-}
-
-impl From<Expression> for Generator {
-    fn from(expression: Expression) -> Generator {
-        Generator::One(expression)
-    }
-}
-
-/// Whether it has one result whatever the input, and cannot fail.
-fn is_atom(expression: &Expression) -> bool {
-    use Expression::*;
-    matches!(expression, Null | Bool(_) | Number(_) | Text(_) | Global(_) | Local(_))
-}
-
-/// Whether it runs one step after another. With two operands, the general evaluator may drop the error of
-/// one if the other has no result.
-fn fails_exactly(expression: &Expression) -> bool {
-    match expression {
-        Expression::Input | Expression::Path(_) | Expression::Call(_) => true,
-        Expression::Try(_) | Expression::General(_) => true,
-        Expression::CallWith(_, argument) | Expression::Test(argument, _) => is_atom(argument),
-        Expression::Pipe(sides) => sides.iter().all(fails_exactly),
-        other => is_atom(other),
-    }
-}
-
-fn pipe(left: Generator, right: Generator) -> Generator {
-    match (left, right) {
-        (Generator::One(Expression::Input), only) | (only, Generator::One(Expression::Input)) => only,
-        (Generator::One(left), Generator::One(right)) => pipe_expressions(left, right).into(),
-        // Nested to the right, each result passes through one callback for each generator.
-        (Generator::Pipe(sides), right) => {
-            let [first, second] = *sides;
-            Generator::Pipe([first, pipe(second, right)].into())
-        }
-        sides => Generator::Pipe(Box::new(sides.into())),
-    }
-}
-
-fn pipe_expressions(left: Expression, right: Expression) -> Expression {
-    match (left, right) {
-        (Expression::Input, right) => right,
-        (Expression::Path(left), Expression::Path(right)) => Expression::Path([left, right].concat()),
-        (Expression::Pipe(sides), right) => {
-            let [first, second] = *sides;
-            Expression::Pipe([first, pipe_expressions(second, right)].into())
-        }
-        sides => Expression::Pipe(Box::new(sides.into())),
-    }
-}
-
-fn bind(source: Generator, slot: usize, body: Generator) -> Generator {
-    match [source, body] {
-        [Generator::One(source), Generator::One(body)] => {
-            Expression::Bind(slot, [source, body].into()).into()
-        }
-        parts => Generator::Bind(slot, parts.into()),
-    }
-}
-
-fn array(elements: Generator) -> Generator {
-    Expression::Array(elements.into()).into()
-}
-
-fn first(generator: Generator) -> Expression {
-    if let Generator::One(only) = generator { only } else { Expression::First(generator.into()) }
-}
-
-fn update(target: Target, update: Expression) -> Generator {
-    Expression::Update(target.into(), update.into()).into()
 }

@@ -1,6 +1,7 @@
 //! Lowers paths, to read values and as the targets of updates.
 
-use super::{Lowering, is_atom, pipe};
+use super::Lowering;
+use super::build::{is_atom, pipe};
 use crate::compile::{Key, Syntax};
 use crate::tape::plan::{Expression, Generator, Target};
 use jaq_core::load::parse::{BinaryOp, Term};
