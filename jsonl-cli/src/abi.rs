@@ -48,6 +48,26 @@ pub fn kernel() -> Option<Cow<'static, str>> {
     Some(jsonl_kernel()).filter(|name| !name.is_null()).map(|name| unsafe { text(name) })
 }
 
+/// Calls a getter of text.
+///
+/// # Safety
+/// On success, `get` gives UTF-8 that lasts for `'a`.
+unsafe fn get_text<'a>(get: impl FnOnce(Option<&mut jsonl_text>) -> jsonl_status) -> Option<&'a str> {
+    let mut text = jsonl_text { data: std::ptr::null(), len: 0 };
+    // SAFETY: the caller's promise.
+    (get(Some(&mut text)) == JSONL_OK)
+        .then(|| unsafe { str::from_utf8_unchecked(std::slice::from_raw_parts(text.data.cast(), text.len)) })
+}
+
+/// The codes for null, false, true, numbers, strings, arrays, objects and keys, if `colours` is valid.
+pub fn colour_codes(colours: &str) -> Option<[String; 8]> {
+    let colours = c_string(colours).ok()?;
+    // SAFETY: the text ends with NUL, and each code is copied while it lasts.
+    let code =
+        |index| unsafe { get_text(|code| jsonl_colors_get(colours.as_ptr(), index, code)).map(String::from) };
+    (0..8).map(code).collect::<Option<Vec<_>>>()?.try_into().ok()
+}
+
 /// Declares a handle that the library makes and frees.
 macro_rules! handle {
     ($name:ident $(<$life:lifetime>)?, $raw:ty, $new:ident, $free:ident) => {

@@ -1,6 +1,7 @@
 //! The arguments that all commands share.
 
 use crate::abi::{Options, Source};
+use crate::colour::Colour;
 use crate::exit::Failure;
 use clap::{Args, ValueEnum};
 use jsonl::*;
@@ -18,6 +19,8 @@ pub struct Common {
     /// Add to the end of the output file, instead of replacing it
     #[arg(long, requires = "output", help_heading = "Output")]
     pub append: bool,
+    #[command(flatten)]
+    pub colour: Colour,
 
     /// What to do at a bad line
     #[arg(long, value_enum, value_name = "ACTION", default_value_t = OnError::Stop, help_heading = "Bad lines")]

@@ -2,6 +2,7 @@
 
 mod abi;
 mod arguments;
+mod colour;
 mod commands;
 mod exit;
 mod flags;

@@ -23,7 +23,7 @@ pub struct Reporter {
     max_errors: u64,
     max_warnings: u64,
     is_terminal: bool,
-    has_colour: bool,
+    pub has_colour: bool,
     /// When to start showing progress, if at all.
     progress_from: Option<Instant>,
     bar: Option<ProgressBar>,

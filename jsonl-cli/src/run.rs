@@ -5,7 +5,7 @@ use crate::arguments::Common;
 use crate::exit::{self, Exit, Failure};
 use crate::report::Reporter;
 use crate::signals;
-use crate::terminal::EscapedStdout;
+use crate::terminal::FlushedStdout;
 use jsonl::*;
 use std::io::{self, IsTerminal};
 
@@ -54,12 +54,16 @@ impl<'a> Run<'a> {
     pub fn job(&mut self, job: Job) -> Exit {
         let common = self.common;
         let to_terminal = common.output_file().is_none() && io::stdout().is_terminal();
-        let mut escaped = EscapedStdout::default();
+        self.options.set(JSONL_OPTION_ESCAPE_CONTROLS, to_terminal)?;
+        if let Some(colours) = common.output_file().is_none().then(|| common.colour.of_stdout()).flatten() {
+            self.options.set_text(JSONL_OPTION_COLORS, &colours)?;
+        }
+        let mut stdout = FlushedStdout;
         let mut sink = Sink::new();
         match common.output_file() {
             Some(path) if common.append => sink.set_append(path)?,
             Some(path) => sink.set_path(path)?,
-            None if to_terminal => sink.set_writer(&mut escaped)?,
+            None if to_terminal => sink.set_writer(&mut stdout)?,
             None => sink.set_stdout()?,
         }
         if let Some(path) = &common.rejects {
@@ -79,6 +83,7 @@ impl<'a> Run<'a> {
         let mut reporter =
             Reporter::new(max_errors, max_warnings, !self.is_endless && (self.writes_last || !to_terminal));
         reporter.is_quiet = common.quiet;
+        reporter.has_colour &= !common.colour.monochrome_output;
         let status = self.diagnostics.run(job, &common.source()?, &mut sink, &self.options, &mut reporter);
         let exit = self.conclude(status, reporter);
         signals::resume_interrupt();

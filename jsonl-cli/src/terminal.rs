@@ -53,28 +53,12 @@ impl<W: Write> Write for Waiting<W> {
     }
 }
 
-/// Standard output, with all control characters escaped but tabs and line ends.
-#[derive(Default)]
-pub struct EscapedStdout {
-    /// The start of a character, or a CR, whose sequel is still to come.
-    pending: Vec<u8>,
-}
+/// Standard output through the standard library, which knows how to give text to a Windows console.
+pub struct FlushedStdout;
 
-impl Write for EscapedStdout {
+impl Write for FlushedStdout {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.pending.extend_from_slice(bytes);
-        let partial_character = self.pending.utf8_chunks().last().map_or(0, |chunk| chunk.invalid().len());
-        let end = self.pending.len() - partial_character - usize::from(self.pending.ends_with(b"\r"));
-        let mut out = String::new();
-        for character in String::from_utf8_lossy(&self.pending[..end]).replace("\r\n", "\n").chars() {
-            if matches!(character, '\n' | '\t') {
-                out.push(character)
-            } else {
-                push_visible(character, &mut out)
-            }
-        }
-        self.pending.drain(..end);
-        Waiting(io::stdout()).write_all(out.as_bytes())?;
+        Waiting(io::stdout()).write_all(bytes)?;
         self.flush().map(|()| bytes.len())
     }
 

@@ -47,6 +47,8 @@ pub(crate) struct State {
     pub rejects: Option<jsonl_sink>,
     pub summary: Summary,
     pub query: crate::jobs::QueryCounts,
+    /// What a filter has said, if that is kept.
+    pub messages: String,
     pub error: ErrorSlot,
 }
 

@@ -4,6 +4,7 @@
 #![allow(clippy::missing_safety_doc, reason = "the header's preamble is the contract of every function")]
 
 mod boundary;
+mod color;
 mod column;
 mod columns;
 mod diagnostics;
@@ -11,6 +12,7 @@ mod error;
 mod for_each;
 mod jobs;
 mod lines;
+mod messages;
 mod option_setters;
 mod options;
 mod parser;
@@ -26,12 +28,14 @@ mod value;
 mod version;
 mod writer;
 
+pub use color::*;
 pub use column::*;
 pub use columns::*;
 pub use diagnostics::*;
 pub use error::*;
 pub use for_each::*;
 pub use jobs::*;
+pub use messages::*;
 pub use option_setters::*;
 pub use options::*;
 pub use parser::*;

@@ -137,6 +137,19 @@ pub extern "C" fn jsonl_reader_error(reader: Option<&jsonl_reader>) -> *const js
     reader.map_or(std::ptr::null(), |reader| reader.lines.error.failure())
 }
 
+/// The name of the input that the last record came from, as a diagnostic would give it. It lasts as long as the record.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_reader_file(
+    reader: Option<&jsonl_reader>,
+    name: Option<&mut jsonl_text>,
+) -> jsonl_status {
+    guard(|| {
+        let file = required(reader)?.lines.pipeline.input_name();
+        *required(name)? = jsonl_text { data: file.as_ptr().cast(), len: file.len() };
+        Ok(())
+    })
+}
+
 /// The bad lines so far, skipped or not.
 #[unsafe(no_mangle)]
 pub extern "C" fn jsonl_reader_bad_lines(reader: Option<&jsonl_reader>) -> u64 {

@@ -57,7 +57,7 @@ pub use jsonl_core::{
 #[cfg(feature = "simd-json")]
 pub use mutable::to_simd_json;
 pub use options::{Cancel, Encoding, OnError, Options};
-pub use output::{Format, Sink, SinkOptions, Writer};
+pub use output::{Format, Palette, Sink, SinkOptions, Writer};
 pub use parallel::for_each;
 pub use pipeline::{Pipeline, Progress, Summary};
 pub use reader::Reader;

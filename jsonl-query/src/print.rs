@@ -9,6 +9,7 @@ pub struct Layout {
     style: Style,
     pub(crate) is_raw: bool,
     is_joined: bool,
+    json_mark: Option<u8>,
 }
 
 impl Layout {
@@ -33,6 +34,13 @@ impl Layout {
     #[must_use]
     pub fn joined(self, is_joined: bool) -> Self {
         Self { is_joined, ..self }
+    }
+
+    /// Writes `json_mark` before and after each result but a raw string, as
+    /// [`Sink::json_mark`](jsonl_pipeline::Sink::json_mark) asks.
+    #[must_use]
+    pub fn marked(self, json_mark: Option<u8>) -> Self {
+        Self { json_mark, ..self }
     }
 
     /// What results in this layout make up.
@@ -91,6 +99,10 @@ impl Printer {
         let is_true = !matches!(out[start], b'n' | b'f');
         if self.layout.style != Style::new() {
             self.restyle(start, out);
+        }
+        if let Some(mark) = self.layout.json_mark {
+            out.insert(start, mark);
+            out.push(mark);
         }
         self.end(is_true, out);
     }

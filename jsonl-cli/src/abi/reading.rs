@@ -1,6 +1,6 @@
 //! Safe wrappers over the reader and the values of `jsonl.h`.
 
-use super::{Options, Report, Source};
+use super::{Options, Report, Source, get_text};
 use jsonl::*;
 use std::mem::MaybeUninit;
 use std::ops::Range;
@@ -15,7 +15,7 @@ pub enum Line<'a> {
     Error(Report<'a>),
 }
 
-/// Calls a getter of text.
+/// Calls a getter of a value's text.
 ///
 /// # Safety
 /// `value` is alive for `'a`.
@@ -23,12 +23,8 @@ unsafe fn text_of<'a>(
     value: jsonl_value,
     getter: unsafe extern "C" fn(jsonl_value, Option<&mut jsonl_text>) -> jsonl_status,
 ) -> Option<&'a str> {
-    let mut text = jsonl_text { data: std::ptr::null(), len: 0 };
     // SAFETY: the caller's promise; on success, the header promises UTF-8 that lasts as long as the value.
-    unsafe {
-        (getter(value, Some(&mut text)) == JSONL_OK)
-            .then(|| str::from_utf8_unchecked(std::slice::from_raw_parts(text.data.cast(), text.len)))
-    }
+    unsafe { get_text(|text| getter(value, text)) }
 }
 
 fn missing() -> jsonl_value {

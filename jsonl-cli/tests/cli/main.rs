@@ -3,6 +3,7 @@
 
 mod shell;
 
+mod colour;
 mod csv;
 mod explore;
 mod faults;

@@ -106,6 +106,7 @@ fn standard_output_may_be_a_non_blocking_socket() {
     for (arguments, lines) in [
         ("fmt --rejects /dev/null", 200_101),
         ("fmt --rejects /dev/null -o /dev/stdout", 200_101),
+        ("fmt --rejects /dev/null -C", 200_101),
         ("validate", 200_001),
         ("view", 400_001),
     ] {

@@ -23,8 +23,16 @@ use jsonl_ops::{Job, Outcome};
 use jsonl_pipeline::Result;
 
 /// The options that belong to jobs.
-pub(crate) const KEYS: &[Keys] =
-    &[arrow::KEYS, format::KEYS, csv::KEYS, query::KEYS, repair::KEYS, validate::KEYS, explore::KEYS];
+pub(crate) const KEYS: &[Keys] = &[
+    arrow::KEYS,
+    color::KEYS,
+    format::KEYS,
+    csv::KEYS,
+    query::KEYS,
+    repair::KEYS,
+    validate::KEYS,
+    explore::KEYS,
+];
 
 /// The four arguments of an entry point.
 pub(crate) type Handles<'a> = (
@@ -59,7 +67,11 @@ pub(crate) fn run(
         let sources = source.open(options)?;
         let pipeline = diagnostics.pipeline(options.reading()?, false)?;
         let job = match sink {
-            Some(sink) => Job::new(pipeline, sources, sink.open(diagnostics.sink_options())?)?,
+            Some(sink) => Job::new(
+                pipeline,
+                sources,
+                sink.open(color::for_terminal(diagnostics.sink_options(), options)?)?,
+            )?,
             None => Job::without_output(pipeline, sources)?,
         };
         let (outcome, summary) = job.run(|job| body(job, options));

@@ -1,6 +1,7 @@
 //! The job that runs a filter in jq's language.
 
 use super::{Output, run};
+use crate::messages::Messages;
 use crate::options::{Keys, OptionType};
 use crate::*;
 use jsonl_ops::{Job, Outcome};
@@ -20,6 +21,9 @@ pub const JSONL_OPTION_JOIN_OUTPUT: jsonl_option = 64;
 pub const JSONL_OPTION_NULL_INPUT: jsonl_option = 65;
 /// Flag: run the filter once, on an array of all records.
 pub const JSONL_OPTION_SLURP: jsonl_option = 66;
+/// Number: keep up to this many bytes from the end of what `debug`, `stderr` and `halt_error` say, for
+/// `jsonl_diagnostics_messages`, and write nothing to standard error.
+pub const JSONL_OPTION_KEEP_MESSAGES: jsonl_option = 132;
 
 /// The results that `jsonl_query` wrote, if it succeeded.
 pub const JSONL_COUNT_RESULTS: jsonl_counter = 10;
@@ -36,6 +40,7 @@ pub(super) const KEYS: Keys = &[
     (JSONL_OPTION_JOIN_OUTPUT, OptionType::Flag),
     (JSONL_OPTION_NULL_INPUT, OptionType::Flag),
     (JSONL_OPTION_SLURP, OptionType::Flag),
+    (JSONL_OPTION_KEEP_MESSAGES, OptionType::Number),
 ];
 
 /// What the counters of a query read.
@@ -51,7 +56,8 @@ pub(crate) struct QueryCounts {
 /// A filter that does not compile is a `JSONL_ERROR_USAGE`, and so is this call in a library built without
 /// the feature `query`. A record on which the filter fails is a bad line of kind "filter". `halt` ends the
 /// job with `JSONL_OK`, and `halt_error` with `JSONL_ERROR_HALTED`. That, `debug` and `stderr` write to the
-/// standard error of the process, and `env` reads its environment.
+/// standard error of the process, unless `JSONL_OPTION_KEEP_MESSAGES` is set, and `env`
+/// reads its environment.
 #[unsafe(no_mangle)]
 pub extern "C" fn jsonl_query(
     source: Option<&jsonl_source>,
@@ -60,14 +66,16 @@ pub extern "C" fn jsonl_query(
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
     let mut counts = QueryCounts::default();
+    let messages = Messages::default();
     let status = run((source, sink, options, diagnostics), Output::Required, |job, options| {
-        counts = query(job, options)?;
+        counts = query(job, options, &messages)?;
         // As after any failure, an output file stays as it was.
         if counts.halt_code == 0 { Ok(Outcome::Done) } else { Err(Error::Cancelled) }
     });
     let status = if counts.halt_code == 0 { status } else { JSONL_ERROR_HALTED };
     if let Some(mut state) = diagnostics.map(jsonl_diagnostics::state) {
         state.query = counts;
+        state.messages = messages.take();
         if status == JSONL_ERROR_HALTED {
             state.error.set_status(status);
         }
@@ -76,7 +84,7 @@ pub extern "C" fn jsonl_query(
 }
 
 #[cfg(feature = "query")]
-fn query(job: &mut Job<'_>, options: &jsonl_options) -> Result<QueryCounts> {
+fn query(job: &mut Job<'_>, options: &jsonl_options, messages: &Messages) -> Result<QueryCounts> {
     use jsonl_ops::query::{self, Filter, Layout, Settings, Variables};
 
     let mut variables = Variables::new();
@@ -97,11 +105,14 @@ fn query(job: &mut Job<'_>, options: &jsonl_options) -> Result<QueryCounts> {
         null_input: options.flag(JSONL_OPTION_NULL_INPUT),
         slurp: options.flag(JSONL_OPTION_SLURP),
     };
-    let query::Ending { tally, halt } = query::run(job, &filter, settings)?;
+    let query::Ending { tally, halt } = match options.number(JSONL_OPTION_KEEP_MESSAGES) {
+        Some(limit) => query::run_with_messages(job, &filter, settings, messages.hook(limit)),
+        None => query::run(job, &filter, settings),
+    }?;
     Ok(QueryCounts { results: tally.results, last_is_true: tally.last_is_true, halt_code: halt.unwrap_or(0) })
 }
 
 #[cfg(not(feature = "query"))]
-fn query(_: &mut Job<'_>, _: &jsonl_options) -> Result<QueryCounts> {
+fn query(_: &mut Job<'_>, _: &jsonl_options, _: &Messages) -> Result<QueryCounts> {
     Err(Error::Usage("this library was built without the feature `query`".into()))
 }

@@ -28,9 +28,20 @@ pub struct Ending {
 }
 
 pub fn run(job: &mut Job<'_>, filter: &Filter, settings: Settings) -> Result<Ending> {
+    run_with_messages(job, filter, settings, write_to_stderr)
+}
+
+/// As [`run`], with the text of `debug`, `stderr` and `halt_error` given to `on_message`.
+pub fn run_with_messages(
+    job: &mut Job<'_>,
+    filter: &Filter,
+    mut settings: Settings,
+    on_message: impl Fn(&str) + 'static,
+) -> Result<Ending> {
     job.writes(settings.layout.format())?;
+    settings.layout = settings.layout.marked(job.output().json_mark());
     if settings.null_input || settings.slurp || filter.is_sequential() {
-        sequential::run(job, filter, settings)
+        sequential::run(job, filter, settings, on_message)
     } else {
         parallel::run(job, filter, settings.layout).map(|tally| Ending { tally, halt: None })
     }

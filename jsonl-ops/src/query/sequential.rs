@@ -1,6 +1,6 @@
 //! Runs a filter that needs its inputs in order, on the calling thread.
 
-use super::{Ending, Filter, Settings, write_to_stderr};
+use super::{Ending, Filter, Settings};
 use crate::Job;
 use jsonl_pipeline::job::{Cursor, Line};
 use jsonl_pipeline::{Diagnostic, Error, ErrorKind, Record, Result};
@@ -25,9 +25,14 @@ struct LastRecord {
     bytes: Vec<u8>,
 }
 
-pub fn run(job: &mut Job<'_>, filter: &Filter, settings: Settings) -> Result<Ending> {
+pub fn run(
+    job: &mut Job<'_>,
+    filter: &Filter,
+    settings: Settings,
+    on_message: impl Fn(&str) + 'static,
+) -> Result<Ending> {
     let cancel = job.options().get_cancel();
-    let mut runner = filter.runner().layout(settings.layout).cancel(cancel).on_message(write_to_stderr);
+    let mut runner = filter.runner().layout(settings.layout).cancel(cancel).on_message(on_message);
     let names = job.inputs().iter().map(|input| input.name().to_owned()).collect();
     let mut records =
         Records { cursor: job.cursor()?, job, names, slurp: settings.slurp, last: LastRecord::default() };

@@ -2,6 +2,7 @@
 
 mod append;
 mod attributes;
+mod color;
 #[cfg_attr(not(feature = "compression"), allow(dead_code, reason = "each format uses only a part"))]
 mod compress;
 mod descriptor;
@@ -10,8 +11,10 @@ mod options;
 mod replace;
 mod resolve;
 mod sink;
+mod terminal;
 mod writer;
 
+pub use color::Palette;
 pub use format::Format;
 pub use options::SinkOptions;
 pub(crate) use sink::Access;

@@ -1,10 +1,12 @@
 //! Opens outputs.
 
 use super::append::Appender;
+use super::color::{Highlighter, Palette};
 use super::descriptor::Descriptor;
 use super::replace::Replacement;
 use super::resolve::{Destination, resolve};
 use super::sink::{Sink, Target};
+use super::terminal::Renderer;
 use crate::{Compression, Error, Result};
 use std::fs::File;
 use std::io::{self, Write};
@@ -37,6 +39,7 @@ impl WaitHook {
 pub struct SinkOptions {
     compression: Option<Compression>,
     wait: WaitHook,
+    renderer: Renderer,
 }
 
 impl SinkOptions {
@@ -56,6 +59,21 @@ impl SinkOptions {
     #[must_use]
     pub fn while_waiting(self, hook: impl Fn() -> Result<()> + Send + Sync + 'static) -> Self {
         Self { wait: WaitHook(Some(Arc::new(hook))), ..self }
+    }
+
+    /// Colours what is [declared](Sink::declare) to be JSON. An output that is opened by its path stays plain.
+    #[must_use]
+    pub fn colors(mut self, palette: Palette<'_>) -> Self {
+        self.renderer.highlighter = Some(Highlighter::new(&palette));
+        self
+    }
+
+    /// Writes control characters as JSON escapes, but for tabs and line ends, so that the data cannot steer a
+    /// terminal. An output that is opened by its path gets them as they are.
+    #[must_use]
+    pub fn escape_controls(mut self, escapes: bool) -> Self {
+        self.renderer.escapes_controls = escapes;
+        self
     }
 
     /// See [`Sink::create`].
@@ -89,7 +107,9 @@ impl SinkOptions {
     }
 
     fn unnamed<'a>(&self, target: Target<'a>) -> Sink<'a> {
-        Sink::new("<output>".into(), None, target, self.compression.unwrap_or_default())
+        let mut sink = Sink::new("<output>".into(), None, target, self.compression.unwrap_or_default());
+        sink.renderer = self.renderer.changes_anything().then(|| Box::new(self.renderer.clone()));
+        sink
     }
 
     fn open<'a>(&self, path: &Path, open: impl FnOnce(&Path) -> io::Result<Target<'a>>) -> Result<Sink<'a>> {

@@ -4,6 +4,7 @@ use super::append::Appender;
 use super::compress::{self, Compressor, Threads};
 use super::descriptor::{Descriptor, access_of, close, sync, sync_folder_of};
 use super::replace::Replacement;
+use super::terminal::Renderer;
 use super::{Format, SinkOptions};
 use crate::file_id::FileId;
 use crate::{Compression, Diagnostic, Error, ErrorKind, Options, Result};
@@ -35,6 +36,7 @@ pub struct Sink<'a> {
     buffer: Vec<u8>,
     /// The buffer is written out when it reaches this length.
     limit: usize,
+    pub(super) renderer: Option<Box<Renderer>>,
 }
 
 pub(super) enum Target<'a> {
@@ -72,6 +74,7 @@ impl<'a> Sink<'a> {
             has_member: false,
             buffer: Vec::new(),
             limit: 0,
+            renderer: None,
         };
         sink.limit = sink.usual_limit();
         sink
@@ -154,11 +157,20 @@ impl<'a> Sink<'a> {
             let format = format.name();
             return Err(Error::Usage(format!("{name}: it holds {found}, so {format} cannot be added")));
         }
+        if let Some(renderer) = &mut self.renderer {
+            renderer.declare(format);
+        }
         let objection = self.path.as_ref().and_then(|path| format.objection_to(path));
         Ok(objection.map(|message| Diagnostic {
             file: self.name.clone().into(),
             ..Diagnostic::new(ErrorKind::Extension, message).warning()
         }))
+    }
+
+    /// For UTF-8 text with JSON values in it, after [`Sink::declare`]: the byte to write before and after each value
+    /// so that it gets its [colours](SinkOptions::colors). The sink removes it again. None if there is no need.
+    pub fn json_mark(&mut self) -> Option<u8> {
+        self.renderer.as_mut()?.json_mark()
     }
 
     /// Whether the output is a temporary file, which nobody can read until [`Sink::finish`] renames it.
@@ -290,7 +302,18 @@ impl<'a> Sink<'a> {
             self.buffer.extend_from_slice(bytes);
             return self.drain();
         }
-        self.drain().and_then(|()| self.encode(bytes))
+        self.drain().and_then(|()| self.render(bytes, false))
+    }
+
+    fn render(&mut self, bytes: &[u8], is_last: bool) -> io::Result<()> {
+        let Some(mut renderer) = self.renderer.take() else { return self.encode(bytes) };
+        // In pieces, since colours can make a large record ten times as large.
+        for piece in bytes.chunks(BUFFER_SIZE) {
+            self.encode(&renderer.render(piece, false))?;
+        }
+        self.encode(&renderer.render(&[], is_last))?;
+        self.renderer = Some(renderer);
+        Ok(())
     }
 
     /// Writes out the buffer. An appender keeps back a line that has no LF yet.
@@ -302,7 +325,7 @@ impl<'a> Sink<'a> {
             _ => self.buffer.len(),
         };
         let mut buffer = std::mem::take(&mut self.buffer);
-        self.encode(&buffer[..len])?;
+        self.render(&buffer[..len], false)?;
         buffer.drain(..len);
         // Doubling keeps the search for the end of a long line linear.
         self.limit = self.usual_limit().max(2 * buffer.len()).min(LONGEST_OPEN_LINE);
@@ -348,7 +371,7 @@ impl<'a> Sink<'a> {
 
     fn complete(&mut self, is_durable: bool) -> io::Result<()> {
         let rest = std::mem::take(&mut self.buffer);
-        self.encode(&rest)?;
+        self.render(&rest, true)?;
         if !self.has_member && self.compressor.is_none() && !matches!(self.target()?, Target::Append(_)) {
             self.send(&compress::member(self.compression, &[])?)?;
         }

@@ -86,6 +86,11 @@ pub(crate) struct InputState {
 }
 
 impl Pipeline<'_> {
+    /// The name that diagnostics give the input that is being read.
+    pub fn input_name(&self) -> &str {
+        &self.input.info.name
+    }
+
     pub(crate) fn begin_input(&mut self, info: Arc<InputInfo>) {
         self.input = InputState { offset: info.range_start, info, lines: 0, accepted: 0 };
     }

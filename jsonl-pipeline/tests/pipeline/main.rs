@@ -22,3 +22,4 @@ mod replace;
 #[cfg(feature = "compression")]
 mod segmented;
 mod support;
+mod terminal;
