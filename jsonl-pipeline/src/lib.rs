@@ -22,6 +22,10 @@
 //! [`Pipeline`] adds options, an ordered map, a fold and the handling of bad lines. [`Writer`] writes.
 //! [`job`] is what the commands are built on.
 
+// For the helpers that unit tests share with the other tests.
+#[cfg(test)]
+extern crate self as jsonl_pipeline;
+
 mod chunker;
 mod compression;
 mod container;

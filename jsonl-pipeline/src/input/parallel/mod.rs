@@ -317,6 +317,12 @@ fn decode(
     if buffer.len() > 2 * (most_text + DECODED_AT_ONCE) {
         buffer = Vec::new();
     }
+    #[cfg(feature = "bzip2")]
+    if format == Compression::Bzip2 {
+        bzip2::decode_block(members, most_text, &mut buffer)?;
+        let len = buffer.len();
+        return Some((buffer, len));
+    }
     let mut codec = codecs::new(format).ok()?;
     let mut len = 0;
     loop {
@@ -333,6 +339,46 @@ fn decode(
             true => codec.restart().ok()?,
             false if step.read + step.written == 0 => return None,
             false => {}
+        }
+    }
+}
+
+#[cfg(all(test, feature = "compression"))]
+#[path = "../../../tests/pipeline/segmented.rs"]
+#[allow(dead_code)]
+mod segmented;
+
+#[cfg(all(test, feature = "compression"))]
+mod tests {
+    use super::segmented::{FORMATS, segmented};
+    use super::*;
+
+    /// A failure would be hidden from any other test, since the serial decoder takes over.
+    #[test]
+    fn intact_input_needs_no_serial_decoder() {
+        for format in FORMATS {
+            let input = segmented(format, &[b"1\n", b"22\n", b"333\n"]).repeat(2);
+            let mut splitter = splitter(format).unwrap();
+            let mut text = Vec::new();
+            let mut start = 0;
+            // The input arrives a byte at a time.
+            for end in 0..=input.len() {
+                loop {
+                    let segment = match splitter.split(&input[start..end]) {
+                        Split::Segment(segment) => segment,
+                        Split::NeedsMore => break,
+                        Split::Serial => panic!("{format:?} is not split at byte {start}"),
+                    };
+                    start += segment.len;
+                    if !segment.members.is_empty() {
+                        let decoded =
+                            decode(format, &segment.members, segment.most_text, Vec::new(), &Cancel::new());
+                        let (buffer, len) = decoded.unwrap();
+                        text.extend(&buffer[..len]);
+                    }
+                }
+            }
+            assert_eq!((start, text), (input.len(), b"1\n22\n333\n".repeat(2)), "{format:?}");
         }
     }
 }

@@ -39,11 +39,6 @@ impl Member for Crc {
         self.update(text);
     }
 
-    fn add(&mut self, piece: &Piece, output: &mut Vec<u8>) -> io::Result<()> {
-        output.extend_from_slice(&piece.compressed);
-        Ok(())
-    }
-
     fn end(&mut self, output: &mut Vec<u8>) {
         output.extend(EMPTY_LAST_BLOCK);
         output.extend(self.sum().to_le_bytes());

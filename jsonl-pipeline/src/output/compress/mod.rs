@@ -73,7 +73,12 @@ impl Encoder {
 trait Member: Send {
     /// Sees all text, in order, while it is still in the cache.
     fn update_checksum(&mut self, _text: &[u8]) {}
-    fn add(&mut self, piece: &Piece, output: &mut Vec<u8>) -> io::Result<()>;
+
+    fn add(&mut self, piece: &Piece, output: &mut Vec<u8>) -> io::Result<()> {
+        output.extend_from_slice(&piece.compressed);
+        Ok(())
+    }
+
     fn end(&mut self, output: &mut Vec<u8>);
 }
 

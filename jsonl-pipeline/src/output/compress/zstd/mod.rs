@@ -96,11 +96,6 @@ impl Member for Xxh64 {
         self.update(text);
     }
 
-    fn add(&mut self, piece: &Piece, output: &mut Vec<u8>) -> io::Result<()> {
-        output.extend_from_slice(&piece.compressed);
-        Ok(())
-    }
-
     fn end(&mut self, output: &mut Vec<u8>) {
         BlockHeader { is_last: true, kind: BlockKind::Raw, size: 0 }.write(output);
         output.extend((self.digest() as u32).to_le_bytes());

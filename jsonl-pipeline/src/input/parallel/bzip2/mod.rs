@@ -3,12 +3,16 @@
 //! A signature can also occur by chance within a block. The part before it then fails to decode, and the serial
 //! decoder reads the rest of the stream.
 
+mod block;
+mod symbols;
+
 use super::{Boundary, Segment, Split, Splitter};
 use crate::container::bzip2::{
     self as container, CRC_BITS, END_SIGNATURE, HEADER_BITS, SIGNATURE_BITS, StreamWriter, bits_at,
     combine_crc, crc_at,
 };
 use crate::input::stream::Buffered;
+pub(super) use block::decode as decode_block;
 use std::io;
 
 const BLOCK_SIGNATURE: u64 = 0x3141_5926_5359;
