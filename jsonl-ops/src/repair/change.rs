@@ -4,6 +4,7 @@ use jsonl_pipeline::{BadLine, ErrorKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Change {
+    Colour,
     Bom,
     BlankLine,
     Nul,
@@ -25,6 +26,7 @@ pub(super) enum Change {
     NonFinite,
     ControlCharacter,
     Escape,
+    ByteEscape,
     Closed,
 }
 
@@ -32,6 +34,7 @@ impl Change {
     pub fn describe(self) -> (ErrorKind, &'static str) {
         use ErrorKind as Kind;
         match self {
+            Change::Colour => (Kind::ControlCharacter, "removed terminal colour codes"),
             Change::Bom => (Kind::Bom, "removed a byte order mark"),
             Change::BlankLine => (Kind::BlankLine, "removed a blank line"),
             Change::Nul => (Kind::Nul, "removed NUL bytes"),
@@ -58,6 +61,7 @@ impl Change {
             Change::NonFinite => (Kind::NonFinite, "replaced NaN or Infinity with null"),
             Change::ControlCharacter => (Kind::ControlCharacter, "escaped a control character in a string"),
             Change::Escape => (Kind::Escape, "converted an escape that JSON lacks"),
+            Change::ByteEscape => (Kind::Escape, "converted bytes written as \\xHH, as by nginx"),
             Change::Closed => {
                 (Kind::Truncated, "closed a truncated record; its last value may be incomplete")
             }

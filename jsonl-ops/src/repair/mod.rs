@@ -5,6 +5,7 @@
 
 mod broken_value;
 mod change;
+mod line_buffer;
 mod output;
 mod repairer;
 mod scanner;

@@ -1,12 +1,9 @@
 //! Sends on what the repairer has decided: records, changes and refusals.
 
 use super::change::{Change, Fault, PendingRepair, Seen};
-use jsonl_pipeline::job::InputBuffer;
+use super::line_buffer::LineBuffer;
 use jsonl_pipeline::{Pipeline, Result, Sink};
 use std::ops::Range;
-
-/// The bytes on each side of a change that its warning quotes at most.
-const QUOTED_REACH: usize = 4 << 10;
 
 pub(super) struct RepairOutput<'o, 'h, 's> {
     pub pipeline: &'o mut Pipeline<'h>,
@@ -16,7 +13,7 @@ pub(super) struct RepairOutput<'o, 'h, 's> {
 }
 
 impl RepairOutput<'_, '_, '_> {
-    pub fn accept(&mut self, buffer: &mut InputBuffer, pending: &mut PendingRepair) -> Result<()> {
+    pub fn accept(&mut self, buffer: &mut LineBuffer, pending: &mut PendingRepair) -> Result<()> {
         pending.changes.sort_unstable();
         for &(at, change) in &pending.changes {
             self.warn(buffer, change, at)?;
@@ -24,7 +21,7 @@ impl RepairOutput<'_, '_, '_> {
         self.sink.write_all(&pending.out)
     }
 
-    pub fn warn(&mut self, buffer: &mut InputBuffer, change: Change, at: usize) -> Result<()> {
+    pub fn warn(&mut self, buffer: &mut LineBuffer, change: Change, at: usize) -> Result<()> {
         let line = buffer.line_of(at);
         if self.warned.0 != line {
             *self.warned = (line, Seen::default());
@@ -33,11 +30,16 @@ impl RepairOutput<'_, '_, '_> {
             return Ok(());
         }
         let (kind, message) = change.describe();
-        let quoted = buffer.line_around(at, QUOTED_REACH);
-        self.pipeline.report(buffer.error(kind, message, at, quoted).warning())
+        self.pipeline.report(buffer.warning(kind, message, at, change == Change::Colour))
     }
 
-    pub fn refuse(&mut self, buffer: &mut InputBuffer, piece: Range<usize>, fault: Fault) -> Result<()> {
+    /// Warns of the colour codes in a line that needs no other repair.
+    pub fn warn_of_colour(&mut self, buffer: &mut LineBuffer, line: Range<usize>) -> Result<()> {
+        let first = buffer.codes_in(line).next();
+        first.map_or(Ok(()), |at| self.warn(buffer, Change::Colour, at))
+    }
+
+    pub fn refuse(&mut self, buffer: &mut LineBuffer, piece: Range<usize>, fault: Fault) -> Result<()> {
         self.pipeline.report(buffer.error(fault.kind, fault.message, fault.at, piece))
     }
 }

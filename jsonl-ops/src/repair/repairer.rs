@@ -5,13 +5,13 @@
 
 use super::broken_value::{Belonging, BrokenValue};
 use super::change::{Change, Fault};
+use super::line_buffer::LineBuffer;
 use super::output::RepairOutput;
 use super::scanner::{Scanner, Step};
 use super::torn;
 use crate::text::BOM;
 use jsonl_core::{BadLine, ErrorKind, ParseOptions, check_line, is_blank};
 use jsonl_pipeline::Result;
-use jsonl_pipeline::job::InputBuffer;
 
 /// No line is taken in by more failed attempts than this, which keeps the work linear.
 const MOST_FAILURES: usize = 8;
@@ -21,8 +21,7 @@ type Out<'a, 'o, 'h, 's> = &'a mut RepairOutput<'o, 'h, 's>;
 pub(super) struct Repairer {
     options: ParseOptions,
     closes_truncated: bool,
-    /// Whole lines, each with its LF.
-    buffer: InputBuffer,
+    buffer: LineBuffer,
     /// The first byte that is not decided.
     start: usize,
     /// The end of the line at `start`, unless it is before `start`.
@@ -45,7 +44,7 @@ impl Repairer {
         Repairer {
             options,
             closes_truncated,
-            buffer: InputBuffer::new(),
+            buffer: LineBuffer::default(),
             start: 0,
             line_end: 0,
             next: None,
@@ -79,7 +78,7 @@ impl Repairer {
             self.buffer.restart(line, offset);
             (self.start, self.line_end, self.cr_until) = (0, 0, 0);
         }
-        self.buffer.text.extend_from_slice(bytes);
+        self.buffer.push(bytes);
         self.advance(out)
     }
 
@@ -145,6 +144,7 @@ impl Repairer {
         }
         if is_blank(line) {
             self.start = end + 1;
+            out.warn_of_colour(&mut self.buffer, start..end + 1)?;
             let is_a_change = is_whole_line && !self.in_wrapper;
             return if is_a_change { out.warn(&mut self.buffer, Change::BlankLine, start) } else { Ok(()) };
         }
@@ -160,7 +160,8 @@ impl Repairer {
         }
         if verdict == Some(Ok(())) && !self.in_wrapper && !line.starts_with(BOM) {
             (self.start, self.may_wrap) = (end + 1, false);
-            return out.sink.write_all(&text[start..=end]);
+            out.warn_of_colour(&mut self.buffer, start..end + 1)?;
+            return out.sink.write_all(&self.buffer.text[start..=end]);
         }
         self.scanner.restart(self.in_wrapper);
         self.feed(start, end, out)
@@ -181,7 +182,7 @@ impl Repairer {
             (self.scanner.wrapper_at, self.next) = (Some(at), None);
             return self.feed(self.start, self.line_end, out);
         }
-        if end - self.start > self.options.get_max_record_size() {
+        if self.buffer.original_len(self.start..end) > self.options.get_max_record_size() {
             let message = "the value that starts here is truncated, or longer than the limit; the option `max_record_size` raises it";
             return self.give_up(Fault { kind: ErrorKind::RecordSize, message, at: next }, next, out);
         }
@@ -216,7 +217,10 @@ impl Repairer {
         self.may_wrap &=
             self.in_wrapper || self.scanner.wrapper_at.is_some() || self.scanner.pending.out.is_empty();
         self.in_wrapper = self.scanner.in_wrapper;
+        let start = self.start;
         self.pass(end);
+        let codes = self.buffer.codes_in(start..self.start);
+        self.scanner.pending.changes.extend(codes.map(|at| (at, Change::Colour)));
         out.accept(&mut self.buffer, &mut self.scanner.pending)
     }
 

@@ -4,6 +4,9 @@ use super::change::{Change, Fault, PendingRepair};
 use crate::text::INVALID_UTF8;
 use jsonl_core::{ErrorKind, Style};
 
+/// The length of `\xHH`.
+const BYTE_ESCAPE_LEN: usize = 4;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Quote {
     Double,
@@ -33,7 +36,7 @@ impl Quote {
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
     quote: Quote,
-    /// Elsewhere `\x` and `\U` are more likely to be part of a Windows path.
+    /// Elsewhere `\U` is more likely to be part of a Windows path, and `\x` too unless nginx could have written it.
     has_python_escapes: bool,
     /// The quotations that are open within a string in typographic quotes.
     quotations: usize,
@@ -131,11 +134,26 @@ impl Reading {
     /// Writes the escape at `at`, and returns its length.
     fn escape(&self, text: &[u8], at: usize, pending: &mut PendingRepair) -> Result<usize, Fault> {
         let rest = &text[at..];
-        let unknown = Fault { kind: ErrorKind::Escape, message: "an unknown escape in a string", at };
+        let unknown = unknown_escape(at);
+        if rest.starts_with(b"\\x") {
+            match escaped_character(text, at) {
+                // Python writes a code point, and in lower case.
+                Ok((_, len))
+                    if self.has_python_escapes
+                        && !(len > BYTE_ESCAPE_LEN && rest[2].is_ascii_uppercase()) => {}
+                Ok((character, len)) => {
+                    write_character(character, &mut pending.out);
+                    pending.note(Change::ByteEscape, at);
+                    return Ok(len);
+                }
+                Err(_) if self.has_python_escapes => {}
+                Err(fault) => return Err(fault),
+            }
+        }
         let digits = match rest[1..] {
             [b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't', ..] => 0,
             [b'u', ..] => 4,
-            [b'x', ..] if self.has_python_escapes => 2,
+            [b'x', ..] => 2,
             [b'U', ..] if self.has_python_escapes => 8,
             [b'\'', ..] => {
                 if self.quote != Quote::Single {
@@ -147,11 +165,8 @@ impl Reading {
             _ if is_line_end(&rest[1..]) => return Err(Fault::truncated(text.len())),
             _ => return Err(unknown),
         };
-        let hex = rest[2..].iter().take(digits).map_while(|&byte| char::from(byte).to_digit(16));
-        let (len, code) = hex.fold((2, 0), |(len, code), digit| (len + 1, code << 4 | digit));
-        if len < 2 + digits {
-            return Err(if is_line_end(&rest[len..]) { Fault::truncated(text.len()) } else { unknown });
-        }
+        let code = escaped_number(text, at, digits)?;
+        let len = 2 + digits;
         if let 0 | 4 = digits {
             pending.out.extend_from_slice(&rest[..len]);
         } else {
@@ -159,6 +174,50 @@ impl Reading {
             pending.note(Change::Escape, at);
         }
         Ok(len)
+    }
+}
+
+fn unknown_escape(at: usize) -> Fault {
+    Fault { kind: ErrorKind::Escape, message: "an unknown escape in a string", at }
+}
+
+/// The value of the hexadecimal `digits` after the backslash at `at` and its letter.
+fn escaped_number(text: &[u8], at: usize, digits: usize) -> Result<u32, Fault> {
+    let rest = &text[at + 2..];
+    let hex = rest.iter().take(digits).map_while(|&byte| char::from(byte).to_digit(16));
+    match hex.fold((0, 0), |(len, code), digit| (len + 1, code << 4 | digit)) {
+        (len, code) if len == digits => Ok(code),
+        (len, _) if is_line_end(&rest[len..]) => Err(Fault::truncated(text.len())),
+        _ => Err(unknown_escape(at)),
+    }
+}
+
+/// The character whose UTF-8 bytes are written as `\xHH` from `at` on, and the length of those escapes.
+fn escaped_character(text: &[u8], at: usize) -> Result<(char, usize), Fault> {
+    let message = "the bytes written as \\xHH here are not UTF-8, so it is unknown what text they stand for";
+    let invalid = Fault { kind: ErrorKind::Escape, message, at };
+    let first = escaped_number(text, at, 2)? as u8;
+    // nginx leaves these as they are, and `C:\x64` is a path.
+    if matches!(first, b' '..=b'~') && !matches!(first, b'"' | b'\\') {
+        return Err(unknown_escape(at));
+    }
+    let mut bytes = [first, 0, 0, 0];
+    let mut len = 1;
+    loop {
+        let end = at + len * BYTE_ESCAPE_LEN;
+        match std::str::from_utf8(&bytes[..len]) {
+            Ok(character) => return Ok((character.chars().next().ok_or(invalid)?, end - at)),
+            Err(error) if error.error_len().is_some() => return Err(invalid),
+            Err(_) => {}
+        }
+        bytes[len] = match &text[end..] {
+            [b'\\', b'x', ..] => escaped_number(text, end, 2)? as u8,
+            rest if is_line_end(rest.strip_prefix(b"\\").unwrap_or(rest)) => {
+                return Err(Fault::truncated(text.len()));
+            }
+            _ => return Err(invalid),
+        };
+        len += 1;
     }
 }
 

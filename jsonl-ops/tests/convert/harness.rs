@@ -54,7 +54,7 @@ pub fn value() -> impl Strategy<Value = Value> {
 /// Pieces of JSON and of its usual faults, in any order.
 pub fn json_fragments() -> impl Strategy<Value = Vec<u8>> {
     const PIECES: &str = "{|}|[|]|,|:|\"|'|“|”|\n|\n|\n|\n  |\r|\r\n| |\0|\x1e|\u{feff}|\\|\\u00|\\x41|/*|*/|//|#|1|-|.5|\
-                          a|é|true|None|NaN|\"k\":|{\"k\":|{\"k\":1}|[\n|\n]\n|{\n";
+                          a|é|true|None|NaN|\"k\":|{\"k\":|{\"k\":1}|[\n|\n]\n|{\n|\x1b[1;31m|\x1b|\\x22|\\xC3|\\xA9";
     let pieces: Vec<_> =
         PIECES.split('|').map(str::as_bytes).chain([&b"\xe2"[..]]).map(<[u8]>::to_vec).collect();
     let piece = prop_oneof![9 => prop::sample::select(pieces), 1 => value().prop_map(|value| value.to_string().into())];

@@ -15,6 +15,38 @@ fn repaired(input: impl AsRef<[u8]>) -> Ran {
 
 proptest! {
     #[test]
+    fn colour_codes_change_nothing_but_the_warnings(input in json_fragments(), places in vec(any::<prop::sample::Index>(), 1..9)) {
+        const CODE: &[u8] = b"\x1b[01;31m\x1b[K";
+        // The first line keeps the detection of encodings out of it.
+        let plain: Vec<u8> = b"  \n".iter().chain(&input).chain(b"\n").copied().filter(|&byte| byte != 0x1b).collect();
+        let mut places: Vec<_> = places.iter().map(|place| 2 + place.index(plain.len() - 2)).collect();
+        places.sort_unstable();
+        let mut coloured = plain.clone();
+        for &place in places.iter().rev() {
+            coloured.splice(place..place, CODE.iter().copied());
+        }
+        let expected = repaired(&plain);
+        let mut ran = repaired(&coloured);
+        prop_assert!(ran.said.iter().any(|said| said.contains("colour")) || ran.rejects.contains(&0x1b));
+        while let Some(place) = ran.rejects.windows(CODE.len()).position(|bytes| bytes == CODE) {
+            ran.rejects.drain(place..place + CODE.len());
+        }
+        prop_assert_eq!((ran.out, ran.rejects), (expected.out, expected.rejects));
+    }
+
+    #[test]
+    fn what_nginx_escapes_comes_back(text in r#"[\x00-\x7fé€😀]{0,20}"#) {
+        let escape = |byte: u8| match byte {
+            b'"' | b'\\' | ..b' ' | 0x7f.. => format!("\\x{byte:02X}"),
+            _ => char::from(byte).into(),
+        };
+        let escaped: String = text.bytes().map(escape).collect();
+        let ran = repaired(format!("[\"{escaped}\"]"));
+        prop_assert_eq!(ran.said.len(), usize::from(escaped != text));
+        prop_assert_eq!(serde_json::from_str::<[String; 1]>(&ran.out).ok(), Some([text]));
+    }
+
+    #[test]
     fn the_output_is_valid_and_a_second_run_changes_nothing(input in json_fragments(), closes: bool) {
         let first = repair_with((&input).into(), Options::new(), closes);
         for line in first.out.split_terminator('\n') {
