@@ -8,7 +8,8 @@ use serde_json::Value as Json;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (knobs, text) = knobs_and_text(data);
-    let settings = from_json::Settings { keep_arrays: knobs[0] & 1 == 1 };
+    let at = [None, None, None, Some(""), Some("/a"), Some("/0"), Some("/a/b"), Some("/1/a")][knobs[3] % 8];
+    let settings = from_json::Settings { keep_arrays: knobs[0] & 1 == 1, at };
     let options = Options::new().on_error(if knobs[0] & 2 == 0 { OnError::Stop } else { OnError::Skip });
     let convert = |source, options| run_job(source, options, |job| from_json::run(job, &settings));
     let (output, outcome) = convert(Source::slice(text), options.clone());
@@ -19,7 +20,26 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             (output.clone(), outcome.clone())
         );
     }
+    if at.is_some() && knobs[0] & 2 == 0 && outcome.is_ok() && is_plain(text) {
+        // All that was passed over is valid too.
+        let whole = from_json::Settings { keep_arrays: true, at: None };
+        let text: Vec<u8> =
+            text.iter().map(|&byte| if byte == 0x1e { b' ' } else { byte }).chain([b' ']).collect();
+        let ran = run_job(Source::slice(&text), Options::new().max_depth(1 << 20), |job| {
+            from_json::run(job, &whole)
+        });
+        // Only a walker takes a byte order mark straight after a number or a literal.
+        assert!(ran.1.is_ok() || text.contains(&0xef), "{ran:?}");
+    }
+    let is_repeated = |error: &String| error.contains("is repeated");
     if let Ok(document) = serde_json::from_slice::<Json>(text) {
+        // serde_json keeps only the last of a repeated key.
+        if outcome.as_ref().is_err_and(is_repeated) || (at.is_some() && knobs[0] & 2 != 0) {
+            return;
+        }
+        let Some(document) = document.pointer(at.unwrap_or("")).cloned() else {
+            return assert!(output.is_empty() && outcome.is_err());
+        };
         let records: Vec<Json> =
             serde_json::Deserializer::from_slice(&output).into_iter().map(Result::unwrap).collect();
         let expected =

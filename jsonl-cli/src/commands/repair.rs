@@ -39,11 +39,15 @@ impl Repair {
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   jsonl from-json export.json.gz -o export.jsonl
+  jsonl from-json --at /features places.geojson
   jsonl fmt --pretty rows.jsonl | jsonl from-json --keep-arrays")]
 pub struct FromJson {
     /// Write a top-level array as one record, instead of one for each element
     #[arg(long)]
     keep_arrays: bool,
+    /// Convert the value at this JSON Pointer, such as /data/items, instead of the whole document
+    #[arg(long, value_name = "POINTER")]
+    at: Option<String>,
     #[command(flatten)]
     common: Common,
 }
@@ -52,6 +56,9 @@ impl FromJson {
     pub fn run(self) -> Exit {
         let mut run = Run::new(&self.common)?;
         run.options.set(JSONL_OPTION_KEEP_ARRAYS, self.keep_arrays)?;
+        if let Some(pointer) = &self.at {
+            run.options.set_text(JSONL_OPTION_AT, pointer)?;
+        }
         run.job(jsonl_from_json)
     }
 }

@@ -8,6 +8,7 @@ mod csv;
 mod explore;
 mod faults;
 mod format;
+mod from_json;
 mod input;
 mod manual;
 mod outputs;

@@ -1,4 +1,4 @@
-//! `repair` and `from-json`.
+//! `repair`.
 
 use crate::shell::{fed, sh};
 
@@ -128,41 +128,6 @@ fn output_is_flushed_when_the_input_is_idle() {
 }
 
 #[test]
-fn from_json_reads_arrays_values_and_sequences() {
-    fed(r#"\xef\xbb\xbf[\r\n {"a": "], \\""},\n [ 1.10 ], null]"#, "from-json")
-        .gives(0, &[r#"{"a":"], \""}"#, "[1.10]", "null"]);
-    fed(r#"[1, 2] "a"{}3"#, "from-json --keep-arrays").gives(0, &["[1,2]", r#""a""#, "{}", "3"]);
-    fed(r"\x1e[1]\n\x1e2\n", "from-json").gives(0, &["[1]", "2"]);
-    fed(" [ ] ", "from-json").gives(0, &[]).quietly();
-}
-
-#[test]
-fn from_json_names_the_place_of_a_fault() {
-    for (input, error) in [
-        (r#"[1,\n {"é":\n  [1 2]}]"#, "3:6: error[syntax]"),
-        ("[1,2", "1:4: error[truncated]"),
-        ("[1,", "1:4: error[truncated]"),
-        ("[1,]", "1:4: error[trailing-comma]"),
-        ("[1 2]", "1:4: error[syntax]"),
-        ("[1, NaN]", "1:5: error[non-finite]"),
-        (r"\x1e1\n\x1e23\x1e4\n", "2:2: error[truncated]"),
-    ] {
-        fed(input, "from-json").gives(1, &["1"]).says(error);
-    }
-}
-
-#[test]
-fn from_json_goes_on_after_a_bad_value() {
-    fed(r#"[1,{"a": x},"%0100d",4]"#, "from-json --max-record-size 50 --rejects bad; wc -c < bad")
-        .gives(0, &["1", "4", "112"]);
-    fed(r#"{"a":"b\n{"c":1}\n{"d":1,\n{"e":1}"#, "from-json --on-error skip")
-        .gives(0, &[r#"{"c":1}"#, r#"{"e":1}"#]);
-    sh("seq 9999 | jsonl to-json | gzip | head -c -9 | jsonl from-json --on-error skip > /dev/null")
-        .gives(1, &[])
-        .says("gzip");
-}
-
-#[test]
 fn quiet_prints_only_the_total_of_skipped_lines() {
     let total = "jsonl: skipped 2 bad lines";
     for command in ["fmt", "head", "tail", "from-json", "query ."] {
@@ -172,4 +137,38 @@ fn quiet_prints_only_the_total_of_skipped_lines() {
     fed(r"[1,]\n", "repair -q").gives(0, &["[1]"]).quietly();
     fed(r"1\nx\n", "fmt -q").gives(1, &["1"]).says("<stdin>:2:1: error");
     sh("(echo x; echo y; yes 1) | jsonl fmt --on-error skip -q | head -n 1").gives(0, &["1"]).says(total);
+}
+
+#[test]
+fn escaped_bytes_become_the_characters_that_they_spell() {
+    for (input, repaired) in [
+        (
+            r#"["\\x22\\x5C\\x0A\\x1B[0m caf\\xC3\\xA9 \\xf0\\x9f\\x98\\x80"]"#,
+            r#"["\"\\\n\u001b[0m café 😀"]"#,
+        ),
+        (r"['\\xC3\\xA9 \\xc3\\xa9 \\xE9 \\x41']", r#"["é Ã© é A"]"#),
+    ] {
+        fed(input, "repair").gives(0, &[repaired]).says("1:3: warning[escape]: converted bytes");
+    }
+    for bytes in [r"\\xE9", r"\\xC3a", r"\\xC3\\x22", r"\\xED\\xA0\\x80", r"\\xC0\\xA2", r"\\x86"] {
+        fed(&format!(r#"["{bytes}"]"#), "repair").gives(1, &[]).says("1:3: error[escape]").says("not UTF-8");
+    }
+    for end in [r"\\xC", r"\\xC3", r"\\xC3\\", r"\\xC3\\xA"] {
+        fed(&format!(r#"["a{end}"#), "repair --close-truncated").gives(0, &[r#"["a"]"#]);
+    }
+}
+
+#[test]
+fn colour_codes_are_removed_wherever_they_stand() {
+    sh(r#"echo '{"n":123,"s":"a2\u00e2"}' | grep --color=always 2 | jsonl repair"#)
+        .gives(0, &[r#"{"n":123,"s":"a2\u00e2"}"#])
+        .says("1:7: warning[control-character]: removed terminal colour codes");
+    fed(r#"\e[1m{\n  \e[34m"a"\e(B\e[m: 1\n\e[1m}\e[0m\n"#, "repair")
+        .gives(0, &[r#"{"a":1}"#])
+        .says(":3:1: warning");
+    fed(r#"["\\u001b[0m"]"#, "repair").gives(0, &[r#"["\u001b[0m"]"#]).quietly();
+    fed(r#"["\e["]"#, "repair").gives(0, &[r#"["\u001b["]"#]);
+    fed(r"\e[31m[x]\e[0m", "repair --rejects bad; cat bad")
+        .gives(0, &["\x1b[31m[x]\x1b[0m"])
+        .says("1:7: error");
 }

@@ -9,9 +9,15 @@ use jsonl_ops::{from_json, repair};
 pub const JSONL_OPTION_CLOSE_TRUNCATED: jsonl_option = 40;
 /// Flag: `jsonl_from_json` writes a top-level array as one record, instead of one for each element.
 pub const JSONL_OPTION_KEEP_ARRAYS: jsonl_option = 41;
+/// Text: a JSON Pointer, such as "/data/items". `jsonl_from_json` converts the value there in each document, and
+/// only validates the rest. A document without that value is a bad line.
+pub const JSONL_OPTION_AT: jsonl_option = 42;
 
-pub(super) const KEYS: Keys =
-    &[(JSONL_OPTION_CLOSE_TRUNCATED, OptionType::Flag), (JSONL_OPTION_KEEP_ARRAYS, OptionType::Flag)];
+pub(super) const KEYS: Keys = &[
+    (JSONL_OPTION_CLOSE_TRUNCATED, OptionType::Flag),
+    (JSONL_OPTION_KEEP_ARRAYS, OptionType::Flag),
+    (JSONL_OPTION_AT, OptionType::Text),
+];
 
 /// Writes valid JSON Lines from damaged input. Each change is a warning, up to `JSONL_OPTION_MAX_WARNINGS`.
 /// What cannot be repaired is reported, goes to the rejects, and gives `JSONL_ERROR_BAD_LINES`. If there are no
@@ -41,6 +47,7 @@ pub extern "C" fn jsonl_from_json(
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
     run((source, sink, options, diagnostics), Output::Required, |job, options| {
-        from_json::run(job, &from_json::Settings { keep_arrays: options.flag(JSONL_OPTION_KEEP_ARRAYS) })
+        let keep_arrays = options.flag(JSONL_OPTION_KEEP_ARRAYS);
+        from_json::run(job, &from_json::Settings { keep_arrays, at: options.text(JSONL_OPTION_AT) })
     })
 }

@@ -1,38 +1,55 @@
 //! Makes records of a JSON array, of concatenated values, or of an RFC 7464 sequence.
 //!
-//! The splitter finds the values and drops their white space; the validator then checks them in bulk.
+//! The splitter finds the values and drops their white space; the validator then checks them in bulk. With a
+//! pointer, the walker reads what lies around the value that is split.
 
+mod fault;
+mod pointer;
 mod splitter;
 mod value;
+mod walker;
 
 use crate::text::QUOTED_LEN;
 use crate::{Job, Outcome};
 use jsonl_core::{Finding, Validator, check_line};
 use jsonl_pipeline::job::{TextInput, TextStatus};
-use jsonl_pipeline::{ErrorKind, Format, ParseOptions, Result, Sink};
+use jsonl_pipeline::{Error, ErrorKind, Format, ParseOptions, Result, Sink};
+use pointer::Pointer;
 use splitter::{Span, Splitter};
+use walker::Walker;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Settings {
+pub struct Settings<'a> {
     /// Writes a top-level array as one record, instead of one for each element.
     pub keep_arrays: bool,
+    /// A JSON Pointer to the value in each document that stands for it. The rest is only validated.
+    pub at: Option<&'a str>,
 }
 
-pub fn run(job: &mut Job<'_>, settings: &Settings) -> Result<Outcome> {
+pub fn run(job: &mut Job<'_>, settings: &Settings<'_>) -> Result<Outcome> {
     job.writes(Format::Records)?;
     let options = job.options().parse_options()?;
+    let mut has_target = false;
     job.decode_each(|input, sink| {
+        let walker = settings.at.map(Pointer::new).transpose()?.map(|pointer| Walker::new(pointer, &options));
         let mut conversion = Conversion {
             input,
             sink,
             // A byte order mark within an array is a fault, whatever the options.
             options: options.strict(true),
-            splitter: Splitter::new(settings.keep_arrays, options.get_strict()),
+            splitter: Splitter::new(walker, settings.keep_arrays, options.get_strict()),
             in_long_value: false,
         };
-        conversion.convert()
+        conversion.convert()?;
+        has_target |= conversion.splitter.walker.is_some_and(|walker| walker.has_target);
+        Ok(())
     })?;
-    Ok(Outcome::Done)
+    match settings.at {
+        Some(pointer) if !has_target => {
+            Err(Error::data(ErrorKind::Type, format!("{pointer} finds nothing in any document")))
+        }
+        _ => Ok(Outcome::Done),
+    }
 }
 
 struct Conversion<'c, 'p, 'a> {
@@ -53,7 +70,14 @@ impl Conversion<'_, '_, '_> {
                 TextStatus::End => break,
             }
         }
-        self.split(true).map(|()| self.input.finish())
+        self.split(true)?;
+        if self.splitter.walker.as_ref().is_some_and(|walker| !walker.has_document) {
+            let end = self.input.buffer.text.len();
+            let message = "the pointer finds nothing, since the input has no document";
+            self.input.refuse_between(ErrorKind::Type, message, end..end, false)?;
+        }
+        self.input.finish();
+        Ok(())
     }
 
     fn split(&mut self, has_ended: bool) -> Result<()> {
@@ -62,7 +86,12 @@ impl Conversion<'_, '_, '_> {
             self.write_values()?;
             let Some(fault) = fault else { return Ok(()) };
             self.in_long_value = false;
-            self.input.refuse_between(fault.kind, fault.message, fault.text, fault.has_data)?;
+            if fault.is_fatal {
+                let quoted = self.input.buffer.line_around(fault.text.start, QUOTED_LEN);
+                return Err(self.input.fatal_error(fault.kind, fault.message, fault.text.start, quoted));
+            }
+            let has_data = !fault.text.is_empty();
+            self.input.refuse_between(fault.kind, fault.message, fault.text, has_data)?;
         }
     }
 
@@ -131,8 +160,9 @@ impl Conversion<'_, '_, '_> {
             self.splitter.forget_open_text();
             open.start = open.end;
         }
-        self.input.buffer.discard(open.start);
-        self.splitter.discard_text(open.start);
+        let len = open.start - self.splitter.walker.as_ref().map_or(0, Walker::held_len);
+        self.input.buffer.discard(len);
+        self.splitter.discard_text(len);
         Ok(())
     }
 }

@@ -1,6 +1,8 @@
 //! Reads what stands between values: white space, and the brackets and commas of a top-level array.
 
+use super::fault::Fault;
 use super::value::{OpenValue, RECORD_SEPARATOR};
+use super::walker::Walker;
 use crate::text::BOM;
 use jsonl_pipeline::ErrorKind;
 use std::ops::Range;
@@ -9,15 +11,6 @@ use std::ops::Range;
 pub(super) struct Span {
     pub text: Range<usize>,
     pub out: Range<usize>,
-}
-
-/// A fault between values.
-pub(super) struct Fault {
-    pub kind: ErrorKind,
-    pub message: &'static str,
-    pub text: Range<usize>,
-    /// Whether the text is left out, and so belongs in the rejects.
-    pub has_data: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,6 +24,8 @@ enum Place {
 pub(super) struct Splitter {
     pub out: Vec<u8>,
     pub spans: Vec<Span>,
+    /// If there is one, it reads all but its targets, which are then the top-level values.
+    pub walker: Option<Walker>,
     keeps_arrays: bool,
     refuses_boms: bool,
     in_sequence: bool,
@@ -44,10 +39,11 @@ pub(super) struct Splitter {
 }
 
 impl Splitter {
-    pub fn new(keeps_arrays: bool, refuses_boms: bool) -> Self {
+    pub fn new(walker: Option<Walker>, keeps_arrays: bool, refuses_boms: bool) -> Self {
         Splitter {
             out: Vec::new(),
             spans: Vec::new(),
+            walker,
             keeps_arrays,
             refuses_boms,
             in_sequence: false,
@@ -70,6 +66,11 @@ impl Splitter {
                 let start = *start;
                 self.end_value(text, start, is_number)?;
             }
+            if let (Some(walker), Place::Outside) = (&mut self.walker, self.place)
+                && !walker.walk(text, &mut self.at, has_ended)?
+            {
+                return Ok(());
+            }
             match text[self.at..] {
                 [] if has_ended => return self.end_array(),
                 [] | [0xef] | [0xef, 0xbb] if !has_ended => return Ok(()),
@@ -81,12 +82,12 @@ impl Splitter {
     fn end_value(&mut self, text: &[u8], start: usize, is_number: bool) -> Result<(), Fault> {
         let out_start = self.spans.last().map_or(0, |span| span.out.end);
         self.open = None;
-        let is_framed = self.in_sequence || self.place != Place::Outside;
+        let is_framed = self.in_sequence || self.place != Place::Outside || self.is_in_document();
         if is_number && is_framed && matches!(text.get(self.at), None | Some(&RECORD_SEPARATOR)) {
             self.out.truncate(out_start);
             self.place = Place::Outside;
             let message = "nothing follows the number, so it may be truncated";
-            return Err(Fault { kind: ErrorKind::Truncated, message, text: start..self.at, has_data: true });
+            return Err(self.fault_in(ErrorKind::Truncated, message, start..self.at));
         }
         self.out.push(b'\n');
         self.spans.push(Span { text: start..self.at, out: out_start..self.out.len() });
@@ -102,7 +103,16 @@ impl Splitter {
 
     fn fault(&mut self, kind: ErrorKind, message: &'static str, len: usize) -> Result<(), Fault> {
         self.at += len;
-        Err(Fault { kind, message, text: self.at - len..self.at, has_data: len > 0 })
+        Err(self.fault_in(kind, message, self.at - len..self.at))
+    }
+
+    fn fault_in(&self, kind: ErrorKind, message: &'static str, text: Range<usize>) -> Fault {
+        let is_fatal = kind == ErrorKind::Truncated && self.walker.is_some();
+        Fault { kind, message: message.into(), text, is_fatal }
+    }
+
+    fn is_in_document(&self) -> bool {
+        self.walker.as_ref().is_some_and(Walker::is_in_container)
     }
 
     /// Passes one thing between values, or opens a value.
@@ -148,7 +158,8 @@ impl Splitter {
             (_, place) => {
                 let in_array = place != Place::Outside;
                 self.place = if in_array { Place::AfterElement } else { place };
-                self.open = Some((OpenValue::new(byte, self.indent, in_array), self.at));
+                self.open =
+                    Some((OpenValue::new(byte, self.indent, in_array || self.is_in_document()), self.at));
                 return Ok(());
             }
         }

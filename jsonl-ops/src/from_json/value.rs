@@ -38,7 +38,7 @@ fn is_delimiter(byte: u8) -> bool {
 
 /// The index of the first quote, backslash or control character from `at` on, or the text's end.
 #[inline(always)]
-fn plain_end(text: &[u8], mut at: usize) -> usize {
+pub(super) fn plain_end(text: &[u8], mut at: usize) -> usize {
     const ONES: u64 = u64::MAX / 255;
     while let Some(word) = text[at..].first_chunk() {
         let word = u64::from_le_bytes(*word);
@@ -54,12 +54,12 @@ fn plain_end(text: &[u8], mut at: usize) -> usize {
 }
 
 impl OpenValue {
-    pub fn new(first: u8, indent: usize, in_array: bool) -> Self {
+    pub fn new(first: u8, indent: usize, is_nested: bool) -> Self {
         let shape = match first {
             b'"' | b'[' | b'{' => Shape::Delimited,
             b'-' | b'0'..=b'9' => Shape::Number,
             b't' | b'f' | b'n' => Shape::Word,
-            _ if in_array => Shape::Word,
+            _ if is_nested => Shape::Word,
             _ => Shape::Junk,
         };
         OpenValue { shape, indent, depth: 0, objects: 0, in_string: false, last: first }

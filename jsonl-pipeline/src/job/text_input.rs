@@ -155,11 +155,11 @@ impl<'p, 'a> TextInput<'p, 'a> {
     pub fn refuse_between(
         &mut self,
         kind: ErrorKind,
-        message: &'static str,
+        message: impl Into<Cow<'static, str>>,
         text: Range<usize>,
         has_data: bool,
     ) -> Result<()> {
-        let error = self.buffer.error(kind, message, text.start, text);
+        let error = self.buffer.error(kind, message.into(), text.start, text);
         if has_data { self.pipeline.report(error) } else { self.pipeline.announce(error) }
     }
 
