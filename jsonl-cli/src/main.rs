@@ -30,7 +30,7 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::parse_from(commands::with_short_counts(std::env::args_os()));
     let result = match cli.command {
         Some(command) if !cli.version => command.run(),
         _ => print_version(),

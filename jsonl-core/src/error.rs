@@ -77,6 +77,8 @@ error_kinds! {
     Rejected = "rejected",
     /// An output's extension names a format that is not written.
     Extension = "extension",
+    /// A folder or an archive holds something that is not read, or nothing.
+    Input = "input",
 }
 
 impl fmt::Display for ErrorKind {

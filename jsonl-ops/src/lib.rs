@@ -5,6 +5,7 @@
 #![doc(hidden)]
 
 mod text;
+mod unchecked;
 
 pub mod count;
 #[cfg(feature = "csv")]

@@ -219,6 +219,12 @@ impl<'a> Source<'a> {
         Self { place: Place::Continuation { offset, lines_before }, ..self }
     }
 
+    /// Takes the bytes for plain UTF-8 whatever they start with, as is right for a piece from within such a file.
+    #[must_use]
+    pub fn assume_plain(self) -> Self {
+        Self { is_decoded: true, ..self }
+    }
+
     /// Makes diagnostics those of [`Source::range`], for a stream whose caller has found the range's lines:
     /// the range starts at byte `start`, and its first line at byte `offset`.
     #[must_use]

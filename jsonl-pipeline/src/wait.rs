@@ -31,6 +31,20 @@ pub(crate) fn wait_until(_: &File, _: Ready, timeout: Duration) -> bool {
     !timeout.is_zero()
 }
 
+/// Whether nobody reads the pipe or socket any more.
+#[cfg(unix)]
+pub(crate) fn has_lost_reader(file: &File) -> bool {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    let mut polled = [PollFd::new(file, PollFlags::OUT)];
+    poll(&mut polled, Some(&Timespec::default())).is_ok()
+        && polled[0].revents().intersects(PollFlags::ERR | PollFlags::HUP)
+}
+
+#[cfg(not(unix))]
+pub(crate) fn has_lost_reader(_: &File) -> bool {
+    false
+}
+
 /// Opening a named pipe otherwise blocks until its other end is opened, and nothing can end that wait.
 #[cfg(unix)]
 pub(crate) fn never_block(options: &mut std::fs::OpenOptions) {

@@ -1,69 +1,18 @@
-//! `head`, `tail`, `sample`, `split` and `stats`.
+//! `sample`, `split` and `stats`.
 
 use crate::arguments::{Common, ReportForm, byte_size};
 use crate::exit::Exit;
 use crate::run::Run;
 use jsonl::*;
 
-#[derive(clap::Args)]
-struct Count {
-    /// The number of records [default: 10]
-    #[arg(short = 'n', long, value_name = "N")]
-    records: Option<u64>,
-}
-
-/// Write the first records
-#[derive(clap::Args)]
-#[command(after_help = "Examples:
-  jsonl head -n 3 events.jsonl.zst
-  jsonl head -n 1 events.jsonl | jsonl fmt --pretty")]
-pub struct Head {
-    #[command(flatten)]
-    count: Count,
-    #[command(flatten)]
-    common: Common,
-}
-
-impl Head {
-    pub fn run(self) -> Exit {
-        let mut run = Run::new(&self.common)?;
-        run.options.set_some(JSONL_OPTION_RECORDS, self.count.records)?;
-        run.job(jsonl_head)
-    }
-}
-
-/// Write the last records, or follow a growing file
-#[derive(clap::Args)]
-#[command(after_help = "Examples:
-  jsonl tail -n 3 events.jsonl
-  jsonl tail -f app.jsonl | jsonl query 'select(.level == \"ERROR\")'")]
-pub struct Tail {
-    #[command(flatten)]
-    count: Count,
-    /// Go on with each whole line that is added, through truncation and rotation
-    #[arg(short, long, conflicts_with_all = ["output", "rejects"])]
-    follow: bool,
-    #[command(flatten)]
-    common: Common,
-}
-
-impl Tail {
-    pub fn run(self) -> Exit {
-        let mut run = Run::new(&self.common)?;
-        run.options.set_some(JSONL_OPTION_RECORDS, self.count.records)?;
-        run.options.set(JSONL_OPTION_FOLLOW, self.follow)?;
-        run.is_endless = self.follow;
-        run.job(jsonl_tail)
-    }
-}
-
 /// Write records picked at random, in their order
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   jsonl sample -n 1000 --seed 7 train.jsonl -o small.jsonl")]
 pub struct Sample {
-    #[command(flatten)]
-    count: Count,
+    /// The number of records [default: 10]
+    #[arg(short = 'n', long, value_name = "N")]
+    records: Option<u64>,
     /// Pick the same records on each run
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -74,7 +23,7 @@ pub struct Sample {
 impl Sample {
     pub fn run(self) -> Exit {
         let mut run = Run::new(&self.common)?;
-        run.options.set_some(JSONL_OPTION_RECORDS, self.count.records)?;
+        run.options.set_some(JSONL_OPTION_RECORDS, self.records)?;
         run.options.set_some(JSONL_OPTION_SEED, self.seed)?;
         run.writes_last = true;
         run.job(jsonl_sample)

@@ -1,6 +1,7 @@
 //! The commands. Each turns its own flags into options, and names its job.
 
 mod csv;
+mod ends;
 mod explore;
 mod format;
 mod manual;
@@ -9,6 +10,7 @@ mod repair;
 mod validate;
 
 use crate::exit::Exit;
+pub use ends::with_short_counts;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -22,8 +24,8 @@ pub enum Command {
     FromCsv(csv::FromCsv),
     ToCsv(csv::ToCsv),
     Query(query::Query),
-    Head(explore::Head),
-    Tail(explore::Tail),
+    Head(ends::Head),
+    Tail(ends::Tail),
     Sample(explore::Sample),
     Split(explore::Split),
     Stats(explore::Stats),

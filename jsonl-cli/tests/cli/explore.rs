@@ -1,48 +1,6 @@
-//! `head`, `tail`, `sample`, `split`, `stats`, and `view` without a terminal.
+//! `sample`, `split`, `stats`, and `view` without a terminal.
 
 use crate::shell::sh;
-
-#[test]
-fn head_reads_no_further_than_it_must() {
-    sh("yes 1 | jsonl head -n 2").gives(0, &["1", "1"]);
-    sh(r"printf '1\n\n2\nbad\n' | jsonl head -n 2").gives(0, &["1", "2"]).quietly();
-    sh("seq 2 > a; jsonl head -n 3 a a absent").gives(0, &["1", "2", "1"]);
-    sh(r"printf 'x\n1\n2\n' | jsonl head -n 1 --on-error skip").gives(0, &["1"]).says("skipped 1");
-}
-
-#[test]
-fn tail_is_the_same_backwards_and_forwards() {
-    let make = r#"(seq 99999; printf '"%0200000d"\n%0100000s\n\xef\xbb\xbf\r\n7\n\n' 0 '') > f; gzip -k f"#;
-    for count in [0, 1, 2, 3, 70000, 200000] {
-        let expected = format!("jsonl normalize f | tail -n {count} > want");
-        sh(&format!("{make}; {expected}; for i in f f.gz -; do jsonl tail -n {count} $i < f | cmp - want || exit; done")).gives(0, &[]);
-    }
-    sh("seq 3 > a; seq 4 5 | jsonl tail -n 6 a - a").gives(0, &["3", "4", "5", "1", "2", "3"]);
-}
-
-#[test]
-fn tail_checks_only_its_lines_and_numbers_them_truly() {
-    for input in ["f", "f.gz"] {
-        sh(&format!("(echo early; seq 100000; echo x) > f; gzip -k f; jsonl tail -n 2 {input}"))
-            .gives(1, &["100000"])
-            .says(&format!("{input}:100002:1: error"));
-    }
-}
-
-#[test]
-fn follow_waits_for_whole_lines_through_truncation_and_rotation() {
-    let script = r#"
-        printf '1\n2\n[3' > f; touch out
-        timeout 60 jsonl tail -n 1 -f f > out & pid=$!
-        seen() { for _ in $(seq 600); do grep -qxF "$1" out && return; sleep .05; done; }
-        seen 2; printf ']\n{"torn' >> f; seen '[3]'
-        echo '"regrown past the old length"' > f; seen '"regrown past the old length"'
-        mv f f.1; echo 5 >> f.1; echo 6 > f; seen 6
-        kill $pid; cat out"#;
-    sh(script)
-        .gives(0, &["2", "[3]", r#""regrown past the old length""#, "5", "6"])
-        .says("f:4:7: warning[truncated]");
-}
 
 #[test]
 fn a_sample_is_repeatable_ordered_and_even() {

@@ -5,8 +5,10 @@ mod shell;
 
 mod colour;
 mod csv;
+mod ends;
 mod explore;
 mod faults;
+mod follow;
 mod format;
 mod from_json;
 mod input;

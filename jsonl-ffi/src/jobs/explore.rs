@@ -12,7 +12,8 @@ use std::hash::{BuildHasher, RandomState};
 
 /// Number: the records that `jsonl_head`, `jsonl_tail` and `jsonl_sample` write; 10 by default.
 pub const JSONL_OPTION_RECORDS: jsonl_option = 100;
-/// Flag: `jsonl_tail` goes on with what is added to its one file, until it is cancelled.
+/// Flag: `jsonl_tail` goes on with what is added to its files, through truncation and rotation, until it is
+/// cancelled or the reader of its output has gone. The records to start with are then counted in each file.
 pub const JSONL_OPTION_FOLLOW: jsonl_option = 101;
 /// Number: makes `jsonl_sample` repeatable. By default, each run differs.
 pub const JSONL_OPTION_SEED: jsonl_option = 102;
@@ -30,6 +31,12 @@ pub const JSONL_OPTION_SPLIT_SUFFIX: jsonl_option = 107;
 pub const JSONL_OPTION_OVERWRITE: jsonl_option = 108;
 /// Number: the paths that `jsonl_stats` keeps apart; 10,000 by default.
 pub const JSONL_OPTION_MAX_PATHS: jsonl_option = 109;
+/// Number: `jsonl_tail` starts at this record, counted from 1, instead of writing the last ones. 0 is the first too.
+pub const JSONL_OPTION_FROM_RECORD: jsonl_option = 110;
+/// Flag: with `JSONL_OPTION_FOLLOW`, a file that cannot be opened is waited for, with a warning.
+pub const JSONL_OPTION_RETRY: jsonl_option = 111;
+/// Number: `jsonl_head` writes all but this many lines at the end that are not blank, and does not check those.
+pub const JSONL_OPTION_ALL_BUT_LAST: jsonl_option = 112;
 
 pub(super) const KEYS: Keys = &[
     (JSONL_OPTION_RECORDS, OptionType::Number),
@@ -42,6 +49,9 @@ pub(super) const KEYS: Keys = &[
     (JSONL_OPTION_SPLIT_SUFFIX, OptionType::Text),
     (JSONL_OPTION_OVERWRITE, OptionType::Flag),
     (JSONL_OPTION_MAX_PATHS, OptionType::Number),
+    (JSONL_OPTION_FROM_RECORD, OptionType::Number),
+    (JSONL_OPTION_RETRY, OptionType::Flag),
+    (JSONL_OPTION_ALL_BUT_LAST, OptionType::Number),
 ];
 
 fn records(options: &jsonl_options) -> u64 {
@@ -57,7 +67,10 @@ pub extern "C" fn jsonl_head(
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
     run((source, sink, options, diagnostics), Output::Required, |job, options| {
-        head::run(job, records(options))
+        match options.number(JSONL_OPTION_ALL_BUT_LAST) {
+            Some(unwanted) => head::all_but_last(job, unwanted),
+            None => head::run(job, records(options)),
+        }
     })
 }
 
@@ -71,8 +84,14 @@ pub extern "C" fn jsonl_tail(
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
     run((source, sink, options, diagnostics), Output::Required, |job, options| {
-        let write = if options.flag(JSONL_OPTION_FOLLOW) { tail::follow } else { tail::run };
-        write(job, records(options))
+        let start = match options.number(JSONL_OPTION_FROM_RECORD) {
+            Some(first) => tail::Start::After(first.saturating_sub(1)),
+            None => tail::Start::Last(records(options)),
+        };
+        match options.flag(JSONL_OPTION_FOLLOW) {
+            true => tail::follow(job, start, options.flag(JSONL_OPTION_RETRY)),
+            false => tail::run(job, start),
+        }
     })
 }
 

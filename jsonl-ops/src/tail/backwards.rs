@@ -1,5 +1,7 @@
 //! Reads a plain file from its end.
 
+use super::hole;
+use crate::Job;
 use jsonl_core::is_blank;
 use jsonl_pipeline::{Error, Options, Result, Source};
 use std::fs::File;
@@ -10,7 +12,9 @@ const BLOCK: u64 = 64 << 10;
 pub(super) struct Backwards {
     pub file: File,
     pub len: u64,
-    name: String,
+    /// The NUL bytes at the start, which are no part of the first line.
+    pub hole_len: u64,
+    pub name: String,
 }
 
 impl Backwards {
@@ -21,9 +25,21 @@ impl Backwards {
         else {
             return Ok(None);
         };
-        let opened = File::open(path).and_then(|file| Ok((file.metadata()?.len(), file)));
-        let (len, file) = opened.map_err(|error| Error::io(source.name(), error))?;
-        Ok(Some(Backwards { file, len, name: source.name().into() }))
+        let open = || {
+            let file = File::open(path)?;
+            let len = file.metadata()?.len();
+            let hole_len = hole::end_of_nuls(&file, 0)?.map_or(len, |end| end.min(len));
+            Ok(Some(Backwards { file, len, hole_len, name: source.name().into() }))
+        };
+        open().map_err(|error| Error::io(source.name(), error))
+    }
+
+    /// All lines of a file that starts with a hole, about which it warns.
+    pub fn after_hole<'a>(mut self, job: &mut Job<'_>) -> Result<Source<'a>> {
+        hole::warn(job, &self.name, self.hole_len)?;
+        self.file.seek(SeekFrom::Start(self.hole_len)).map_err(|error| Error::io(&self.name, error))?;
+        let source = Source::file(self.file).named(self.name).assume_plain();
+        Ok(source.range(0..self.len - self.hole_len).continuing(self.hole_len, || 0))
     }
 
     /// Offers each line before byte `end`, the last first, as its start and whether it is blank, while
@@ -33,7 +49,7 @@ impl Backwards {
         let mut block = Vec::new();
         let mut rest_is_blank = true;
         loop {
-            let start = end.saturating_sub(BLOCK);
+            let start = end.saturating_sub(BLOCK).max(self.hole_len);
             block.resize((end - start) as usize, 0);
             let read = self.file.seek(SeekFrom::Start(start)).and_then(|_| self.file.read_exact(&mut block));
             read.map_err(|error| Error::io(&self.name, error))?;
@@ -47,8 +63,8 @@ impl Backwards {
                 }
                 (line_end, rest_is_blank) = (newline, true);
             }
-            if start == 0 {
-                go_on(0, rest_is_blank && is_blank(&block[..line_end]));
+            if start == self.hole_len {
+                go_on(start, rest_is_blank && is_blank(&block[..line_end]));
                 return Ok(());
             }
             // The start of a line is read again with the block before, lest a byte order mark be split.
@@ -71,7 +87,7 @@ impl Backwards {
         Ok((first, found))
     }
 
-    /// The byte after the last LF.
+    /// The byte after the last LF, or else the start of the first line.
     pub fn end_of_whole_lines(&mut self) -> Result<u64> {
         let mut end = 0;
         self.lines(self.len, |start, _| {
@@ -84,12 +100,14 @@ impl Backwards {
     /// Counts the lines before byte `end` when it is called. It leaves the file's position as it was.
     pub fn lines_before(&self, end: u64) -> impl FnOnce() -> u64 + Send + use<> {
         let copy = self.file.try_clone();
+        let start = self.hole_len.min(end);
         let count = move || -> io::Result<u64> {
             let mut file = copy?;
             let mut lines = Newlines(0);
             let position = file.stream_position()?;
-            file.rewind()?;
-            let copied = io::copy(&mut io::BufReader::with_capacity(1 << 18, (&file).take(end)), &mut lines);
+            file.seek(SeekFrom::Start(start))?;
+            let copied =
+                io::copy(&mut io::BufReader::with_capacity(1 << 18, (&file).take(end - start)), &mut lines);
             file.seek(SeekFrom::Start(position)).and(copied).map(|_| lines.0)
         };
         move || count().unwrap_or(0)

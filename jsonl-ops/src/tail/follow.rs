@@ -1,136 +1,126 @@
-//! Goes on with a file as it grows, is truncated, or gives way to a new one of its name.
+//! Goes on with files as they grow, are truncated, or give way to new ones of their names.
+//!
+//! A file is known by its identity, so one that is rotated to another followed name is not read twice. Polling works
+//! on network and container file systems too, where notifications do not.
 
 use super::backwards::Backwards;
-use crate::{Job, Outcome, normalize};
+use super::growing::GrowingFile;
+use super::{Start, warn};
+use crate::{Job, Outcome};
 use jsonl_pipeline::{Error, ErrorKind, Format, Result, Source};
 use std::fs::{File, Metadata};
-use std::io::{self, Read, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::io;
+use std::path::PathBuf;
 use std::time::Duration;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
-/// The bytes last read that are compared again, to notice a file that was truncated and has regrown.
-const REMEMBERED: usize = 64;
-const COUNTED_AT_ONCE: u64 = 256 << 20;
+/// The rotated files that stay open for late writes, for each input.
+const MOST_ROTATED: usize = 4;
 
-/// Runs until it is cancelled or fails. A pipe is simply read to its end.
-pub fn follow(job: &mut Job<'_>, wanted: u64) -> Result<Outcome> {
-    let options = job.options().clone();
-    let [source] = &job.inputs()[..] else {
-        return Err(Error::Usage("the option `follow` takes one input".into()));
-    };
-    let Some(path) = source.as_path().filter(|path| path.is_file()).map(Path::to_owned) else {
-        return super::run(job, wanted);
-    };
-    let name = source.name().to_owned();
-    let failed = |error| Error::io(&name, error);
-    File::open(&path).map_err(failed)?;
-    let Some(mut opened) = Backwards::open(source, &options)? else {
-        return Err(Error::Usage(format!(
-            "{name}: the option `follow` needs a whole, uncompressed UTF-8 file"
-        )));
-    };
+struct FollowedPath {
+    path: PathBuf,
+    name: String,
+    /// Whether it has been said that there is no file to read.
+    is_missed: bool,
+}
+
+/// Runs until it is cancelled or fails, or the output's reader has gone. `start` applies to each file. With
+/// `retries`, it waits for a file that cannot be opened. A pipe is simply read to its end.
+pub fn follow(job: &mut Job<'_>, start: Start, retries: bool) -> Result<Outcome> {
+    let is_stream =
+        |source: &Source<'_>| source.as_path().is_none_or(|path| path.exists() && !path.is_file());
+    if job.inputs().len() <= 1 && job.inputs().iter().all(is_stream) {
+        return super::run(job, start);
+    }
     if job.writes_to_an_input() {
-        return Err(Error::Usage(format!("{name}: a file that is followed cannot be the output too")));
+        return Err(Error::Usage("a file that is followed cannot be the output too".into()));
     }
     job.writes(Format::Records)?;
-    let whole_end = opened.end_of_whole_lines()?;
-    let start = opened.start_of_last(wanted, whole_end)?.0;
-    let count_lines = opened.lines_before(start);
-    // Truncation would take the lines away before a diagnostic asks for them; but a large file must not delay the start.
-    let counted = (start <= COUNTED_AT_ONCE).then(opened.lines_before(start));
-    let mut lines_before = Some(move || counted.unwrap_or_else(count_lines));
-    let mut follower = Follower::new(opened.file, &path, start).map_err(failed)?;
-    // Reading and reporting take turns, as both move the file's position.
-    job.pipeline().set_options(options.threads(1));
-    job.inputs().clear();
+    let mut paths = Vec::new();
+    // In the order in which they were opened, so a rotated file is read to its end before its successor.
+    let mut files = Vec::<GrowingFile>::new();
+    for source in std::mem::take(job.inputs()) {
+        let name = source.name();
+        let refusal =
+            || Error::Usage(format!("{name}: the option `follow` needs a whole, uncompressed UTF-8 file"));
+        let path = source
+            .as_path()
+            .filter(|_| !is_stream(&source) && source.get_range().is_none())
+            .ok_or_else(refusal)?;
+        match File::open(path).and_then(|file| file.metadata()) {
+            Ok(about) if files.iter().any(|file| file.is(&about)) => {}
+            Ok(_) => files
+                .push(GrowingFile::at(Backwards::open(&source, job.options())?.ok_or_else(refusal)?, start)?),
+            Err(_) if retries => {}
+            Err(error) => return Err(Error::io(name, error)),
+        }
+        paths.push(FollowedPath { path: path.into(), name: name.into(), is_missed: false });
+    }
+    // Each batch is a run of its own, and too small to be worth starting threads.
+    let options = job.options().clone().threads(1);
+    job.pipeline().set_options(options);
     loop {
-        let has_ended = follower.has_ended.clone();
-        let mut source = Source::reader(follower).named(&name);
-        if let Some(lines_before) = lines_before.take() {
-            source = source.continuing(start, lines_before);
+        files.iter_mut().for_each(|file| file.is_rotated = true);
+        for path in &mut paths {
+            path.look_up(job, &mut files, retries)?;
         }
-        job.inputs().push(source);
-        match job.map_records(normalize::copy) {
-            // A line that the truncation or the change of files tore is no reason to stop following.
-            Err(Error::Data(torn))
-                if torn.kind == ErrorKind::Truncated && has_ended.load(Ordering::Relaxed) =>
-            {
-                job.downgrade(*torn)?;
+        let mut has_grown = false;
+        for file in &mut files {
+            has_grown |= file.copy_new_lines(job)?;
+        }
+        close_rotated(job, &mut files, MOST_ROTATED * paths.len())?;
+        job.pause(if has_grown { Duration::ZERO } else { POLL_INTERVAL })?;
+    }
+}
+
+impl FollowedPath {
+    /// Marks the file that has the path now, which it opens if it is a new one.
+    fn look_up(&mut self, job: &mut Job<'_>, files: &mut Vec<GrowingFile>, retries: bool) -> Result<()> {
+        match self.find(files) {
+            Ok(file) => {
+                file.is_rotated = false;
+                file.name.clone_from(&self.name);
+                self.is_missed = false;
+                Ok(())
             }
-            other => other?,
+            Err(error) if retries && !std::mem::replace(&mut self.is_missed, true) => warn(
+                job,
+                &self.name,
+                ErrorKind::Input,
+                format!("waiting for the file, which cannot be opened: {error}"),
+            ),
+            Err(error) if retries || error.kind() == io::ErrorKind::NotFound => Ok(()),
+            Err(error) => Err(Error::io(&self.name, error)),
         }
-        job.output().flush()?;
-        follower = loop {
-            match File::open(&path).and_then(|file| Follower::new(file, &path, 0)) {
-                Err(error) if error.kind() == io::ErrorKind::NotFound => std::thread::sleep(POLL_INTERVAL),
-                opened => break opened.map_err(failed)?,
-            }
-            job.options().get_cancel().check()?;
-        };
-    }
-}
-
-/// Reads a file without end, until it is truncated or replaced.
-struct Follower {
-    file: File,
-    path: PathBuf,
-    position: u64,
-    last_bytes: Vec<u8>,
-    has_ended: Arc<AtomicBool>,
-}
-
-impl Follower {
-    fn new(file: File, path: &Path, position: u64) -> io::Result<Self> {
-        let mut follower =
-            Follower { file, path: path.into(), position, last_bytes: Vec::new(), has_ended: Arc::default() };
-        follower.last_bytes = follower.bytes_before(position.min(REMEMBERED as u64))?;
-        Ok(follower)
     }
 
-    /// Up to `len` bytes that end at the position, which the file is then at if it still reaches there.
-    fn bytes_before(&mut self, len: u64) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.file.seek(SeekFrom::Start(self.position - len))?;
-        (&self.file).take(len).read_to_end(&mut bytes).map(|_| bytes)
-    }
-
-    /// A writer may hold on to the old file for a while, so the new one counts only once it has bytes.
-    fn is_replaced(&self) -> io::Result<bool> {
-        let ours = self.file.metadata()?;
-        Ok(self.path.metadata().is_ok_and(|named| named.len() > 0 && !is_same_file(&named, &ours)))
-    }
-}
-
-fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::MetadataExt;
-        (a.dev(), a.ino()) == (b.dev(), b.ino())
-    }
-    #[cfg(not(unix))]
-    {
-        a.created().ok() == b.created().ok()
-    }
-}
-
-impl Read for Follower {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        // Asked first, so that whatever reached the old file before its replacement is still read.
-        let is_replaced = self.is_replaced()?;
-        let is_truncated = self.bytes_before(self.last_bytes.len() as u64)? != self.last_bytes;
-        let len = if is_truncated { 0 } else { self.file.read(buffer)? };
-        if len == 0 && !is_truncated && !is_replaced {
-            std::thread::sleep(POLL_INTERVAL);
-            // The pipeline then checks for cancellation, and asks again.
-            return Err(io::ErrorKind::Interrupted.into());
+    fn find<'f>(&self, files: &'f mut Vec<GrowingFile>) -> io::Result<&'f mut GrowingFile> {
+        let index_of = |about: &Metadata| files.iter().position(|file| file.is(about));
+        let about = self.path.metadata()?;
+        if let Some(index) = index_of(&about) {
+            return Ok(&mut files[index]);
         }
-        self.has_ended.store(len == 0, Ordering::Relaxed);
-        self.position += len as u64;
-        self.last_bytes.extend_from_slice(&buffer[len.saturating_sub(REMEMBERED)..len]);
-        self.last_bytes.drain(..self.last_bytes.len().saturating_sub(REMEMBERED));
-        Ok(len)
+        if !about.is_file() {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        // The path may have changed again since that look.
+        let opened = File::open(&self.path)?;
+        let index = index_of(&opened.metadata()?).unwrap_or(files.len());
+        if index == files.len() {
+            files.push(GrowingFile::new(opened, self.name.clone())?);
+        }
+        Ok(&mut files[index])
     }
+}
+
+/// Closes the rotated files that are abandoned, and the oldest of them beyond `most`.
+fn close_rotated(job: &mut Job<'_>, files: &mut Vec<GrowingFile>, most: usize) -> Result<()> {
+    let mut rotated = 0;
+    for index in (0..files.len()).rev() {
+        rotated += usize::from(files[index].is_rotated);
+        if files[index].is_rotated && (rotated > most || files[index].is_abandoned()) {
+            files.remove(index).end_last_line(job)?;
+        }
+    }
+    Ok(())
 }

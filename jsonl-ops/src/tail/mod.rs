@@ -1,76 +1,111 @@
-//! Writes the last records. It takes the last lines that are not blank, and checks only those.
+//! Writes the last records. It counts the lines that are not blank, and checks only those that it writes.
 
 mod backwards;
 mod follow;
+mod growing;
+mod hole;
 
+use crate::unchecked::Unchecked;
 use crate::{Job, Outcome, normalize};
 use backwards::Backwards;
 pub use follow::follow;
-use jsonl_pipeline::job::Excerpt;
-use jsonl_pipeline::{Format, Result, Source};
+use jsonl_pipeline::{Diagnostic, ErrorKind, Format, Result, Source};
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// Where the output starts.
+#[derive(Clone, Copy, Debug)]
+pub enum Start {
+    /// This many records before the end.
+    Last(u64),
+    /// After this many records.
+    After(u64),
+}
 
 /// The wanted end of one input.
 enum Ending<'a> {
     /// A plain file from some line on.
     InPlace(Source<'a>),
-    Kept(VecDeque<Kept>),
+    AfterHole(Backwards),
+    Kept(VecDeque<Unchecked>),
 }
 
-#[derive(Default)]
-struct Kept {
-    lines: Excerpt,
-    records: u64,
-}
-
-pub fn run(job: &mut Job<'_>, mut wanted: u64) -> Result<Outcome> {
+pub fn run(job: &mut Job<'_>, start: Start) -> Result<Outcome> {
     job.writes(Format::Records)?;
+    match start {
+        Start::Last(wanted) => write_last(job, wanted)?,
+        Start::After(unwanted) => write_after(job, unwanted)?,
+    }
+    Ok(Outcome::Done)
+}
+
+fn write_after(job: &mut Job<'_>, mut unwanted: u64) -> Result<()> {
+    for source in std::mem::take(job.inputs()) {
+        let holed = Backwards::open(&source, job.options())?.filter(|file| file.hole_len > 0);
+        let source = holed.map_or(Ok(source), |file| file.after_hole(job))?;
+        job.inputs().push(source);
+    }
+    // Until this is set, a worker cannot know whether its lines are wanted, and leaves them to the merge.
+    let has_started = AtomicBool::new(unwanted == 0);
+    job.fold_chunks(
+        || (),
+        |(), chunk, (lines, out): &mut (Unchecked, Vec<u8>)| match has_started.load(Ordering::Relaxed) {
+            true => chunk.write_records(out, normalize::copy),
+            false => lines.fill(chunk),
+        },
+        |(lines, out), chunk, output| {
+            let records = std::mem::take(&mut lines.records);
+            if records > unwanted {
+                lines.lines.skip_records(unwanted);
+                lines.write(chunk.pipeline(), output)?;
+            }
+            unwanted = unwanted.saturating_sub(records + u64::from(chunk.precedes_long_line()));
+            has_started.store(unwanted == 0, Ordering::Relaxed);
+            output.write_all(out).map(|()| out.clear())
+        },
+    )
+}
+
+fn write_last(job: &mut Job<'_>, mut wanted: u64) -> Result<()> {
     let mut sources = std::mem::take(job.inputs());
     let mut endings = Vec::new();
     while let Some(source) = sources.pop().filter(|_| wanted > 0) {
         let (ending, records) = match Backwards::open(&source, job.options())? {
-            Some(mut file) => {
-                let (start, records) = file.start_of_last(wanted, file.len)?;
-                let source = source.range(start..file.len).continuing(0, file.lines_before(start));
-                (Ending::InPlace(source), records)
-            }
+            Some(mut file) => match file.start_of_last(wanted, file.len)? {
+                (start @ 1.., records) if start == file.hole_len => (Ending::AfterHole(file), records),
+                (start, records) => {
+                    let source = source.range(start..file.len).continuing(0, file.lines_before(start));
+                    (Ending::InPlace(source), records)
+                }
+            },
             None => read_through(job, source, wanted)?,
         };
         endings.push(ending);
         wanted -= records;
     }
     for ending in endings.into_iter().rev() {
-        match ending {
-            Ending::InPlace(source) => {
-                job.inputs().push(source);
-                job.map_records(normalize::copy)?;
-            }
+        let source = match ending {
+            Ending::InPlace(source) => source,
+            Ending::AfterHole(file) => file.after_hole(job)?,
             Ending::Kept(chunks) => {
                 let (pipeline, output) = job.parts();
-                for kept in chunks {
-                    kept.lines
-                        .for_each_record(pipeline, |record| output.write_line(record.raw().as_bytes()))?;
-                }
+                chunks.iter().try_for_each(|lines| lines.write(pipeline, output))?;
+                continue;
             }
-        }
+        };
+        job.inputs().push(source);
+        job.map_records(normalize::copy)?;
     }
-    Ok(Outcome::Done)
+    Ok(())
 }
 
 fn read_through<'a>(job: &mut Job<'a>, source: Source<'a>, wanted: u64) -> Result<(Ending<'a>, u64)> {
-    let mut chunks = VecDeque::<Kept>::new();
+    let mut chunks = VecDeque::<Unchecked>::new();
     let mut records = 0;
     job.inputs().push(source);
     job.fold_chunks(
         || (),
-        |(), chunk, kept: &mut Kept| {
-            kept.records = chunk.line_count().non_blank;
-            if kept.records > 0 {
-                let first_line = chunk.first_line()?;
-                chunk.copy_from(first_line, chunk.offset(), &mut kept.lines);
-            }
-            Ok(())
-        },
+        |(), chunk, kept: &mut Unchecked| kept.fill(chunk),
         |kept, _, _| {
             if kept.records > 0 {
                 records += kept.records;
@@ -89,4 +124,11 @@ fn read_through<'a>(job: &mut Job<'a>, source: Source<'a>, wanted: u64) -> Resul
         oldest.lines.skip_records(records.saturating_sub(wanted));
     }
     Ok((Ending::Kept(chunks), records.min(wanted)))
+}
+
+/// Warns about a file as a whole.
+fn warn(job: &mut Job<'_>, name: &str, kind: ErrorKind, message: String) -> Result<()> {
+    let mut warning = Diagnostic::new(kind, message).warning();
+    warning.file = name.into();
+    job.pipeline().report(warning)
 }

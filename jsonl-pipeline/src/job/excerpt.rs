@@ -27,7 +27,21 @@ impl Excerpt {
     }
 
     /// Drops the first `records` lines that are not blank, and the blank ones up to the next.
-    pub fn skip_records(&mut self, mut records: u64) {
+    pub fn skip_records(&mut self, records: u64) {
+        let (lines, len) = self.before_record(records);
+        self.first_line += lines;
+        self.bytes.drain(..len);
+        self.offset += len as u64;
+    }
+
+    /// Drops all after the first `records` lines that are not blank, and the blank ones up to the next.
+    pub fn keep_records(&mut self, records: u64) {
+        self.bytes.truncate(self.before_record(records).1);
+    }
+
+    /// The lines and the bytes before the line that is not blank and has `records` such lines before it.
+    fn before_record(&self, mut records: u64) -> (u64, usize) {
+        let mut lines = 0;
         let mut len = 0;
         for line in Lines::new(&self.bytes) {
             if !is_blank(line) {
@@ -35,10 +49,9 @@ impl Excerpt {
                 records = left;
             }
             len = self.bytes.len().min(len + line.len() + 1);
-            self.first_line += 1;
+            lines += 1;
         }
-        self.bytes.drain(..len);
-        self.offset += len as u64;
+        (lines, len)
     }
 
     /// Parses the lines and visits the records, under the policy of `pipeline`, which has counted them already.

@@ -154,6 +154,15 @@ impl Job<'_> {
         self.pipeline.ignores_long_lines = true;
     }
 
+    /// For a job that waits for its inputs itself: flushes what it has written, calls the progress handler, and sleeps
+    /// for `duration`. It fails if the job is cancelled, or as a write would if the output's reader has gone.
+    pub fn pause(&mut self, duration: std::time::Duration) -> Result<()> {
+        self.output.flush()?;
+        self.pipeline.flush_rejects()?;
+        self.pipeline.progress(Default::default())?;
+        self.output.check_reader().map(|()| std::thread::sleep(duration))
+    }
+
     /// Turns the bad line that a shape has stopped at into a warning, so that the job can go on.
     pub fn downgrade(&mut self, bad_line: Diagnostic<'_>) -> Result<()> {
         self.pipeline.downgrade(bad_line)

@@ -269,6 +269,16 @@ impl Sink<'_> {
         }
     }
 
+    /// Fails as a write would, if the output is a pipe or a socket whose reader has gone.
+    pub(crate) fn check_reader(&self) -> Result<()> {
+        match &self.target {
+            Some(Target::Descriptor(descriptor)) if crate::wait::has_lost_reader(&descriptor.file) => {
+                Err(Error::io(&self.name, io::ErrorKind::BrokenPipe.into()))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Whether [`Sink::finish`] would replace a file that exists.
     pub(crate) fn replaces_a_file(&self) -> bool {
         matches!(&self.target, Some(Target::Replacement(replacement)) if replacement.path.exists())
