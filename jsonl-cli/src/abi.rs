@@ -1,18 +1,20 @@
 //! Safe wrappers over the functions of `jsonl.h`. Nothing else in this crate calls the library.
 #![allow(unsafe_code)]
 
+mod cancel;
 mod reading;
 
 use crate::exit::Failure;
 use crate::flags::with_flags;
+pub use cancel::Canceller;
 use jsonl::*;
 pub use reading::{Child, Line, Parser, Reader};
 use std::borrow::Cow;
 use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_void};
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::Path;
-use std::sync::atomic::AtomicPtr;
-use std::sync::{Mutex, PoisonError};
+
+const EIO: c_int = 5;
 
 pub type Job = extern "C" fn(
     Option<&jsonl_source>,
@@ -114,11 +116,14 @@ impl Options {
 }
 
 impl<'a> Source<'a> {
-    pub fn add_buffer(&mut self, bytes: &'a [u8]) -> Result<(), Failure> {
+    pub fn add_buffer(&mut self, bytes: &'a [u8], name: &str) -> Result<(), Failure> {
         let data = bytes.as_ptr().cast();
-        let name = std::ptr::null();
-        // SAFETY: the source's lifetime keeps the bytes borrowed.
-        check(unsafe { jsonl_source_add_buffer(self.0.as_deref_mut(), data, bytes.len(), name) }, "a buffer")
+        let name = c_string(name)?;
+        // SAFETY: the source's lifetime keeps the bytes borrowed, and the name ends with NUL.
+        check(
+            unsafe { jsonl_source_add_buffer(self.0.as_deref_mut(), data, bytes.len(), name.as_ptr()) },
+            "a buffer",
+        )
     }
 
     pub fn add_path(&mut self, path: &Path) -> Result<(), Failure> {
@@ -127,6 +132,45 @@ impl<'a> Source<'a> {
             unsafe { jsonl_source_add_path(self.0.as_deref_mut(), c_string(path)?.as_ptr()) },
             path.display(),
         )
+    }
+
+    #[cfg(unix)]
+    pub fn add_file(&mut self, file: &std::fs::File, name: &Path) -> Result<(), Failure> {
+        let descriptor = std::os::fd::AsRawFd::as_raw_fd(file);
+        // SAFETY: the file is open for the call, and the text ends with NUL.
+        let status =
+            unsafe { jsonl_source_add_fd(self.0.as_deref_mut(), descriptor, c_string(name)?.as_ptr()) };
+        check(status, name.display())
+    }
+
+    /// Only one job or reader at a time may use the source.
+    pub fn add_reader<R: Read + Send>(&mut self, reader: &'a mut R, name: &Path) -> Result<(), Failure> {
+        unsafe extern "C" fn read<R: Read>(
+            context: *mut c_void,
+            data: *mut u8,
+            capacity: usize,
+            len: *mut usize,
+        ) -> c_int {
+            // SAFETY: the context is the reader, which the source borrows; the library lends the buffer and `len`.
+            let (reader, buffer, len) = unsafe {
+                (&mut *context.cast::<R>(), std::slice::from_raw_parts_mut(data, capacity), &mut *len)
+            };
+            reader
+                .read(buffer)
+                .map(|read| *len = read)
+                .map_or_else(|error| error.raw_os_error().unwrap_or(EIO), |()| 0)
+        }
+        let context = (&raw mut *reader).cast();
+        // SAFETY: the source's lifetime keeps the reader borrowed, and the text ends with NUL.
+        let status = unsafe {
+            jsonl_source_add_callback(
+                self.0.as_deref_mut(),
+                Some(read::<R>),
+                context,
+                c_string(name)?.as_ptr(),
+            )
+        };
+        check(status, name.display())
     }
 
     pub fn add_stdin(&mut self) -> Result<(), Failure> {
@@ -156,7 +200,6 @@ impl<'a> Sink<'a> {
 
     pub fn set_writer<W: Write>(&mut self, writer: &'a mut W) -> Result<(), Failure> {
         unsafe extern "C" fn write<W: Write>(context: *mut c_void, data: *const u8, len: usize) -> c_int {
-            const EIO: c_int = 5;
             // SAFETY: the context is the writer, which the sink borrows; the library lends the bytes.
             let (writer, bytes) =
                 unsafe { (&mut *context.cast::<W>(), std::slice::from_raw_parts(data, len)) };
@@ -238,8 +281,21 @@ impl Diagnostics {
         check(jsonl_diagnostics_set_rejects(self.0.as_deref_mut(), rejects.0.as_deref()), "the rejects")
     }
 
-    pub fn run<L: Listener>(
+    /// Runs a job that `cancel_running_job` can end.
+    pub fn run(
         &mut self,
+        job: Job,
+        source: &Source<'_>,
+        sink: &mut Sink<'_>,
+        options: &Options,
+        listener: &mut impl Listener,
+    ) -> jsonl_status {
+        self.run_with(&INTERRUPT, job, source, sink, options, listener)
+    }
+
+    pub fn run_with<L: Listener>(
+        &mut self,
+        canceller: &Canceller,
         job: Job,
         source: &Source<'_>,
         sink: &mut Sink<'_>,
@@ -263,10 +319,14 @@ impl Diagnostics {
             jsonl_diagnostics_set_progress(self.0.as_deref_mut(), Some(progress::<L>), context);
         }
         let handle = self.0.as_deref();
-        set_running(handle);
-        let status = job(source.0.as_deref(), sink.0.as_deref_mut(), options.0.as_deref(), handle);
-        set_running(None);
-        status
+        canceller
+            .during(handle, || job(source.0.as_deref(), sink.0.as_deref_mut(), options.0.as_deref(), handle))
+    }
+
+    /// What the last filter said, under `JSONL_OPTION_KEEP_MESSAGES`.
+    pub fn messages(&self) -> &str {
+        // SAFETY: the text lasts until the handle is used again, which this borrow rules out.
+        unsafe { get_text(|text| jsonl_diagnostics_messages(self.0.as_deref(), text)) }.unwrap_or_default()
     }
 
     pub fn count(&self, counter: jsonl_counter) -> u64 {
@@ -281,17 +341,9 @@ impl Diagnostics {
     }
 }
 
-/// The diagnostics of the job that is running. The lock keeps them from being freed while they are cancelled.
-static RUNNING: Mutex<AtomicPtr<jsonl_diagnostics>> = Mutex::new(AtomicPtr::new(std::ptr::null_mut()));
+/// Cancels the job that is running, and those after it.
+static INTERRUPT: Canceller = Canceller::new();
 
-fn set_running(handle: Option<&jsonl_diagnostics>) {
-    let pointer = handle.map_or(std::ptr::null(), std::ptr::from_ref).cast_mut();
-    *RUNNING.lock().unwrap_or_else(PoisonError::into_inner).get_mut() = pointer;
-}
-
-/// Cancels the running job, if there is one.
 pub fn cancel_running_job() {
-    let mut running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
-    // SAFETY: `run` clears the pointer, under the lock, before its handle can be freed.
-    jsonl_diagnostics_cancel(unsafe { running.get_mut().as_ref() });
+    INTERRUPT.cancel();
 }

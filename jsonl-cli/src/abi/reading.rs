@@ -2,11 +2,13 @@
 
 use super::{Options, Report, Source, get_text};
 use jsonl::*;
+use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
 pub enum Line<'a> {
     Record {
+        file: &'a str,
         line: u64,
         offset: u64,
         json: &'a str,
@@ -32,11 +34,11 @@ fn missing() -> jsonl_value {
     unsafe { MaybeUninit::zeroed().assume_init() }
 }
 
-pub struct Reader(Option<Box<jsonl_reader>>);
+pub struct Reader<'a>(Option<Box<jsonl_reader>>, PhantomData<Source<'a>>);
 
-impl Reader {
-    pub fn new(source: &Source<'static>, options: &Options) -> Self {
-        Reader(Some(jsonl_reader_new(source.0.as_deref(), options.0.as_deref(), None)))
+impl<'a> Reader<'a> {
+    pub fn new(source: &Source<'a>, options: &Options) -> Self {
+        Reader(Some(jsonl_reader_new(source.0.as_deref(), options.0.as_deref(), None)), PhantomData)
     }
 
     pub fn next(&mut self) -> Option<Line<'_>> {
@@ -47,6 +49,7 @@ impl Reader {
         unsafe {
             match status {
                 JSONL_OK => Some(Line::Record {
+                    file: get_text(|name| jsonl_reader_file(self.0.as_deref(), name))?,
                     line: record.line,
                     offset: record.offset,
                     json: text_of(record.value, jsonl_value_raw)?,
@@ -60,7 +63,7 @@ impl Reader {
     }
 }
 
-impl Drop for Reader {
+impl Drop for Reader<'_> {
     fn drop(&mut self) {
         jsonl_reader_free(self.0.take());
     }

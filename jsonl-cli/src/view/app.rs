@@ -1,106 +1,99 @@
-//! What the viewer shows, and the ways to move in it.
+//! What the viewer shows.
 
-use super::cells::Columns;
+use super::cells::{Cells, Columns};
 use super::document::{Cached, Document};
 use super::filter;
+use super::load::{Inputs, is_regular, is_stdin};
+use super::prompt::{Ask, Prompt};
 use super::row::Row;
+use super::search::{Pattern, Wanted};
+use super::seek::Seek;
+use super::theme::Theme;
 use super::tree::Tree;
-use crate::exit::Failure;
-use std::time::{Duration, Instant};
+use crate::abi::Parser;
+use std::collections::BTreeMap;
+use std::ops::Range;
 
-/// How long a search runs before the screen and the keys get their turn.
-const SEARCH_SLICE: Duration = Duration::from_millis(30);
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Ask {
-    Search,
-    Line,
-    Filter,
-}
-
-#[derive(Clone)]
-pub enum Wanted {
-    Text(String),
-    BadLine,
-}
-
-/// A move that may have to wait for rows, or to look through many.
-pub enum Seek {
-    Line(u64),
-    End,
-    Match { wanted: Wanted, next_row: u64, is_forwards: bool },
+/// What takes the place of the grid or the tree for a moment.
+#[derive(Clone, Copy)]
+pub enum Overlay {
+    /// With its first line shown.
+    Help(u64),
+    /// With the place of the selected column among all.
+    Columns(u64),
 }
 
 pub struct App {
-    pub name: String,
-    pub has_colour: bool,
+    pub inputs: Inputs,
+    pub theme: Theme,
+    pub parser: Parser,
     pub input: Document,
     /// The input, or the results of the filter.
     pub shown: Cached,
     pub filter: String,
     pub columns: Columns,
+    /// The rows on the screen, by their index.
+    pub laid_out: BTreeMap<u64, Cells>,
     pub selected: u64,
     pub top: u64,
+    /// Places among the columns that are not hidden.
+    pub selected_column: usize,
     pub first_column: usize,
     /// The rows that the last drawing had room for.
     pub page: u64,
     pub tree: Option<Tree>,
-    pub prompt: Option<(Ask, String)>,
+    pub prompt: Option<Prompt>,
+    pub overlay: Option<Overlay>,
     pub last_wanted: Option<Wanted>,
+    pub highlighted: Option<Pattern>,
     pub seek: Option<Seek>,
     pub message: String,
-    pub shows_help: bool,
     pub is_done: bool,
 }
 
-impl Wanted {
-    /// Text without capitals matches any case.
-    fn matches(&self, row: &Row) -> bool {
-        match self {
-            Wanted::BadLine => row.fault.is_some(),
-            Wanted::Text(text) if text.chars().any(char::is_uppercase) => row.text.contains(text),
-            Wanted::Text(text) => row.text.to_lowercase().contains(text),
-        }
-    }
-}
-
 impl App {
-    pub fn new(name: String, input: Document, has_colour: bool) -> App {
+    pub fn new(inputs: Inputs, theme: Theme) -> App {
+        let input = inputs.load();
         App {
-            name,
-            has_colour,
+            seek: inputs.is_followed.then_some(Seek::End),
+            inputs,
+            theme,
+            parser: Parser::new(),
             shown: Cached::new(input.clone()),
             input,
             filter: String::new(),
-            columns: Columns::new(),
+            columns: Columns::default(),
+            laid_out: BTreeMap::new(),
             selected: 0,
             top: 0,
+            selected_column: 0,
             first_column: 0,
             page: 1,
             tree: None,
             prompt: None,
+            overlay: None,
             last_wanted: None,
-            seek: None,
+            highlighted: None,
             message: String::new(),
-            shows_help: false,
             is_done: false,
         }
     }
 
-    /// Up to `count` rows from row `first` on.
-    pub fn rows(&mut self, first: u64, count: usize) -> Vec<Row> {
-        let mut rows = Vec::new();
-        while rows.len() < count {
-            match self.shown.from(first + rows.len() as u64) {
-                Ok(more @ [_, ..]) => rows.extend(more.iter().take(count - rows.len()).cloned()),
-                Ok(_) => break,
-                Err(failure) => {
-                    self.message = failure.0;
-                    break;
-                }
+    pub fn row(&mut self, index: u64) -> Option<Row> {
+        let rows = self.shown.from(index).map_err(|failure| self.message = failure.0).ok()?;
+        rows.first().cloned()
+    }
+
+    /// Makes `laid_out` hold those of `rows` that exist.
+    pub fn lay_out(&mut self, rows: Range<u64>) {
+        self.laid_out.retain(|index, _| rows.contains(index));
+        for index in rows {
+            if !self.laid_out.contains_key(&index) {
+                let Some(row) = self.row(index) else { break };
+                let cells = self.columns.cells(&row, true, self.highlighted.as_ref(), &mut self.parser);
+                self.laid_out.insert(index, cells);
             }
         }
-        rows
     }
 
     pub fn select(&mut self, row: u64) {
@@ -110,80 +103,103 @@ impl App {
         }
     }
 
-    pub fn open_tree(&mut self) {
-        self.tree = self.rows(self.selected, 1).pop().map(|row| Tree::new(row, &mut self.columns.parser));
+    /// Selects a row, in the middle of the screen if it is not on it.
+    pub fn jump_to(&mut self, row: u64) {
+        if !(self.top..self.top + self.page).contains(&row) {
+            self.top = row.saturating_sub(self.page / 2);
+        }
+        self.select(row);
     }
 
-    pub fn find(&mut self, wanted: Wanted, is_forwards: bool) {
-        let next_row = if is_forwards { self.selected + 1 } else { self.selected.wrapping_sub(1) };
-        self.last_wanted = Some(wanted.clone());
-        self.seek = Some(Seek::Match { wanted, next_row, is_forwards });
+    pub fn open_tree(&mut self) {
+        self.tree = self.row(self.selected).map(|row| Tree::new(row, &mut self.parser));
+        if let (Some(tree), Some(pattern)) = (&mut self.tree, &self.highlighted) {
+            tree.reveal(pattern, &mut self.parser);
+        }
+    }
+
+    pub fn highlight(&mut self, pattern: Option<Pattern>) {
+        self.highlighted = pattern;
+        self.laid_out.clear();
+    }
+
+    /// Selects the first column in which the selected row has a match.
+    pub fn select_matching_column(&mut self) {
+        self.lay_out(self.selected..self.selected + 1);
+        let (Some(pattern), Some(cells)) = (&self.highlighted, self.laid_out.get(&self.selected)) else {
+            return;
+        };
+        let has_match = |index: &usize| {
+            let title = &self.columns.list[*index].title;
+            cells.by_column.get(index).is_some_and(|cell| pattern.is_in(&cell.text) || pattern.is_in(title))
+        };
+        if let Some(place) = self.columns.shown().iter().position(has_match) {
+            self.selected_column = place;
+        } else if self.tree.is_none() && self.columns.order.iter().any(has_match) {
+            self.message = "the match is in a hidden column; Enter shows it".into();
+        }
     }
 
     /// An empty filter shows the input again.
     pub fn set_filter(&mut self, text: String) {
-        let document = if text.trim().is_empty() {
+        let filter = text.trim();
+        let document = if filter.is_empty() {
             Ok(self.input.clone())
         } else {
-            filter::start(self.input.clone(), &text)
+            filter::start(self.input.clone(), filter)
         };
         match document {
             Ok(document) => {
-                (self.shown, self.columns, self.filter) =
-                    (Cached::new(document), Columns::new(), text.trim().into());
-                (self.selected, self.top, self.first_column, self.tree) = (0, 0, 0, None);
+                // Without a filter, the record that was selected is the one to look around from.
+                let row = self.row(self.selected).filter(|_| filter.is_empty() && self.seek.is_none());
+                self.show(document);
+                self.filter = filter.into();
+                if let Some(Row { file, line, .. }) = row {
+                    self.seek = Some(Seek::Line { file, line });
+                }
             }
             Err(failure) => {
                 self.message = failure.0;
-                self.prompt = Some((Ask::Filter, text));
+                self.prompt = Some(Prompt::new(Ask::Filter, text));
             }
         }
     }
 
-    /// Goes on with the current seek for a moment. Returns whether it could go on at once.
-    pub fn work(&mut self) -> bool {
-        let deadline = Instant::now() + SEARCH_SLICE;
-        while let Some(seek) = self.seek.take() {
-            match self.step(seek) {
-                Ok(true) if Instant::now() < deadline => {}
-                Ok(has_moved) => return has_moved,
-                Err(failure) => self.message = failure.0,
-            }
+    fn show(&mut self, document: Document) {
+        if !self.filter.is_empty() {
+            self.shown.document.canceller.cancel();
         }
-        false
+        self.shown = Cached::new(document);
+        self.columns.clear();
+        self.laid_out.clear();
+        self.tree = None;
+        (self.selected, self.top) = (0, 0);
+        (self.selected_column, self.first_column) = (0, 0);
     }
 
-    /// Puts the seek back unless it is over. Returns false if it must wait for more rows.
-    fn step(&mut self, seek: Seek) -> Result<bool, Failure> {
-        let status = self.shown.document.status();
-        let is_waiting = !status.is_complete
-            && match seek {
-                Seek::Line(line) => line > status.last_line,
-                Seek::End => true,
-                Seek::Match { next_row, is_forwards, .. } => is_forwards && next_row >= status.rows,
-            };
-        match seek {
-            Seek::End => self.select(u64::MAX),
-            _ if is_waiting => {}
-            Seek::Line(line) => {
-                let (first_row, rows) = self.shown.document.block_before_line(line)?;
-                self.select(first_row + rows.partition_point(|row| row.line < line) as u64);
-            }
-            Seek::Match { wanted, next_row, is_forwards } => {
-                match self.shown.from(next_row)?.first().map(|row| wanted.matches(row)) {
-                    Some(true) => self.select(next_row),
-                    Some(false) => {
-                        let next_row = next_row.wrapping_add_signed(if is_forwards { 1 } else { -1 });
-                        self.seek = Some(Seek::Match { wanted, next_row, is_forwards });
-                    }
-                    None => {
-                        self.message = format!("no match {}", if is_forwards { "below" } else { "above" })
-                    }
-                }
-                return Ok(true);
-            }
+    /// Stays on the last row as more come. Files that were read once are read again, so as to follow them.
+    pub fn follow(&mut self) {
+        self.tree = None;
+        self.seek = Some(Seek::End);
+        let files = &self.inputs.files;
+        if self.inputs.is_followed || !files.iter().any(|file| is_regular(file)) {
+            return;
         }
-        self.seek = Some(seek).filter(|_| is_waiting);
-        Ok(!is_waiting)
+        if files.iter().any(|file| is_stdin(file) || !(file.is_file() || file.is_dir())) {
+            self.message =
+                "a pipe cannot be read again; start with --follow to follow the files beside it".into();
+            return;
+        }
+        self.inputs.is_followed = true;
+        self.input.canceller.cancel();
+        self.input = self.inputs.load();
+        self.set_filter(self.filter.clone());
+    }
+}
+
+impl Drop for App {
+    fn drop(&mut self) {
+        self.shown.document.canceller.cancel();
+        self.input.canceller.cancel();
     }
 }

@@ -1,110 +1,145 @@
 //! Lays records out in columns.
 
 use super::row::Row;
+use super::search::Pattern;
+use super::text::{clipped, clipped_path, excerpt, needed_len, unquoted};
 use crate::abi::Parser;
 use crate::terminal::visible;
-use std::collections::HashMap;
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+use unicode_width::UnicodeWidthStr;
 
 const WIDEST_CELL: usize = 40;
 const MOST_COLUMNS: usize = 500;
+/// An object that lies deeper stays in one cell.
+const DEEPEST_COLUMN: usize = 8;
 
-/// `text` made safe for a terminal, and truncated to `width` with an ellipsis.
-pub fn clipped(text: &str, width: usize) -> String {
-    let mut shown = String::new();
-    let mut used = 0;
-    // Only as much is looked at as could be shown, combining marks included.
-    let start: String = text.chars().take(4 * width + 1).collect();
-    let safe = visible(&start);
-    if start.len() == text.len() && safe.width() <= width {
-        return safe;
-    }
-    for character in safe.chars() {
-        used += character.width().unwrap_or(0);
-        if used >= width {
-            break;
-        }
-        shown.push(character);
-    }
-    shown + "…"
-}
-
-pub fn padded(text: &str, width: usize) -> String {
-    format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
-}
+/// The keys that lead to a value. A record that has no members has the empty path.
+type Path = Vec<String>;
 
 pub struct Column {
+    path: Path,
     pub title: String,
     pub width: usize,
 }
 
-/// The columns met so far, in that order: an object's keys, an array's indices, or `value`.
+/// The columns met so far: the paths into nested objects, an array's indices, or `value`.
+#[derive(Default)]
 pub struct Columns {
     pub list: Vec<Column>,
-    by_name: HashMap<String, usize>,
-    pub parser: Parser,
+    /// The indices of `list`, with the members of one object side by side.
+    pub order: Vec<usize>,
+    by_path: HashMap<Path, usize>,
+    hidden: HashSet<Path>,
 }
 
-/// A record's cells by column, and its members that have no column.
-#[derive(Default)]
+pub struct Cell {
+    pub text: String,
+    /// That of its JSON, which shows its type.
+    pub first_byte: Option<u8>,
+}
+
+/// What is shown of a row.
 pub struct Cells {
-    pub by_column: HashMap<usize, String>,
-    pub others: Vec<String>,
+    pub file: Arc<str>,
+    pub line: u64,
+    pub by_column: HashMap<usize, Cell>,
+    /// The members that have no column, or a bad line with its fault.
+    pub rest: String,
+    pub is_bad: bool,
+}
+
+fn title_of(path: &Path) -> String {
+    if path.is_empty() { "value".into() } else { clipped_path(&path.join("."), WIDEST_CELL) }
+}
+
+/// Adds the values in `json` that get cells, with their paths.
+fn flatten<'j>(json: &'j str, path: Path, parser: &mut Parser, fields: &mut Vec<(Path, &'j str)>) {
+    let has_room = path.len() < DEEPEST_COLUMN && fields.len() < MOST_COLUMNS;
+    let is_opened = path.is_empty() || (json.starts_with('{') && has_room);
+    let children = if is_opened { parser.children(json, MOST_COLUMNS + 1) } else { Vec::new() };
+    if children.is_empty() {
+        return fields.push((path, json));
+    }
+    for (index, child) in children.into_iter().enumerate() {
+        let key = child.key.unwrap_or_else(|| index.to_string());
+        flatten(&json[child.range], [&path[..], &[key]].concat(), parser, fields);
+    }
 }
 
 impl Columns {
-    pub fn new() -> Self {
-        Columns { list: Vec::new(), by_name: HashMap::new(), parser: Parser::new() }
-    }
-
-    /// With `may_grow`, new keys get columns and columns widen.
-    pub fn cells(&mut self, row: &Row, may_grow: bool) -> Cells {
-        let mut cells = Cells::default();
-        if row.fault.is_some() {
+    /// With `may_grow`, new paths get columns and columns widen.
+    pub fn cells(
+        &mut self,
+        row: &Row,
+        may_grow: bool,
+        pattern: Option<&Pattern>,
+        parser: &mut Parser,
+    ) -> Cells {
+        let is_bad = row.fault.is_some();
+        let mut cells = Cells {
+            file: row.file.clone(),
+            line: row.line,
+            by_column: HashMap::new(),
+            rest: String::new(),
+            is_bad,
+        };
+        if let Some(fault) = &row.fault {
+            cells.rest = format!("! {}  {}", excerpt(&row.text, WIDEST_CELL, pattern), visible(fault));
             return cells;
         }
-        let children = self.parser.children(&row.text, MOST_COLUMNS + 1).into_iter().enumerate();
-        let mut fields: Vec<_> = children
-            .map(|(at, child)| (child.key.unwrap_or_else(|| at.to_string()), &row.text[child.range]))
-            .collect();
-        if fields.is_empty() {
-            fields.push(("value".into(), &row.text));
-        }
-        for (name, json) in fields {
-            let string = json.starts_with('"').then(|| self.parser.string(json)).flatten();
-            let cell = clipped(string.as_deref().unwrap_or(json), WIDEST_CELL);
-            if may_grow && self.list.len() < MOST_COLUMNS && !self.by_name.contains_key(&name) {
-                let title = clipped(&name, WIDEST_CELL);
-                self.by_name.insert(name.clone(), self.list.len());
-                self.list.push(Column { width: title.width(), title });
+        let mut fields = Vec::new();
+        flatten(&row.text, Path::new(), parser, &mut fields);
+        for (path, json) in fields {
+            let text =
+                excerpt(&unquoted(json, needed_len(WIDEST_CELL, pattern), parser), WIDEST_CELL, pattern);
+            if may_grow && self.list.len() < MOST_COLUMNS && !self.by_path.contains_key(&path) {
+                self.add(path.clone());
             }
-            let Some(&index) = self.by_name.get(&name) else {
-                cells.others.push(format!("{}={cell}", clipped(&name, WIDEST_CELL)));
+            let Some(&index) = self.by_path.get(&path) else {
+                cells.rest += &format!("{}={text}  ", clipped(&path.join("."), WIDEST_CELL));
                 continue;
             };
             if may_grow {
-                self.list[index].width = self.list[index].width.max(cell.width());
+                self.list[index].width = self.list[index].width.max(text.width());
             }
-            cells.by_column.insert(index, cell);
+            cells.by_column.insert(index, Cell { text, first_byte: json.bytes().next() });
         }
         cells
     }
 
-    /// The titles from column `first` on.
-    pub fn header(&self, first: usize) -> String {
-        self.joined(first, |index| &self.list[index].title)
+    /// The new column goes after the last of those that share the most keys with it.
+    fn add(&mut self, path: Path) {
+        let shared_keys =
+            |index: usize| self.list[index].path.iter().zip(&path).take_while(|(a, b)| a == b).count();
+        let nearest = (0..self.order.len()).max_by_key(|&place| shared_keys(self.order[place]));
+        self.order.insert(nearest.map_or(0, |place| place + 1), self.list.len());
+        self.by_path.insert(path.clone(), self.list.len());
+        let title = title_of(&path);
+        self.list.push(Column { path, width: title.width(), title });
     }
 
-    /// The cells from column `first` on, or a bad line's fault.
-    pub fn line(&self, row: &Row, cells: &Cells, first: usize) -> String {
-        if let Some(fault) = &row.fault {
-            return format!("! {}  {}", clipped(&row.text, WIDEST_CELL), visible(fault));
+    /// Forgets the columns, but not which are hidden.
+    pub fn clear(&mut self) {
+        *self = Columns { hidden: std::mem::take(&mut self.hidden), ..Columns::default() };
+    }
+
+    pub fn is_hidden(&self, index: usize) -> bool {
+        self.hidden.contains(&self.list[index].path)
+    }
+
+    pub fn toggle(&mut self, index: usize) {
+        if !self.hidden.remove(&self.list[index].path) {
+            self.hidden.insert(self.list[index].path.clone());
         }
-        let line = self.joined(first, |index| cells.by_column.get(&index).map_or("", String::as_str));
-        (line + &cells.others.join("  ")).trim_end().into()
     }
 
-    fn joined<'a>(&self, first: usize, text: impl Fn(usize) -> &'a str) -> String {
-        (first..self.list.len()).map(|index| padded(text(index), self.list[index].width) + "  ").collect()
+    pub fn show_all(&mut self) {
+        self.hidden.clear();
+    }
+
+    /// The indices of the columns that are not hidden, in their order.
+    pub fn shown(&self) -> Vec<usize> {
+        self.order.iter().copied().filter(|&index| !self.is_hidden(index)).collect()
     }
 }

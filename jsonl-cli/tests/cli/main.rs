@@ -19,3 +19,4 @@ mod repair;
 #[cfg(target_os = "linux")]
 mod system_calls;
 mod validate;
+mod view;
