@@ -3,7 +3,7 @@
 use super::cells::{Cells, Columns};
 use super::document::{Cached, Document};
 use super::filter;
-use super::load::{Inputs, is_regular, is_stdin};
+use super::load::{Inputs, can_follow, is_pipe, not_followed};
 use super::prompt::{Ask, Prompt};
 use super::row::Row;
 use super::search::{Pattern, Wanted};
@@ -182,10 +182,15 @@ impl App {
         self.tree = None;
         self.seek = Some(Seek::End);
         let files = &self.inputs.files;
-        if self.inputs.is_followed || !files.iter().any(|file| is_regular(file)) {
+        if self.inputs.is_followed {
             return;
         }
-        if files.iter().any(|file| is_stdin(file) || !(file.is_file() || file.is_dir())) {
+        if !files.iter().any(|file| can_follow(file)) {
+            self.message =
+                files.iter().find(|file| !is_pipe(file)).map(|file| not_followed(file)).unwrap_or_default();
+            return;
+        }
+        if files.iter().any(|file| is_pipe(file)) {
             self.message =
                 "a pipe cannot be read again; start with --follow to follow the files beside it".into();
             return;

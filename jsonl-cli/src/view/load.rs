@@ -23,8 +23,18 @@ pub fn is_stdin(file: &Path) -> bool {
     file.as_os_str() == "-"
 }
 
-pub fn is_regular(file: &Path) -> bool {
-    !is_stdin(file) && file.is_file()
+/// An archive, for one, gives nothing before its end.
+pub fn can_follow(file: &Path) -> bool {
+    !is_stdin(file) && PlainFile::open(file, &Reading::default()).is_some()
+}
+
+/// Whether it is read as it comes, and only once.
+pub fn is_pipe(file: &Path) -> bool {
+    is_stdin(file) || !(file.is_file() || file.is_dir())
+}
+
+pub fn not_followed(file: &Path) -> String {
+    format!("only plain files are followed, not {}", file.display())
 }
 
 impl Inputs {
@@ -39,11 +49,13 @@ impl Inputs {
         let document = Document::default();
         document.fill(move |document| {
             for file in inputs.files.iter().take_while(|_| !document.canceller.is_cancelled()) {
-                if inputs.is_followed && is_regular(file) {
+                if inputs.is_followed && can_follow(file) {
                     follow::start(document, file, &inputs.reading);
-                } else if let Err(failure) = read_once(document, file, &inputs.reading) {
-                    document.fail(failure);
+                    continue;
+                } else if inputs.is_followed && !is_pipe(file) {
+                    document.set_notice(not_followed(file));
                 }
+                read_once(document, file, &inputs.reading).unwrap_or_else(|failure| document.fail(failure));
             }
             Ok(())
         });

@@ -99,3 +99,12 @@ fn a_key_starts_following_and_moving_leaves_the_end() {
     assert_eq!(driver.selected_after(""), "f:2 2");
     assert_eq!(driver.selected_after("G"), "f:4 4");
 }
+
+#[test]
+fn a_file_that_cannot_be_followed_says_so() {
+    let files = [("f", &b"\xff\xfe1\x00"[..])];
+    for (mut driver, typed) in [(following(&files), ""), (Driver::of_files(&files, |_| {}), "F")] {
+        assert_eq!(driver.rows(1), ["f:1 1"]);
+        assert!(driver.press(typed)[6].starts_with("only plain files are followed"));
+    }
+}
