@@ -42,6 +42,9 @@ const (
 	escapedBit = C.JSONL_TOKEN_ESCAPED
 	opensBit   = C.JSONL_TOKEN_OPENS
 
+	optionEncoding      = C.JSONL_OPTION_ENCODING
+	optionFraming       = C.JSONL_OPTION_FRAMING
+	optionPrefixKey     = C.JSONL_OPTION_PREFIX_KEY
 	optionStrict        = C.JSONL_OPTION_STRICT
 	optionObjectsOnly   = C.JSONL_OPTION_OBJECTS_ONLY
 	optionMaxDepth      = C.JSONL_OPTION_MAX_DEPTH
@@ -65,7 +68,6 @@ type native struct {
 	mutex       sync.Mutex
 	reader      *C.jsonl_reader
 	diagnostics *C.jsonl_diagnostics
-	name        string
 	input       *input
 	handle      cgo.Handle
 	badLines    C.uint64_t
@@ -75,18 +77,21 @@ func newNative(config *settings, add func(*native, *C.jsonl_source, *C.char)) *n
 	source, options := C.jsonl_source_new(), C.jsonl_options_new()
 	defer C.jsonl_source_free(source)
 	defer C.jsonl_options_free(options)
-	name, encoding := C.CString(config.name), C.CString(strings.ToValidUTF8(config.encoding, "?"))
+	name := C.CString(config.name)
 	defer C.free(unsafe.Pointer(name))
-	defer C.free(unsafe.Pointer(encoding))
 
 	// These cannot fail: the keys are the header's, and the text is UTF-8.
 	for key, number := range config.numbers {
 		C.jsonl_options_set(options, C.jsonl_option(key), C.uint64_t(number))
 	}
-	if config.encoding != "" {
-		C.jsonl_options_set_text(options, C.JSONL_OPTION_ENCODING, encoding)
+	for key, text := range config.texts {
+		if text != "" || key != optionEncoding {
+			value := C.CString(strings.ToValidUTF8(text, "?"))
+			C.jsonl_options_set_text(options, C.jsonl_option(key), value)
+			C.free(unsafe.Pointer(value))
+		}
 	}
-	n := &native{name: config.name, diagnostics: C.jsonl_diagnostics_new()}
+	n := &native{diagnostics: C.jsonl_diagnostics_new()}
 	add(n, source, name)
 	n.reader = C.jsonl_reader_new(source, options, n.diagnostics)
 	return n
@@ -96,6 +101,14 @@ func nativeOfInput(in *input, config *settings) *native {
 	return newNative(config, func(n *native, source *C.jsonl_source, name *C.char) {
 		n.input, n.handle = in, cgo.NewHandle(in)
 		C.add_input(source, C.uintptr_t(n.handle), name)
+	})
+}
+
+func nativeOfFolder(path string, config *settings) *native {
+	return newNative(config, func(_ *native, source *C.jsonl_source, _ *C.char) {
+		text := C.CString(path)
+		defer C.free(unsafe.Pointer(text))
+		C.jsonl_source_add_path(source, text)
 	})
 }
 
@@ -154,7 +167,7 @@ func (n *native) next(ctx context.Context) (*batch, *badLine, error) {
 	switch {
 	case status == C.JSONL_OK:
 		return &batch{
-			name:   n.name,
+			name:   C.GoString(found.file),
 			text:   strings.Clone(unsafe.String((*byte)(unsafe.Pointer(found.text)), found.text_len)),
 			tokens: slices.Clone(unsafe.Slice(found.tokens, found.token_count)),
 			places: slices.Clone(unsafe.Slice(found.places, found.record_count)),

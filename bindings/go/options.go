@@ -5,13 +5,13 @@ type Option func(*settings)
 
 type settings struct {
 	name      string
-	encoding  string
+	texts     map[uint32]string
 	numbers   map[uint32]uint64
 	onSkipped func(*Error)
 }
 
 func settingsOf(name string, options []Option) *settings {
-	config := &settings{name: name, numbers: map[uint32]uint64{}}
+	config := &settings{name: name, texts: map[uint32]string{}, numbers: map[uint32]uint64{}}
 	for _, option := range options {
 		option(config)
 	}
@@ -22,11 +22,24 @@ func number(key uint32, value int64) Option {
 	return func(config *settings) { config.numbers[key] = uint64(max(value, 0)) }
 }
 
+func text(key uint32, value string) Option {
+	return func(config *settings) { config.texts[key] = value }
+}
+
 // Name sets the input's name in errors.
 func Name(name string) Option { return func(config *settings) { config.name = name } }
 
 // Encoding names the input's encoding, such as "windows-1252". UTF-8, UTF-16 and UTF-32 are detected.
-func Encoding(name string) Option { return func(config *settings) { config.encoding = name } }
+func Encoding(name string) Option { return text(optionEncoding, name) }
+
+// Prefixed reads lines that have text before their object, as the logs of containers do.
+func Prefixed() Option { return text(optionFraming, "prefixed") }
+
+// PrefixKey keeps the trimmed prefix of each [Prefixed] line as its record's first member, with this key.
+func PrefixKey(key string) Option { return text(optionPrefixKey, key) }
+
+// ServerSentEvents reads the data of each server-sent event as a record, but for a last "DONE" in brackets.
+func ServerSentEvents() Option { return text(optionFraming, "sse") }
 
 // Strict makes errors of blank lines, byte order marks, and UTF-16 or UTF-32 that was not asked for.
 func Strict() Option { return number(optionStrict, 1) }

@@ -22,14 +22,18 @@ type Reader struct {
 	next Value
 }
 
-// Open reads the file at path.
+// Open reads the file at path, or the files below a folder, or the members of a tar archive.
 func Open(path string, options ...Option) (*Reader, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	config := settingsOf(path, options)
-	if about, err := file.Stat(); err != nil || !about.Mode().IsRegular() || runtime.GOOS == "windows" {
+	about, err := file.Stat()
+	if err == nil && about.IsDir() {
+		return newReader(nativeOfFolder(path, config), config), file.Close()
+	}
+	if err != nil || !about.Mode().IsRegular() || runtime.GOOS == "windows" {
 		reader := newReader(nativeOfInput(&input{stream: file}, config), config)
 		reader.file = file
 		return reader, nil

@@ -8,7 +8,10 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"os"
+	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -201,4 +204,33 @@ func TestAReaderThatIsNeverClosedIsFreed(t *testing.T) {
 		}
 	}
 	t.Error("the stream is still held")
+}
+
+func TestFramingsAndFolders(t *testing.T) {
+	folder := t.TempDir()
+	for name, text := range map[string]string{"p-10": `db | {"n":"x"}`, "p-2": `web | {"n":1}`, ".crc": "x"} {
+		if err := os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	var files []string
+	reader, err := Open(folder, Prefixed(), PrefixKey("from"), SkipBadLines(func(bad *Error) { files = append(files, bad.File) }))
+	if err != nil {
+		t.Fatal(err)
+	}
+	type entry struct {
+		From string
+		N    int
+	}
+	var entries []entry
+	for one := range Decode[entry](t.Context(), reader) {
+		entries = append(entries, one)
+	}
+	if !slices.Equal(entries, []entry{{"web |", 1}}) || !slices.Equal(files, []string{filepath.Join(folder, "p-10")}) {
+		t.Errorf("got %v, and bad lines in %v", entries, files)
+	}
+	record, err := NewBytesReader([]byte("event: a\ndata: 7\n\n"), ServerSentEvents()).Read(t.Context())
+	if err != nil || record.Raw() != "7" || record.Line() != 2 {
+		t.Errorf("got %v, %v", record, err)
+	}
 }

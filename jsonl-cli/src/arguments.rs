@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 #[derive(Args, Clone)]
 pub struct Common {
-    /// Files to read; none, or -, is standard input
+    /// Files, folders or tar archives to read; none, or -, is standard input
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
@@ -44,6 +44,12 @@ pub struct Reading {
     /// The input's encoding, such as windows-1252 or shift_jis
     #[arg(long, value_name = "NAME", help_heading = "Input")]
     pub encoding: Option<String>,
+    /// How records are found [default: lines]
+    #[arg(long, value_enum, value_name = "FORM", help_heading = "Input")]
+    pub framing: Option<Framing>,
+    /// With --framing prefixed, keep each line's prefix as its record's first member
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    pub prefix_key: Option<String>,
     /// Read only the records whose first byte lies in this half-open byte range of a plain file
     #[arg(long, value_name = "START:END", value_parser = byte_range, help_heading = "Input")]
     pub range: Option<(u64, u64)>,
@@ -64,6 +70,16 @@ pub enum OnError {
     Stop,
     /// Go on, and say at the end how many were skipped
     Skip,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Framing {
+    /// Each line is a record
+    Lines,
+    /// Text stands before each line's object, as in kubectl and docker compose logs
+    Prefixed,
+    /// The data of each server-sent event is a record
+    Sse,
 }
 
 /// The forms of `--report`.
@@ -127,8 +143,13 @@ impl Reading {
         options.set_some(JSONL_OPTION_MAX_RECORD_SIZE, self.max_record_size)?;
         options.set_some(JSONL_OPTION_RANGE_START, self.range.map(|range| range.0))?;
         options.set_some(JSONL_OPTION_RANGE_END, self.range.map(|range| range.1))?;
-        if let Some(encoding) = &self.encoding {
-            options.set_text(JSONL_OPTION_ENCODING, encoding)?;
+        let framing = self.framing.and_then(|framing| framing.to_possible_value());
+        for (key, text) in [
+            (JSONL_OPTION_ENCODING, self.encoding.as_deref()),
+            (JSONL_OPTION_FRAMING, framing.as_ref().map(|framing| framing.get_name())),
+            (JSONL_OPTION_PREFIX_KEY, self.prefix_key.as_deref()),
+        ] {
+            text.map_or(Ok(()), |text| options.set_text(key, text))?;
         }
         Ok(options)
     }

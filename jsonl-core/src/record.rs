@@ -34,6 +34,13 @@ impl<'a> Record<'a> {
         self.offset
     }
 
+    /// The same record with another line number and offset, for text that was taken out of a larger input.
+    #[must_use]
+    #[inline]
+    pub fn placed_at(self, line: u64, offset: u64) -> Self {
+        Record { line, offset, ..self }
+    }
+
     /// The line as it was, without its LF. [`Value::raw`] gives it trimmed.
     #[inline]
     pub fn bytes(&self) -> &'a [u8] {

@@ -212,7 +212,9 @@ impl Lines {
 
     /// With `paths`, a source's next chunk gives rows instead of records.
     fn refill(&mut self, may_wait: bool, paths: Option<&Paths>) -> Checked {
-        if !may_wait && !matches!(&self.input, Input::Sources(cursor) if !cursor.is_idle()) {
+        if !may_wait
+            && !matches!(&self.input, Input::Sources(cursor) if !cursor.is_idle() && cursor.file_name().is_some())
+        {
             return Err(JSONL_NEED_INPUT);
         }
         self.strings.clear();

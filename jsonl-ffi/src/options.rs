@@ -1,6 +1,6 @@
 //! One handle for the options of every job.
 
-use jsonl_pipeline::{Error, Kernel, OnError, Options, ParseOptions, Result};
+use jsonl_pipeline::{Error, Framing, Kernel, OnError, Options, ParseOptions, Result};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -36,6 +36,11 @@ pub const JSONL_OPTION_FLUSH_EVERY: jsonl_option = 13;
 /// Flag: a reader that skips a bad line gives `JSONL_SKIPPED` in its place, and `jsonl_reader_error` describes it.
 /// It is for runtimes in which a callback from C is costly.
 pub const JSONL_OPTION_YIELD_SKIPPED: jsonl_option = 14;
+/// Text: how records are found: "lines", the default; "prefixed", for lines with text before an object; or "sse",
+/// for the data of server-sent events. Places and rejects are those of the original lines.
+pub const JSONL_OPTION_FRAMING: jsonl_option = 15;
+/// Text: with the framing "prefixed", the key under which each record gets its trimmed prefix, as its first member.
+pub const JSONL_OPTION_PREFIX_KEY: jsonl_option = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum OptionType {
@@ -63,6 +68,8 @@ pub(crate) const COMMON_KEYS: Keys = &[
     (JSONL_OPTION_OBJECTS_ONLY, OptionType::Flag),
     (JSONL_OPTION_FLUSH_EVERY, OptionType::Number),
     (JSONL_OPTION_YIELD_SKIPPED, OptionType::Flag),
+    (JSONL_OPTION_FRAMING, OptionType::Text),
+    (JSONL_OPTION_PREFIX_KEY, OptionType::Text),
 ];
 
 /// Options for any job or reader; each ignores those of the others. NULL stands for the defaults.
@@ -103,10 +110,16 @@ impl jsonl_options {
 
     /// The rules for a parser that is handed its bytes, with no source to decode or truncated them.
     pub(crate) fn in_memory(&self) -> Result<ParseOptions> {
-        if self.text(JSONL_OPTION_ENCODING).is_some() || self.range().is_some() {
-            return Err(Error::Usage("an encoding or a byte range needs a reader over a source".into()));
+        let options = self.reading()?;
+        if self.text(JSONL_OPTION_ENCODING).is_some()
+            || self.range().is_some()
+            || options.get_framing() != Framing::Lines
+        {
+            return Err(Error::Usage(
+                "an encoding, a framing or a byte range needs a reader over a source".into(),
+            ));
         }
-        self.reading()?.parse_options()
+        options.parse_options()
     }
 
     pub(crate) fn reading(&self) -> Result<Options> {
@@ -126,6 +139,10 @@ impl jsonl_options {
         if let Some(name) = self.text(JSONL_OPTION_ENCODING) {
             options = options.encoding(name.parse()?);
         }
+        if let Some(name) = self.text(JSONL_OPTION_FRAMING) {
+            options = options.framing(name.parse()?);
+        }
+        options = self.text(JSONL_OPTION_PREFIX_KEY).into_iter().fold(options, Options::prefix_key);
         let kernel = match self.text(JSONL_OPTION_KERNEL) {
             Some(name) => {
                 Kernel::named(name).map_err(|error| Error::Usage(format!("kernel {name:?}: {error}")))?

@@ -144,7 +144,7 @@ pub extern "C" fn jsonl_reader_file(
     name: Option<&mut jsonl_text>,
 ) -> jsonl_status {
     guard(|| {
-        let file = required(reader)?.lines.pipeline.input_name();
+        let file = required(reader)?.lines.pipeline.file_name();
         *required(name)? = jsonl_text { data: file.as_ptr().cast(), len: file.len() };
         Ok(())
     })

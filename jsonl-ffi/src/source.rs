@@ -105,7 +105,8 @@ pub extern "C" fn jsonl_source_free(source: Option<Box<jsonl_source>>) {
     drop(source);
 }
 
-/// Adds a file by its path, which is copied.
+/// Adds a file by its path, which is copied. A folder means the files below it in natural order, but for names that
+/// start with `.` or `_`; any input that is a tar archive means its members, under the same rule.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_source_add_path(
     source: Option<&mut jsonl_source>,

@@ -51,6 +51,8 @@ pub struct jsonl_tokens {
     pub places: *const jsonl_place,
     /// The length of `places`; at least 1.
     pub record_count: usize,
+    /// The name of the file that all the records are from.
+    pub file: *const c_char,
 }
 
 #[derive(Default)]
@@ -58,6 +60,8 @@ pub(crate) struct TokenBatch {
     text: String,
     tokens: Vec<jsonl_token>,
     places: Vec<jsonl_place>,
+    /// With its NUL.
+    file: Vec<u8>,
     view: Option<jsonl_tokens>,
 }
 
@@ -82,7 +86,9 @@ impl TokenBatch {
         if self.text.len() < FULL { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 
-    fn view(&mut self) -> &jsonl_tokens {
+    fn view(&mut self, file: &str) -> &jsonl_tokens {
+        self.file.clear();
+        self.file.extend(file.bytes().chain([0]));
         self.view.insert(jsonl_tokens {
             text: self.text.as_ptr().cast(),
             text_len: self.text.len(),
@@ -90,12 +96,13 @@ impl TokenBatch {
             token_count: self.tokens.len(),
             places: self.places.as_ptr(),
             record_count: self.places.len(),
+            file: self.file.as_ptr().cast(),
         })
     }
 }
 
 /// Reads a batch of records as arrays, which last until the reader next reads or is freed. A batch ends early
-/// when more would mean waiting, and before an error, which the next read gives. Results are otherwise those
+/// at the end of a file, when more would mean waiting, and before an error, which the next read gives. Results are otherwise those
 /// of `jsonl_reader_next`.
 #[unsafe(no_mangle)]
 pub extern "C" fn jsonl_reader_next_tokens(
@@ -106,7 +113,7 @@ pub extern "C" fn jsonl_reader_next_tokens(
         let (jsonl_reader { lines, tokens }, batch) = (required(reader)?, required(batch)?);
         tokens.clear();
         lines.batch(|value, record| Ok(tokens.add(value, record)))?;
-        *batch = tokens.view();
+        *batch = tokens.view(lines.pipeline.file_name());
         Ok(())
     })
 }

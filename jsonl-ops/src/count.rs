@@ -2,19 +2,36 @@
 
 use crate::{Job, Outcome};
 use jsonl_core::{Finding, Validator};
-use jsonl_pipeline::job::Chunk;
-use jsonl_pipeline::{ErrorKind, Format, Result};
+use jsonl_pipeline::job::{Chunk, START_LEN};
+use jsonl_pipeline::{ErrorKind, Format, Framing, Result};
 
 pub fn run(job: &mut Job<'_>) -> Result<Outcome> {
     job.writes_report(Format::Custom)?;
     job.ignore_long_lines();
+    let is_framed = job.options().get_framing() != Framing::Lines;
+    let mut start = Some(Vec::new());
     job.fold_chunks(
         || (),
-        |(), chunk, ()| {
-            chunk.set_result_size(0);
+        |(), chunk, part: &mut Vec<u8>| {
+            if !is_framed {
+                let wanted = (START_LEN as u64).saturating_sub(chunk.offset()) as usize;
+                part.extend_from_slice(&chunk.bytes()[..wanted.min(chunk.bytes().len())]);
+            }
+            chunk.set_result_size(part.len());
             if chunk.options().get_strict() { refuse_loose_lines(chunk) } else { Ok(()) }
         },
-        |(), _, _| Ok(()),
+        |part, chunk, _| {
+            // The lines of another format are not its records, so their number would mislead.
+            start.iter_mut().for_each(|start| start.append(part));
+            part.clear();
+            if let Some(start) = start.take_if(|start| start.len() >= START_LEN || chunk.ends_input()) {
+                chunk.check_start(&start)?;
+            }
+            if chunk.ends_input() {
+                start = Some(Vec::new());
+            }
+            Ok(())
+        },
     )?;
     let records = job.summary().records;
     job.output().write_line(records.to_string().as_bytes())?;

@@ -4,6 +4,7 @@
 //! smallest keys are kept. So the result does not depend on threads or chunks.
 
 use crate::{Job, Outcome};
+use jsonl_pipeline::job::FileNumber;
 use jsonl_pipeline::{Format, Result};
 use std::collections::BinaryHeap;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -11,8 +12,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
     key: u64,
-    /// The input's number, and the line.
-    place: (usize, u64),
+    /// The file, and the line.
+    place: (FileNumber, u64),
     json: Box<str>,
 }
 
@@ -31,15 +32,16 @@ pub fn run(job: &mut Job<'_>, wanted: u64, seed: u64) -> Result<Outcome> {
     job.fold_chunks(
         || (),
         |(), chunk, candidates: &mut Vec<Candidate>| {
-            let input = chunk.input();
-            let input_seed = split_mix(seed, input as u64 + 1);
+            let file = chunk.file();
+            let file_seed =
+                file.member().map(u64::from).fold(split_mix(seed, file.index() as u64 + 1), split_mix);
             let threshold = threshold.load(Ordering::Relaxed);
             let result = chunk.for_each_record(|record| {
-                let key = split_mix(input_seed, record.line());
+                let key = split_mix(file_seed, record.line());
                 if key <= threshold {
                     candidates.push(Candidate {
                         key,
-                        place: (input, record.line()),
+                        place: (file, record.line()),
                         json: record.raw().into(),
                     });
                 }

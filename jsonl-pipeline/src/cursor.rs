@@ -1,8 +1,11 @@
 //! Reads the records of several inputs one at a time, on the calling thread.
 
-use crate::chunker::{Chunker, Span, SpanKind, oversize};
-use crate::pipeline::InputInfo;
-use crate::{Parser, Paths, Pipeline, Record, Records, Result, RowBatch, Rows, Sink, Source};
+use crate::chunker::{self, Chunker, Opened, Span, SpanKind, oversize};
+use crate::framing::Frame;
+use crate::pipeline::{FileNumber, InputInfo};
+use crate::{
+    BadLine, Diagnostic, Parser, Paths, Pipeline, Record, Records, Result, RowBatch, Rows, Sink, Source,
+};
 use jsonl_core::Bookmark;
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -14,8 +17,8 @@ use std::sync::Arc;
 /// opened or read ends them all.
 pub struct Cursor<'a> {
     waiting: VecDeque<Source<'a>>,
-    /// The number of inputs that have been opened.
-    opened: usize,
+    /// That of the last input that was opened.
+    file: Option<FileNumber>,
     /// None before, between and after the inputs.
     current: Option<(Chunker<'a>, Arc<InputInfo>)>,
     next_index: u64,
@@ -27,6 +30,9 @@ pub struct Cursor<'a> {
     /// The bytes of the span that `parser` holds, and how far they have been taken.
     parsed: Range<usize>,
     position: Position,
+    /// Under a framing, the chunk's frame, whose text is parsed; and its first line.
+    frame: Option<Arc<Frame>>,
+    first_line: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -37,14 +43,34 @@ enum Position {
     InRows(Bookmark, Bookmark),
 }
 
+struct Rest<'c> {
+    records: Records<'c>,
+    /// The cursor's, to move past the lines that are taken.
+    bookmark: &'c mut Bookmark,
+    frame: Option<&'c Frame>,
+    first_line: u64,
+}
+
+impl<'c> Rest<'c> {
+    #[inline(always)]
+    fn place(&self, record: Record<'c>) -> Record<'c> {
+        self.frame.map_or(record, |frame| frame.place_record(record, self.first_line))
+    }
+
+    #[cold]
+    fn diagnostic(&self, bad: BadLine<'c>) -> Diagnostic<'c> {
+        self.frame.map_or_else(|| bad.into(), |frame| frame.restore(bad.into(), self.first_line))
+    }
+}
+
 impl<'a> Cursor<'a> {
     /// Opens nothing yet.
-    pub fn new(pipeline: &mut Pipeline<'_>, inputs: Vec<Source<'a>>) -> Result<Self> {
-        pipeline.protect_from_rejects(&inputs)?;
+    pub fn new(pipeline: &mut Pipeline<'_>, mut inputs: Vec<Source<'a>>) -> Result<Self> {
+        pipeline.prepare(&mut inputs)?;
         Ok(Cursor {
             parser: Parser::with_options(&pipeline.options.parse_options()?),
             waiting: inputs.into(),
-            opened: 0,
+            file: None,
             current: None,
             next_index: 0,
             buffer: Vec::new(),
@@ -52,6 +78,8 @@ impl<'a> Cursor<'a> {
             is_idle: false,
             parsed: 0..0,
             position: Position::Nowhere,
+            frame: None,
+            first_line: 1,
         })
     }
 
@@ -93,20 +121,22 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// The records of the current chunk that have not been taken, and the bookmark to move past them.
+    /// The lines of the current chunk that have not been taken.
     #[inline(always)]
     #[allow(unsafe_code)]
-    fn rest_of_chunk(&mut self) -> Option<(Records<'_>, &mut Bookmark)> {
+    fn rest_of_chunk(&mut self) -> Option<Rest<'_>> {
         if let Position::InRows(..) = self.position {
             self.forget_fields();
         }
         let (Some((chunker, _)), Position::InRecords(bookmark)) = (&self.current, &mut self.position) else {
             return None;
         };
+        let frame = self.frame.as_deref();
+        let bytes =
+            frame.map_or_else(|| &chunker.backing(&self.buffer)[self.parsed.clone()], |frame| &frame.text);
         // SAFETY: these very bytes were parsed, and `advance` clears the position before it touches them.
-        let records =
-            unsafe { self.parser.resume(&chunker.backing(&self.buffer)[self.parsed.clone()], *bookmark) };
-        Some((records, bookmark))
+        let records = unsafe { self.parser.resume(bytes, *bookmark) };
+        Some(Rest { records, bookmark, frame, first_line: self.first_line })
     }
 
     /// As `rest_of_chunk`, for a chunk of rows. They start before the last batch if `is_again`.
@@ -169,13 +199,14 @@ impl<'a> Cursor<'a> {
     /// stay where they are in memory.
     #[inline(always)]
     pub fn next_in_chunk(&mut self, pipeline: &mut Pipeline<'_>) -> Result<Option<Record<'_>>> {
-        let Some((mut records, bookmark)) = self.rest_of_chunk() else { return Ok(None) };
+        let Some(mut rest) = self.rest_of_chunk() else { return Ok(None) };
         loop {
-            let line = records.next();
-            *bookmark = records.bookmark();
+            let line = rest.records.next();
+            *rest.bookmark = rest.records.bookmark();
             match line {
-                Some(Err(bad)) => pipeline.report(bad.into())?,
-                line => return Ok(line.and_then(Result::ok)),
+                Some(Ok(record)) => return Ok(Some(rest.place(record))),
+                Some(Err(bad)) => pipeline.report(rest.diagnostic(bad))?,
+                None => return Ok(None),
             }
         }
     }
@@ -183,11 +214,11 @@ impl<'a> Cursor<'a> {
     /// Gives `take` up to `most` records of the current chunk, and stops short of a bad line.
     #[inline(always)]
     pub fn take_run<'c>(&'c mut self, most: usize, mut take: impl FnMut(Record<'c>)) {
-        let Some((mut records, bookmark)) = self.rest_of_chunk() else { return };
+        let Some(mut rest) = self.rest_of_chunk() else { return };
         for _ in 0..most {
-            let Some(Ok(record)) = records.next() else { return };
-            *bookmark = records.bookmark();
-            take(record);
+            let Some(Ok(record)) = rest.records.next() else { return };
+            *rest.bookmark = rest.records.bookmark();
+            take(rest.place(record));
         }
     }
 
@@ -201,9 +232,9 @@ impl<'a> Cursor<'a> {
         self.current.is_none() && self.waiting.is_empty()
     }
 
-    /// The place of the current input among all, from 0.
-    pub fn input(&self) -> usize {
-        self.opened.saturating_sub(1)
+    /// The name of the file that is being read, as diagnostics give it.
+    pub fn file_name(&self) -> Option<&str> {
+        self.current.as_ref().map(|(_, info)| &*info.name)
     }
 
     /// Drops what is left of the current chunk, and reads the next or opens the next input. The new chunk may be
@@ -213,7 +244,8 @@ impl<'a> Cursor<'a> {
     }
 
     /// As [`Cursor::advance`], for a caller who wants only the values at `paths`, from [`Cursor::next_rows`].
-    /// That is faster, since the rest of a record is validated and gets no tape.
+    /// That is faster, since the rest of a record is validated and gets no tape. Under a framing, the chunk gives
+    /// whole records all the same: see [`Cursor::has_fields`].
     pub fn advance_to_fields(&mut self, pipeline: &mut Pipeline<'_>, paths: &Paths) -> Result<bool> {
         self.read_chunk(pipeline, Some(paths))
     }
@@ -237,13 +269,17 @@ impl<'a> Cursor<'a> {
         if span.kind == SpanKind::End {
             info.consume(span.stored_end);
             self.current = None;
+            pipeline.finish_span(&span)?;
             self.is_idle = self.waiting.front().is_some_and(Source::is_live);
             return Ok(!self.waiting.is_empty());
         }
         self.next_index += 1;
         let lines = span.lines(chunker.backing(&self.buffer));
         let first_line = pipeline.input.lines + 1;
-        let (position, count) = match paths {
+        pipeline.input.frame = None;
+        let frame = Frame::of(&mut self.frame, lines, span.offset, &pipeline.options);
+        let lines = frame.map_or(lines, |frame| &frame.text);
+        let (position, mut count) = match paths.filter(|_| frame.is_none()) {
             Some(paths) => {
                 let rows = self.parser.parse_fields(lines, paths).starting_at(first_line, span.offset);
                 (Position::InRows(rows.bookmark(), rows.bookmark()), rows.line_count())
@@ -257,6 +293,12 @@ impl<'a> Cursor<'a> {
             self.parsed = span.bytes.clone();
             self.position = position;
         }
+        if let Some(frame) = frame {
+            count.lines = frame.lines;
+            pipeline.note_ignored_lines(frame);
+            pipeline.input.frame = Some(frame.clone());
+        }
+        self.first_line = first_line;
         pipeline.count_lines(&span, count);
         self.is_idle = span.is_idle;
         self.span = Some(span);
@@ -265,15 +307,18 @@ impl<'a> Cursor<'a> {
 
     fn open_next(&mut self, pipeline: &mut Pipeline<'_>) -> Result<bool> {
         let Some(source) = self.waiting.pop_front() else { return Ok(false) };
-        let info = Arc::new(InputInfo::new(&source, self.opened, self.waiting.is_empty()));
+        let file = *self.file.insert(FileNumber::after(self.file, &source));
+        let info = Arc::new(InputInfo::new(&source, file, self.waiting.is_empty()));
         pipeline.begin_input(info.clone());
-        self.opened += 1;
         self.next_index = 0;
-        let opened = Chunker::open(source, &pipeline.options).map_err(|error| pipeline.place(error));
-        let opened = opened
-            .and_then(|chunker| pipeline.remark_on_encoding(chunker.encoding_remark()).map(|()| chunker));
-        self.current = Some((opened.map_err(|error| self.fail(error))?, info));
-        Ok(true)
+        let result = match chunker::open(source, &pipeline.options) {
+            Ok(Opened::Text(chunker)) => pipeline
+                .remark_on_encoding(chunker.encoding_remark())
+                .map(|()| self.current = Some((chunker, info))),
+            Ok(Opened::Archive(archive)) => pipeline.unpack(*archive, &mut self.waiting),
+            Err(error) => Err(pipeline.place(error)),
+        };
+        result.map(|()| true).map_err(|error| self.fail(error))
     }
 
     fn fail(&mut self, error: crate::Error) -> crate::Error {
@@ -289,9 +334,10 @@ impl Drop for Cursor<'_> {
         if !self.current.as_ref().is_some_and(|(_, info)| info.is_consuming()) {
             return;
         }
-        let next_line = self.rest_of_chunk().and_then(|(mut records, _)| records.next());
-        let next_line =
-            next_line.map(|line| line.map_or_else(|bad| bad.line_offset(), |record| record.offset()));
+        let next_line = self.rest_of_chunk().and_then(|mut rest| match rest.records.next()? {
+            Ok(record) => Some(rest.place(record).offset()),
+            Err(bad) => Some(rest.diagnostic(bad).line_offset),
+        });
         if let (Some((chunker, info)), Some(span)) = (&self.current, &self.span) {
             info.consume(chunker.plain().and(next_line).unwrap_or(span.stored_end));
         }

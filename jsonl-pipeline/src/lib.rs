@@ -29,11 +29,13 @@ extern crate self as jsonl_pipeline;
 mod chunker;
 mod compression;
 mod container;
+mod content;
 mod cursor;
 mod diagnostic;
 mod engine;
 mod error;
 mod file_id;
+mod framing;
 mod input;
 pub mod job;
 #[cfg(feature = "simd-json")]
@@ -45,11 +47,13 @@ mod pipeline;
 mod pool;
 mod reader;
 mod source;
+mod spool;
 mod wait;
 
 pub use compression::Compression;
 pub use diagnostic::{Diagnostic, Severity};
 pub use error::{Error, Result};
+pub use framing::Framing;
 #[cfg(feature = "serde")]
 pub use jsonl_core::DeserializeError;
 pub use jsonl_core::{

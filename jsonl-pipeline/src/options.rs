@@ -2,7 +2,7 @@
 
 pub use crate::input::Encoding;
 use crate::input::InputThreads;
-use crate::{Error, Result};
+use crate::{Error, Framing, Result};
 use jsonl_core::{Kernel, ParseOptions};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -73,6 +73,8 @@ pub struct Options {
     pub(crate) chunk_size: usize,
     pub(crate) on_error: OnError,
     pub(crate) encoding: Option<Encoding>,
+    pub(crate) framing: Framing,
+    pub(crate) prefix_key: Option<Arc<str>>,
     pub(crate) cancel: Cancel,
     /// Set only while an input is opened by a run that may use threads.
     pub(crate) decoder_threads: Option<InputThreads>,
@@ -88,6 +90,8 @@ impl Default for Options {
             chunk_size: 256 << 10,
             on_error: OnError::Stop,
             encoding: None,
+            framing: Framing::Lines,
+            prefix_key: None,
             cancel: Cancel::new(),
             decoder_threads: None,
         }
@@ -122,6 +126,18 @@ impl Options {
     #[must_use]
     pub fn encoding(self, encoding: Encoding) -> Self {
         Self { encoding: Some(encoding), ..self }
+    }
+
+    /// How records are found: by default, each line is one. Places and rejects are those of the original lines.
+    #[must_use]
+    pub fn framing(self, framing: Framing) -> Self {
+        Self { framing, ..self }
+    }
+
+    /// Under [`Framing::Prefixed`], keeps each line's trimmed prefix as its record's first member, with this key.
+    #[must_use]
+    pub fn prefix_key(self, key: &str) -> Self {
+        Self { prefix_key: Some(key.into()), ..self }
     }
 
     /// Makes blank lines, byte order marks, and UTF-16 or UTF-32 that was not asked for errors.
@@ -163,6 +179,9 @@ impl Options {
     /// The same rules for a [`Parser`](crate::Parser) or a [`PushParser`](crate::PushParser).
     /// It fails if `JSONL_KERNEL` names no kernel that this CPU has.
     pub fn parse_options(&self) -> Result<ParseOptions> {
+        if self.prefix_key.is_some() && self.framing != Framing::Prefixed {
+            return Err(Error::Usage("the option `prefix_key` needs the option `framing=prefixed`".into()));
+        }
         if let Some(kernel) = self.kernel {
             return Ok(self.parse.kernel(kernel));
         }
@@ -186,6 +205,11 @@ impl Options {
     /// What happens at a bad line.
     pub fn get_on_error(&self) -> OnError {
         self.on_error
+    }
+
+    /// How records are found.
+    pub fn get_framing(&self) -> Framing {
+        self.framing
     }
 
     /// The token that ends the run.

@@ -64,6 +64,11 @@ impl<'a> Reader<'a> {
         std::iter::from_fn(move || next().transpose())
     }
 
+    /// The name of the last record's file, which may be one in a folder or an archive.
+    pub fn file_name(&self) -> &str {
+        self.pipeline.file_name()
+    }
+
     /// The counts so far, which run ahead by up to a chunk.
     pub fn summary(&self) -> Summary {
         self.pipeline.summary()

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 /// An input. Compression and encoding are detected from its first bytes, never from its name.
+/// A tar archive means its members, under the rule for [folders](Source::path).
 ///
 /// Paths and byte slices convert into one, so most calls take them as they are.
 pub struct Source<'a> {
@@ -25,6 +26,11 @@ pub struct Source<'a> {
     pub(crate) place: Place,
     /// What an earlier pass found, if this is a second one.
     pub(crate) extent: Option<Extent>,
+    /// The place among the caller's inputs of this one, or of the folder or archive that it is from.
+    pub(crate) number: Option<usize>,
+    pub(crate) member: MemberNumber,
+    /// Known once the system has been asked.
+    pub(crate) is_live: Option<bool>,
 }
 
 /// Where a source lies within a larger input, for its diagnostics.
@@ -38,6 +44,10 @@ pub(crate) enum Place {
     Continuation { offset: u64, lines_before: Arc<LazyLock<u64, Box<dyn FnOnce() -> u64 + Send>>> },
 }
 
+/// The place of a member in each of the archives that it lies in, from 1 and outermost first; then zeros.
+/// Its length is the limit of nesting, which stops an archive that holds itself.
+pub(crate) type MemberNumber = [u32; 3];
+
 /// The records that a pass accepted.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Extent {
@@ -48,6 +58,8 @@ pub(crate) struct Extent {
 pub(crate) enum Origin<'a> {
     Path(PathBuf),
     File(Arc<File>),
+    /// A range of a file.
+    Part(Arc<File>, Range<u64>),
     Memory(Memory<'a>),
     Reader(Box<dyn Read + Send + 'a>),
 }
@@ -72,7 +84,7 @@ impl Deref for Memory<'_> {
 }
 
 impl<'a> Source<'a> {
-    fn new(name: impl Into<String>, origin: Origin<'a>) -> Self {
+    pub(crate) fn new(name: impl Into<String>, origin: Origin<'a>) -> Self {
         Source {
             name: name.into(),
             origin,
@@ -83,10 +95,15 @@ impl<'a> Source<'a> {
             backing: None,
             place: Place::Whole,
             extent: None,
+            number: None,
+            member: [0; 3],
+            is_live: None,
         }
     }
 
     /// A file, opened when reading starts. Each thread reads its own pieces of a plain one.
+    ///
+    /// A folder means the files below it in natural order, but for names that start with `.` or `_`.
     pub fn path(path: impl AsRef<Path>) -> Self {
         Self::new(path.as_ref().to_string_lossy(), Origin::Path(path.as_ref().to_owned()))
     }
@@ -183,7 +200,7 @@ impl<'a> Source<'a> {
             Origin::File(file) => {
                 cfg!(unix) && file.metadata().is_ok_and(|about| about.is_file() && about.len() > 0)
             }
-            Origin::Memory(_) | Origin::Reader(_) => true,
+            Origin::Part(..) | Origin::Memory(_) | Origin::Reader(_) => true,
         };
         self.duplicate().filter(|_| is_stored)
     }
@@ -193,6 +210,7 @@ impl<'a> Source<'a> {
         let origin = match &self.origin {
             Origin::Path(path) => Origin::Path(path.clone()),
             Origin::File(file) => Origin::File(file.clone()),
+            Origin::Part(file, range) => Origin::Part(file.clone(), range.clone()),
             Origin::Memory(memory) => Origin::Memory(memory.clone()),
             Origin::Reader(_) => return None,
         };
@@ -246,12 +264,12 @@ impl<'a> Source<'a> {
 
     /// Whether opening or reading may have to wait for another program, as with a pipe.
     pub(crate) fn is_live(&self) -> bool {
-        match &self.origin {
+        self.is_live.unwrap_or_else(|| match &self.origin {
             Origin::Path(path) => path.metadata().is_ok_and(|about| !about.is_file()),
             Origin::File(file) => !file.metadata().is_ok_and(|about| about.is_file()),
-            Origin::Memory(_) => false,
+            Origin::Part(..) | Origin::Memory(_) => false,
             Origin::Reader(_) => true,
-        }
+        })
     }
 
     /// The regular file that is read, if any.
@@ -259,7 +277,7 @@ impl<'a> Source<'a> {
         match &self.origin {
             Origin::Path(path) => FileId::of_path(path),
             Origin::File(file) => FileId::of_file(file),
-            Origin::Memory(_) | Origin::Reader(_) => self.backing.clone(),
+            Origin::Part(..) | Origin::Memory(_) | Origin::Reader(_) => self.backing.clone(),
         }
     }
 }

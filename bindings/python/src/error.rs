@@ -1,7 +1,7 @@
 //! Errors on their way between Rust and Python.
 
 use jsonl_pipeline::{Diagnostic, Error};
-use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyOSError, PyRuntimeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBytes, PyType};
@@ -19,6 +19,12 @@ pub fn diagnostic<'py>(py: Python<'py>, found: &Diagnostic<'_>) -> PyResult<Boun
 pub fn data_error<'py>(py: Python<'py>, found: &Diagnostic<'_>) -> PyResult<Bound<'py, PyAny>> {
     static CLASS: PyOnceLock<Py<PyType>> = PyOnceLock::new();
     CLASS.import(py, "jsonl._errors", "DataError")?.call1((diagnostic(py, found)?,))
+}
+
+/// Issues a `UserWarning` for the caller that is `level` Python frames up.
+pub fn warn(py: Python<'_>, warning: &Diagnostic<'_>, level: u32) -> PyResult<()> {
+    let arguments = (warning.to_string(), py.get_type::<PyUserWarning>(), level);
+    py.import("warnings")?.call_method1("warn", arguments).map(drop)
 }
 
 pub fn exception(py: Python<'_>, error: &Error) -> PyErr {

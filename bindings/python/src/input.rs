@@ -19,6 +19,8 @@ pub struct Settings {
     strict: bool,
     objects_only: bool,
     encoding: Option<String>,
+    framing: String,
+    prefix_key: Option<String>,
     max_depth: Option<usize>,
     max_record_size: Option<usize>,
     chunk_size: Option<usize>,
@@ -39,6 +41,11 @@ impl Settings {
                 options = set(options, number);
             }
         }
+        options = self
+            .prefix_key
+            .as_deref()
+            .into_iter()
+            .fold(options.framing(self.framing.parse()?), Options::prefix_key);
         Ok(if let Some(name) = &self.encoding { options.encoding(name.parse()?) } else { options })
     }
 }

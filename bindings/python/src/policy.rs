@@ -1,7 +1,7 @@
 //! Hands `on_error` to the pipeline, whose policy it selects.
 
-use crate::error::{call_python, data_error};
-use jsonl_pipeline::{OnError, Pipeline};
+use crate::error::{call_python, data_error, warn};
+use jsonl_pipeline::{OnError, Pipeline, Severity};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::sync::Arc;
@@ -34,9 +34,11 @@ impl<'py> FromPyObject<'_, 'py> for Policy {
 impl Policy {
     pub fn apply(&self, mut pipeline: Pipeline<'static>) -> Pipeline<'static> {
         pipeline.set_options(pipeline.options().clone().on_error(self.on_error));
-        let Some(handler) = self.handler.clone() else { return pipeline };
-        pipeline.on_diagnostic(move |found| {
-            call_python(|py| handler.call1(py, (data_error(py, found)?,)).map(drop))
+        let handler = self.handler.clone();
+        pipeline.on_diagnostic(move |found| match &handler {
+            _ if found.severity == Severity::Warning => call_python(|py| warn(py, found, 1)),
+            Some(handler) => call_python(|py| handler.call1(py, (data_error(py, found)?,)).map(drop)),
+            None => Ok(()),
         })
     }
 }

@@ -112,7 +112,9 @@ impl Reader {
             State::Closed => return Err(PyValueError::new_err("the reader is closed")),
         };
         loop {
-            if let (Engine::Direct(cursor, pipeline), Some(projection)) = (&mut **engine, &self.projection) {
+            if let (Engine::Direct(cursor, pipeline), Some(projection)) = (&mut **engine, &self.projection)
+                && cursor.has_fields()
+            {
                 if let Some(row) = cursor.next_rows(pipeline, 1).or_raise(py)?.map(|batch| batch.row(0)) {
                     self.line = row.line();
                     return self.decoder.project_row(py, row, projection).map(Some);

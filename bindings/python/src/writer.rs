@@ -1,11 +1,11 @@
 //! Sends encoded records to a sink. Compressing and writing run without the GIL.
 
 use crate::encode::Encoder;
-use crate::error::OrRaise;
+use crate::error::{OrRaise, warn};
 use crate::exclusive::Exclusive;
 use crate::output::Output;
 use jsonl_pipeline::{Format, RecordBuilder, Result, Sink};
-use pyo3::exceptions::{PyUserWarning, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 const BATCH_SIZE: usize = 256 << 10;
@@ -28,9 +28,7 @@ impl Writer {
         let appending = output.appending();
         let mut sink = py.detach(|| output.open()).or_raise(py)?;
         if let Some(warning) = sink.declare(Format::Records).or_raise(py)? {
-            // The level is that of whoever called the package's `Writer`.
-            py.import("warnings")?
-                .call_method1("warn", (warning.to_string(), py.get_type::<PyUserWarning>(), 2))?;
+            warn(py, &warning, 2)?;
         }
         let appending = appending.filter(|_| sink.is_temporary());
         let sink = Exclusive::new(Some(sink));

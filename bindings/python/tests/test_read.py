@@ -7,6 +7,7 @@ import lzma
 import math
 import os
 import pickle
+import shutil
 import sys
 
 import jsonl
@@ -216,7 +217,7 @@ def test_keys_are_shared_and_nothing_leaks():
     ("source", "options", "kind", "words"),
     [
         ("no/such.jsonl", {}, FileNotFoundError, "no/such.jsonl"),
-        (".", {}, IsADirectoryError, "directory"),
+        (b"", {"framing": "other"}, ValueError, "unknown framing"),
         (io.StringIO("1"), {}, TypeError, "binary"),
         (7, {}, TypeError, "not int"),
         (b"", {"on_error": "ignore"}, ValueError, "on_error"),
@@ -233,3 +234,26 @@ def test_keys_are_shared_and_nothing_leaks():
 def test_a_mistake_in_the_call_is_raised_by_the_call(source, options, kind, words):
     with pytest.raises(kind, match=words):
         jsonl.read(source, **options)
+
+
+def test_framings(chunking):
+    logs = b'web | {"a":1}\n\ndb | {"a":2}'
+    assert list(jsonl.read(logs, framing="prefixed", prefix_key="p", fields=["p"], **chunking)) == [
+        {"p": "web |"},
+        {"p": "db |"},
+    ]
+    reader = jsonl.read(io.BytesIO(b": hi\n\ndata: [1,\ndata: 2]\n\ndata: [DONE]\n\n"), framing="sse", **chunking)
+    assert (list(reader), reader.line) == ([[1, 2]], 3)
+
+
+def test_a_folder_and_its_archive_are_read_alike(file_of, tmp_path, chunking):
+    (tmp_path / "d").mkdir()
+    for name, data in [("p-10", b"2\n{"), ("p-2", b"1"), ("_SUCCESS", b"x")]:
+        file_of(data, f"d/{name}")
+    for source in [tmp_path / "d", shutil.make_archive(tmp_path / "all", "gztar", tmp_path / "d")]:
+        seen = []
+        assert list(jsonl.read(source, on_error=seen.append, **chunking)) == [1, 2]
+        assert [(error.file, error.line) for error in seen] == [(f"{source}/p-10", 2)]
+    (tmp_path / "empty").mkdir()
+    with pytest.warns(UserWarning, match="no file to read"):
+        assert list(jsonl.read(tmp_path / "empty")) == []

@@ -12,6 +12,7 @@ mod follow;
 mod format;
 mod from_json;
 mod input;
+mod logs;
 mod manual;
 mod outputs;
 mod query;

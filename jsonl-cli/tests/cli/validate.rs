@@ -80,7 +80,7 @@ fn count_skips_blank_lines_and_parses_nothing() {
 #[test]
 fn usage_and_io_failures_exit_with_2() {
     sh("jsonl validate absent").gives(2, &[]).says("absent: No such file");
-    sh("jsonl validate .").gives(2, &[]).says("directory");
+    sh("touch f; jsonl validate f/g").gives(2, &[]).says("directory");
     sh("jsonl validate --encoding klingon").gives(2, &[]).says("klingon");
     sh("JSONL_KERNEL=mmx jsonl validate").gives(2, &[]).says("JSONL_KERNEL=mmx");
     sh("JSONL_KERNEL=portable jsonl --version | grep -c portable").gives(0, &["1"]);

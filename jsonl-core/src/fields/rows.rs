@@ -188,7 +188,14 @@ impl<'a> Row<'a> {
     /// The byte offset of the line's start in the input, from 0.
     #[inline]
     pub fn offset(&self) -> u64 {
-        self.part_offset + self.start as u64
+        self.part_offset.wrapping_add(self.start as u64)
+    }
+
+    /// As [`Record::placed_at`].
+    #[must_use]
+    #[inline]
+    pub fn placed_at(self, line: u64, offset: u64) -> Self {
+        Row { line, part_offset: offset.wrapping_sub(self.start as u64), ..self }
     }
 
     /// The line as it was, without its LF.

@@ -10,7 +10,6 @@ use jsonl_query::{InputMode, Stream};
 struct Records<'j, 'a> {
     job: &'j mut Job<'a>,
     cursor: Cursor<'a>,
-    names: Vec<String>,
     slurp: bool,
     last: LastRecord,
 }
@@ -19,7 +18,7 @@ struct Records<'j, 'a> {
 #[derive(Default)]
 struct LastRecord {
     /// None before the first record.
-    input: Option<usize>,
+    file: Option<String>,
     line: u64,
     offset: u64,
     bytes: Vec<u8>,
@@ -33,9 +32,8 @@ pub fn run(
 ) -> Result<Ending> {
     let cancel = job.options().get_cancel();
     let mut runner = filter.runner().layout(settings.layout).cancel(cancel).on_message(on_message);
-    let names = job.inputs().iter().map(|input| input.name().to_owned()).collect();
     let mut records =
-        Records { cursor: job.cursor()?, job, names, slurp: settings.slurp, last: LastRecord::default() };
+        Records { cursor: job.cursor()?, job, slurp: settings.slurp, last: LastRecord::default() };
     let mode = InputMode::new().null_input(settings.null_input).slurp(settings.slurp);
     let halt = runner.run_stream(&mut records, mode)?;
     Ok(Ending { tally: runner.take_tally(), halt })
@@ -49,12 +47,14 @@ impl Stream for Records<'_, '_> {
         self.last.offset = record.offset();
         record.bytes().clone_into(&mut self.last.bytes);
         take(&record);
-        self.last.input = Some(self.cursor.input());
+        if self.last.file.as_deref() != self.cursor.file_name() {
+            self.last.file = self.cursor.file_name().map(String::from);
+        }
         Ok(())
     }
 
     fn file(&self) -> Option<&str> {
-        self.last.input.map(|input| &*self.names[input])
+        self.last.file.as_deref()
     }
 
     fn write(&mut self, result: &[u8]) -> Result<()> {

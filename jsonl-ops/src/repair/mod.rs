@@ -16,7 +16,7 @@ mod words;
 use crate::{Job, Outcome};
 use jsonl_core::{Finding, Validator};
 use jsonl_pipeline::job::Chunk;
-use jsonl_pipeline::{Error, ErrorKind, Format, OnError, Result};
+use jsonl_pipeline::{Error, ErrorKind, Format, Framing, OnError, Result};
 use output::RepairOutput;
 use repairer::Repairer;
 use std::ops::Range;
@@ -76,6 +76,7 @@ pub fn run(job: &mut Job<'_>, settings: &Settings) -> Result<Outcome> {
 
 fn repair_inputs(job: &mut Job<'_>, settings: &Settings) -> Result<()> {
     let options = job.options().parse_options()?;
+    let is_framed = job.options().get_framing() != Framing::Lines;
     let new_state = || (Repairer::new(options, settings.close_truncated), Default::default());
     let mut state = new_state();
     job.fold_chunks(
@@ -86,8 +87,8 @@ fn repair_inputs(job: &mut Job<'_>, settings: &Settings) -> Result<()> {
             let is_interrupted = chunk.precedes_long_line();
             let is_last = chunk.ends_input();
             let (repairer, warned) = &mut state;
-            let output = &mut RepairOutput { pipeline: chunk.pipeline(), sink, warned };
-            repair(checked, line, offset, repairer, output)?;
+            let output = &mut RepairOutput { chunk, sink, warned };
+            repair(checked, line, offset, is_framed, repairer, output)?;
             checked.bytes.clear();
             checked.suspects.clear();
             if is_interrupted {
@@ -120,6 +121,7 @@ fn repair(
     checked: &Checked,
     first_line: u64,
     offset: u64,
+    is_framed: bool,
     repairer: &mut Repairer,
     output: &mut RepairOutput<'_, '_, '_>,
 ) -> Result<()> {
@@ -130,6 +132,10 @@ fn repair(
         repairer.take_records(&bytes[at..start], line, offset + at as u64, output)?;
         line = first_line + lines_before;
         repairer.take_line(&bytes[start..end], line, offset + start as u64, output)?;
+        // A framing has settled where each record ends.
+        if is_framed {
+            repairer.interrupt(output)?;
+        }
         (line, at) = (line + 1, end);
     }
     repairer.take_records(&bytes[at..], line, offset + at as u64, output)

@@ -2,12 +2,13 @@
 
 use super::change::{Change, Fault, PendingRepair, Seen};
 use super::line_buffer::LineBuffer;
-use jsonl_pipeline::{Pipeline, Result, Sink};
+use jsonl_pipeline::job::FinishedChunk;
+use jsonl_pipeline::{Result, Sink};
 use std::ops::Range;
 
-pub(super) struct RepairOutput<'o, 'h, 's> {
-    pub pipeline: &'o mut Pipeline<'h>,
-    pub sink: &'o mut Sink<'s>,
+pub(super) struct RepairOutput<'o, 'f, 'h> {
+    pub chunk: &'o mut FinishedChunk<'f, 'h>,
+    pub sink: &'o mut Sink<'h>,
     /// The line of the last warning, and what was said about it.
     pub warned: &'o mut (u64, Seen),
 }
@@ -30,7 +31,7 @@ impl RepairOutput<'_, '_, '_> {
             return Ok(());
         }
         let (kind, message) = change.describe();
-        self.pipeline.report(buffer.warning(kind, message, at, change == Change::Colour))
+        self.chunk.report(buffer.warning(kind, message, at, change == Change::Colour))
     }
 
     /// Warns of the colour codes in a line that needs no other repair.
@@ -40,6 +41,6 @@ impl RepairOutput<'_, '_, '_> {
     }
 
     pub fn refuse(&mut self, buffer: &mut LineBuffer, piece: Range<usize>, fault: Fault) -> Result<()> {
-        self.pipeline.report(buffer.error(fault.kind, fault.message, fault.at, piece))
+        self.chunk.report(buffer.error(fault.kind, fault.message, fault.at, piece))
     }
 }

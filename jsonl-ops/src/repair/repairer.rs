@@ -72,7 +72,7 @@ impl Repairer {
     pub fn take_line(&mut self, bytes: &[u8], line: u64, offset: u64, out: Out) -> Result<()> {
         if bytes.len() - 1 > self.options.get_max_record_size() {
             self.interrupt(out)?;
-            return out.pipeline.report(BadLine::too_long(&bytes[..bytes.len() - 1], line, offset).into());
+            return out.chunk.report(BadLine::too_long(&bytes[..bytes.len() - 1], line, offset).into());
         }
         if self.next.is_none() {
             self.buffer.restart(line, offset);
@@ -274,7 +274,7 @@ impl Repairer {
         let message =
             format!("the value that starts here cannot be repaired; at line {line}: {}", fault.message);
         self.pass(end);
-        out.pipeline.report(self.buffer.error(fault.kind, message, start, start..end))
+        out.chunk.report(self.buffer.error(fault.kind, message, start, start..end))
     }
 
     /// The end of the lines that look like parts of the value at `start`, up to the one at `reached`.

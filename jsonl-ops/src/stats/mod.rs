@@ -9,6 +9,7 @@ mod tree;
 use crate::{Job, Outcome};
 use collect::Collector;
 use jsonl_pipeline::{Format, Result};
+use tally::Names;
 use tree::Tree;
 
 pub struct Settings {
@@ -25,18 +26,19 @@ pub fn run(job: &mut Job<'_>, settings: &Settings) -> Result<Outcome> {
     let mut total = Tree::new(settings.max_paths, KEYS_PER_OBJECT);
     // Only a record far larger than a chunk can fill a chunk's tree, so the merge alone decides what is kept.
     let chunk_paths = settings.max_paths.saturating_add(1 << 18);
-    let names: Vec<String> = job.inputs().iter().map(|source| source.name().into()).collect();
+    let mut names = Names::new();
     job.fold_chunks(
         || (),
         |(), chunk, tree: &mut Option<Tree>| {
-            let input = chunk.input();
+            let file = chunk.file();
             let mut collector = Collector::new(tree.insert(Tree::new(chunk_paths, usize::MAX)));
             chunk.for_each_record(|record| {
-                collector.add(record.value(), (input, record.line()));
+                collector.add(record.value(), (file, record.line()));
                 Ok(())
             })
         },
-        |tree, _, _| {
+        |tree, chunk, _| {
+            names.entry(chunk.file()).or_insert_with(|| chunk.file_name().into());
             if let Some(tree) = tree.take() {
                 total.merge(tree);
             }

@@ -1,10 +1,10 @@
 //! The statistics as one record for each path.
 
-use super::tally::{KINDS, Place};
+use super::tally::{KINDS, Names, Place};
 use super::tree::{Node, Tree};
 use jsonl_pipeline::{Kind, RecordBuilder, Result, Sink, WriteError};
 
-pub(super) fn write(tree: &Tree, names: &[String], sink: &mut Sink<'_>) -> Result<()> {
+pub(super) fn write(tree: &Tree, names: &Names, sink: &mut Sink<'_>) -> Result<()> {
     let mut out = RecordBuilder::new();
     for node in tree.in_order() {
         write_node(tree, node, names, &mut out)?;
@@ -17,10 +17,10 @@ pub(super) fn write(tree: &Tree, names: &[String], sink: &mut Sink<'_>) -> Resul
     sink.write_all(out.as_bytes())
 }
 
-fn write_node(tree: &Tree, node: &Node, names: &[String], out: &mut RecordBuilder) -> Result<(), WriteError> {
+fn write_node(tree: &Tree, node: &Node, names: &Names, out: &mut RecordBuilder) -> Result<(), WriteError> {
     let place = |out: &mut RecordBuilder, what: &str, (input, line): Place| {
         if names.len() > 1 {
-            out.key(&format!("{what}_file"))?.str(&names[input])?;
+            out.key(&format!("{what}_file"))?.str(&names[&input])?;
         }
         out.key(&format!("{what}_line"))?.u64(line).map(|_| ())
     };

@@ -1,6 +1,6 @@
 //! The statistics as a table for people.
 
-use super::tally::{KINDS, Tally};
+use super::tally::{KINDS, Names, Tally};
 use super::tree::{Node, Tree};
 use jsonl_pipeline::{Kind, Result, Sink};
 use unicode_width::UnicodeWidthStr;
@@ -11,7 +11,7 @@ const BAR: u64 = 10;
 /// A longer cell pushes its row out of line, and not the whole table.
 const WIDEST_COLUMN: usize = 48;
 
-pub(super) fn write(tree: &Tree, names: &[String], sink: &mut Sink<'_>) -> Result<()> {
+pub(super) fn write(tree: &Tree, names: &Names, sink: &mut Sink<'_>) -> Result<()> {
     let rows = || {
         std::iter::once(HEADER.map(String::from))
             .chain(tree.in_order().flat_map(|node| rows_of(tree, node, names)))
@@ -36,7 +36,7 @@ pub(super) fn write(tree: &Tree, names: &[String], sink: &mut Sink<'_>) -> Resul
 }
 
 /// A row for each type, the most common first.
-fn rows_of(tree: &Tree, node: &Node, names: &[String]) -> Vec<[String; 7]> {
+fn rows_of(tree: &Tree, node: &Node, names: &Names) -> Vec<[String; 7]> {
     let whole = tree.chances(node).unwrap_or(0).max(node.count());
     let mut tallies: Vec<(Kind, &Tally)> = KINDS
         .into_iter()
@@ -48,7 +48,7 @@ fn rows_of(tree: &Tree, node: &Node, names: &[String]) -> Vec<[String; 7]> {
     let row = |(kind, tally): (Kind, &Tally)| {
         let (path, present) = heading.take().unwrap_or_default();
         let (input, line) = tally.first;
-        let first = if names.len() > 1 { format!("{}:{line}", names[input]) } else { line.to_string() };
+        let first = if names.len() > 1 { format!("{}:{line}", names[&input]) } else { line.to_string() };
         let count = tally.count.to_string();
         let bar = bar(tally.count, whole);
         [path, present.unwrap_or_default(), kind.name().into(), count, bar, first, range(kind, tally)]

@@ -1,9 +1,12 @@
 //! The count and range of the values of one type at one path.
 
+use jsonl_pipeline::job::FileNumber;
 use jsonl_pipeline::{Kind, Number, Value};
+use std::collections::BTreeMap;
 
 /// An input's number, and a line in it.
-pub(super) type Place = (usize, u64);
+pub(super) type Place = (FileNumber, u64);
+pub(super) type Names = BTreeMap<FileNumber, String>;
 
 pub(super) const KINDS: [Kind; 6] =
     [Kind::Null, Kind::Bool, Kind::Number, Kind::String, Kind::Array, Kind::Object];

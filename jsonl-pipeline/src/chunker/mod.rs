@@ -6,7 +6,7 @@ mod stream;
 pub(crate) use plain::PlainChunker;
 pub(crate) use stream::StreamChunker;
 
-use crate::input::{self, Input};
+use crate::input::{self, Archive, Input};
 use crate::{Diagnostic, Options, Progress, Result, Source};
 use std::ops::Range;
 
@@ -35,10 +35,12 @@ pub(crate) enum SpanKind {
     Lines,
     /// Whole lines of a file, right after which a line starts that is too long to hold.
     LinesBeforeLongLine,
-    /// A piece of a stream's line that is too long to hold, without its LF.
+    /// A piece of a stream's line or event that is too long to hold, without its LF.
     LongLinePiece {
         is_first: bool,
         is_last: bool,
+        /// The lines that it counts for. An event may have several.
+        lines: u64,
     },
     End,
 }
@@ -52,6 +54,15 @@ impl Span {
         }
     }
 
+    /// The lines that are passed over with or after this span, for being too long.
+    pub fn long_lines(&self) -> u64 {
+        match self.kind {
+            SpanKind::LinesBeforeLongLine => 1,
+            SpanKind::LongLinePiece { lines, .. } => lines,
+            SpanKind::Lines | SpanKind::End => 0,
+        }
+    }
+
     pub fn starts_long_line(&self) -> bool {
         matches!(self.kind, SpanKind::LinesBeforeLongLine | SpanKind::LongLinePiece { is_first: true, .. })
     }
@@ -62,16 +73,27 @@ pub(crate) enum Chunker<'a> {
     Stream(Box<StreamChunker<'a>>),
 }
 
-impl<'a> Chunker<'a> {
-    pub fn open(source: Source<'a>, options: &Options) -> Result<Self> {
-        options.cancel.check()?;
-        let name = source.name.clone();
-        Ok(match input::open(source, options)? {
-            Input::Plain(store, range) => Chunker::Plain(PlainChunker::new(store, range, name, options)),
-            Input::Stream(decoded) => Chunker::Stream(Box::new(StreamChunker::new(decoded, options))),
-        })
-    }
+/// What a source turns out to be.
+pub(crate) enum Opened<'a> {
+    Text(Chunker<'a>),
+    Archive(Box<Archive<'a>>),
+}
 
+pub(crate) fn open<'a>(source: Source<'a>, options: &Options) -> Result<Opened<'a>> {
+    options.cancel.check()?;
+    let name = source.name.clone();
+    Ok(match input::open(source, options)? {
+        Input::Plain(store, range) => {
+            Opened::Text(Chunker::Plain(PlainChunker::new(store, range, name, options)))
+        }
+        Input::Stream(decoded) => {
+            Opened::Text(Chunker::Stream(Box::new(StreamChunker::new(decoded, options))))
+        }
+        Input::Archive(archive) => Opened::Archive(Box::new(archive)),
+    })
+}
+
+impl<'a> Chunker<'a> {
     /// The remark on UTF-16 or UTF-32 that nobody asked for, as an error.
     pub fn encoding_remark(&self) -> Option<Diagnostic<'static>> {
         if let Chunker::Stream(stream) = self { stream.decoded.encoding_remark() } else { None }

@@ -3,7 +3,8 @@
 use super::diagnostic_buffer::DiagnosticBuffer;
 use super::line_chain::LineChain;
 use super::{ChunkFacts, Rules};
-use crate::job::{Excerpt, Line};
+use crate::framing::Frame;
+use crate::job::{Excerpt, FileNumber, Line};
 use crate::pipeline::InputInfo;
 use crate::source::Extent;
 use crate::{BadLine, Cancel, Diagnostic, Error, ParseOptions, Parser, Paths, Record, Result, Row, Severity};
@@ -27,8 +28,9 @@ pub(super) struct Account<'c> {
     pub index: u64,
     pub chain: &'c LineChain,
     pub is_counted: bool,
-    /// Whether a line that is too long follows the bytes.
-    pub precedes_long_line: bool,
+    /// The lines after the bytes that are too long to hold.
+    pub long_lines: u64,
+    pub frame: Option<&'c Arc<Frame>>,
     /// What the first pass found, if this is the second, which reports nothing.
     pub extent: Option<Extent>,
     pub facts: &'c mut ChunkFacts,
@@ -36,10 +38,11 @@ pub(super) struct Account<'c> {
 }
 
 impl Account<'_> {
-    fn publish(&mut self, count: LineCount) {
+    fn publish(&mut self, mut count: LineCount) {
+        count.lines = self.frame.map_or(count.lines, |frame| frame.lines);
         if !std::mem::replace(&mut self.is_counted, true) {
             self.facts.count = count;
-            self.chain.publish(self.index, count.lines + u64::from(self.precedes_long_line));
+            self.chain.publish(self.index, count.lines + self.long_lines);
         }
     }
 
@@ -59,12 +62,15 @@ impl Account<'_> {
         lines: impl Iterator<Item = Result<G, BadLine<'s>>>,
         number_of: impl Fn(&G) -> u64,
         line_of: impl Fn(&G) -> Line<'s>,
+        place: impl Fn(&Frame, G, u64) -> G,
         mut visit: impl FnMut(G) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
         // A second pass ends where the first did, even if the file has grown.
         let last_line = self.extent.map_or(u64::MAX, |extent| extent.last_line);
+        let first_line = self.diagnostics.lines_before + 1;
+        let frame = self.frame;
         for line in lines {
-            match line {
+            match line.map(|good| frame.map_or(good, |frame| place(frame, good, first_line))) {
                 Ok(good) if number_of(&good) > last_line => break,
                 Ok(good) => match visit(good) {
                     Ok(ControlFlow::Continue(())) => {
@@ -72,7 +78,7 @@ impl Account<'_> {
                         self.facts.accepted.last_line = number_of(&good);
                     }
                     Ok(ControlFlow::Break(())) => break,
-                    Err(error) => self.report(&error.into_bad_line(line_of(&good))?)?,
+                    Err(error) => self.refuse(line_of(&good), error)?,
                 },
                 Err(bad) => self.report(&bad.into())?,
             }
@@ -81,7 +87,23 @@ impl Account<'_> {
     }
 
     #[cold]
+    fn refuse(&mut self, line: Line<'_>, error: Error) -> Result<()> {
+        let diagnostic = error.into_bad_line(line)?;
+        match self.frame {
+            Some(frame) => self.keep(&frame.restore_placed(diagnostic)),
+            None => self.keep(&diagnostic),
+        }
+    }
+
+    #[cold]
     fn report(&mut self, diagnostic: &Diagnostic<'_>) -> Result<()> {
+        match self.frame {
+            Some(frame) => self.keep(&frame.restore(diagnostic.clone(), self.diagnostics.lines_before + 1)),
+            None => self.keep(diagnostic),
+        }
+    }
+
+    fn keep(&mut self, diagnostic: &Diagnostic<'_>) -> Result<()> {
         if self.extent.is_some() {
             return Ok(());
         }
@@ -93,9 +115,14 @@ impl Account<'_> {
 }
 
 impl<'c> Chunk<'c> {
-    /// The lines. All end with LF, but for the input's last.
+    /// The lines. All end with LF, but for the input's last. Under a framing, they are the records found, one a line.
     pub fn bytes(&self) -> &'c [u8] {
         self.bytes
+    }
+
+    /// The bytes before any framing.
+    pub(crate) fn original(&self) -> &'c [u8] {
+        self.account.frame.map_or(self.bytes, |frame| &frame.original)
     }
 
     /// The offset of the bytes in their input.
@@ -103,9 +130,14 @@ impl<'c> Chunk<'c> {
         self.account.diagnostics.chunk_offset
     }
 
-    /// The place of the input among those of the run, from 0.
+    /// The place among the caller's inputs of this one, or of the folder or archive that it is from; from 0.
     pub fn input(&self) -> usize {
-        self.input.index
+        self.input.number
+    }
+
+    /// The file that the chunk is from.
+    pub fn file(&self) -> FileNumber {
+        self.input.file
     }
 
     /// The number of this thread, below [`Options::thread_count`](crate::Options::thread_count).
@@ -140,7 +172,7 @@ impl<'c> Chunk<'c> {
         let records = account.parser_in(self.parser).parse(self.bytes);
         account.publish(records.line_count());
         let records = records.starting_at(account.first_line()?, account.diagnostics.chunk_offset);
-        account.visit(records, Record::line, |record| record.into(), visit)
+        account.visit(records, Record::line, |record| record.into(), Frame::place_record, visit)
     }
 
     /// As [`Chunk::try_for_each_record`], for work that needs only the values at `paths`. It is faster, since the
@@ -155,7 +187,7 @@ impl<'c> Chunk<'c> {
         let rows = account.parser_in(self.parser).parse_fields(self.bytes, paths);
         account.publish(rows.line_count());
         let rows = rows.starting_at(account.first_line()?, account.diagnostics.chunk_offset);
-        account.visit(rows, Row::line, |row| row.into(), visit)
+        account.visit(rows, Row::line, |row| row.into(), Frame::place_row, visit)
     }
 
     /// For work that scans the bytes itself: notes a warning, or an error that makes its line a bad line.
@@ -204,6 +236,24 @@ impl<'c> Chunk<'c> {
 
     /// Copies the lines from the one with number `line` on, which starts at `offset` in the input.
     pub fn copy_from(&self, line: u64, offset: u64, excerpt: &mut Excerpt) {
-        excerpt.fill(self.input, line, offset, &self.bytes[(offset - self.offset()) as usize..]);
+        let Some(frame) = self.account.frame else {
+            return excerpt.fill(
+                self.input,
+                None,
+                line,
+                offset,
+                &self.bytes[(offset - self.offset()) as usize..],
+            );
+        };
+        let first_line = self.account.diagnostics.lines_before + 1;
+        let (skipped, rest) = frame.text_from(offset);
+        let offset = self.offset() + rest.start as u64;
+        excerpt.fill(
+            self.input,
+            Some((frame.clone(), first_line)),
+            first_line + skipped,
+            offset,
+            &self.bytes[rest],
+        );
     }
 }

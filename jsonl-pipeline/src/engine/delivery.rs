@@ -3,8 +3,10 @@
 use super::WorkItem;
 use super::diagnostic_buffer::DiagnosticBuffer;
 use crate::chunker::{Span, SpanKind};
+use crate::framing::Frame;
+use crate::pipeline::FileNumber;
 use crate::source::Extent;
-use crate::{Error, Pipeline, Result};
+use crate::{Diagnostic, Error, OnError, Pipeline, Result};
 use std::ops::ControlFlow;
 
 /// A chunk whose result is being taken, in input order. Its diagnostics are reported afterwards, unless
@@ -14,13 +16,19 @@ pub struct FinishedChunk<'f, 'h> {
     span: &'f Span,
     diagnostics: &'f DiagnosticBuffer,
     reported: &'f mut usize,
+    frame: Option<&'f Frame>,
     pub(crate) accepted: Extent,
 }
 
 impl<'h> FinishedChunk<'_, 'h> {
-    /// The place of the input among those of the run, from 0.
-    pub fn input(&self) -> usize {
-        self.pipeline.input.info.index
+    /// The file that the chunk is from.
+    pub fn file(&self) -> FileNumber {
+        self.pipeline.input.info.file
+    }
+
+    /// That file's name, as diagnostics give it.
+    pub fn file_name(&self) -> &str {
+        &self.pipeline.input.info.name
     }
 
     /// Whether this is the empty chunk that follows the last of an input, or the damage that ended it.
@@ -53,6 +61,30 @@ impl<'h> FinishedChunk<'_, 'h> {
         self.pipeline
     }
 
+    /// Applies the policy to a diagnostic that the job has found in the chunk's bytes, and placed by them.
+    pub fn report(&mut self, diagnostic: Diagnostic<'_>) -> Result<()> {
+        match self.frame {
+            Some(frame) => self.pipeline.report(frame.restore(diagnostic, self.first_line())),
+            None => self.pipeline.report(diagnostic),
+        }
+    }
+
+    /// For a job that parses nothing: fails if the input is plainly not JSON Lines. `start` is its first
+    /// [`START_LEN`](crate::job::START_LEN) bytes, or all of a shorter one.
+    pub fn check_start(&self, start: &[u8]) -> Result<()> {
+        let is_whole_input = self.pipeline.input.info.is_whole();
+        if is_whole_input {
+            crate::content::check_start(start).map_err(|error| self.pipeline.place(error))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The lines that are passed over after this chunk, for being too long.
+    pub(crate) fn long_lines(&self) -> u64 {
+        self.span.long_lines()
+    }
+
     /// Reports the chunk's diagnostics that lie before line `line`.
     #[inline]
     pub fn report_before(&mut self, line: u64) -> Result<()> {
@@ -76,8 +108,9 @@ impl<T> WorkItem<'_, T> {
         &'f mut self,
         pipeline: &'f mut Pipeline<'h>,
     ) -> (&'f mut T, FinishedChunk<'f, 'h>) {
-        let WorkItem { result, span, diagnostics, reported, facts, .. } = self;
-        (result, FinishedChunk { pipeline, span, diagnostics, reported, accepted: facts.accepted })
+        let WorkItem { result, span, diagnostics, reported, facts, frame, .. } = self;
+        let frame = frame.as_deref().filter(|_| span.kind != SpanKind::End);
+        (result, FinishedChunk { pipeline, span, diagnostics, reported, frame, accepted: facts.accepted })
     }
 }
 
@@ -89,7 +122,14 @@ impl<'h> Pipeline<'h> {
     ) -> Result<ControlFlow<()>> {
         self.begin_chunk(item)?;
         let (result, mut finished) = item.finished(self);
-        if consume(result, &mut finished)?.is_break() {
+        let flow = consume(result, &mut finished).or_else(|error| {
+            // Some of the chunk's records may have been read, so the lines skipped among them must be told.
+            if error.is_closed_output() && finished.pipeline.options.on_error == OnError::Skip {
+                finished.report_before(u64::MAX)?;
+            }
+            Err(error)
+        })?;
+        if flow.is_break() {
             self.count_lines(&item.span, item.facts.count);
             return Ok(ControlFlow::Break(()));
         }
@@ -106,6 +146,7 @@ impl<'h> Pipeline<'h> {
         if let Some(opening) = item.opening.take() {
             self.begin_input(item.input.clone());
             self.remark_on_encoding(opening.encoding_remark)?;
+            opening.warning.map_or(Ok(()), |warning| self.announce(warning))?;
         }
         item.input.consume(item.span.stored_end);
         Ok(())
@@ -121,6 +162,9 @@ impl<'h> Pipeline<'h> {
                 Error::Data(damage) if ends_input && self.survives_damage => self.announce(*damage)?,
                 error => return Err(error),
             }
+        }
+        if let Some(frame) = item.frame.as_ref().filter(|_| !ends_input) {
+            self.note_ignored_lines(frame);
         }
         self.count_unlisted_warnings(item.diagnostics.unlisted_warnings);
         self.count_lines(&item.span, item.facts.count);

@@ -12,6 +12,7 @@ mod queue;
 mod scheduler;
 
 use crate::chunker::{PlainChunker, Span};
+use crate::framing::Frame;
 use crate::input::DecoderThreads;
 use crate::pipeline::InputInfo;
 use crate::source::Extent;
@@ -37,6 +38,8 @@ type Failure = thread::Result<Error>;
 #[derive(Default)]
 struct WorkItem<'a, T> {
     input: Arc<InputInfo>,
+    /// By which the queue knows the input.
+    ticket: usize,
     /// Set in the first item of an input.
     opening: Option<Opening>,
     index: u64,
@@ -45,6 +48,7 @@ struct WorkItem<'a, T> {
     buffer: Vec<u8>,
     /// A plain input, if the line after this chunk is too long to hold and must be read again.
     plain: Option<Arc<PlainChunker<'a>>>,
+    frame: Option<Arc<Frame>>,
     facts: ChunkFacts,
     result: T,
     diagnostics: DiagnosticBuffer,
@@ -56,6 +60,7 @@ struct WorkItem<'a, T> {
 #[derive(Default)]
 struct Opening {
     encoding_remark: Option<Diagnostic<'static>>,
+    warning: Option<Diagnostic<'static>>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -112,12 +117,12 @@ impl<'h> Pipeline<'h> {
     /// put in its `T` is still consumed. So is an empty `T` at the end of each input.
     pub(crate) fn run<S, T: Default + Send>(
         &mut self,
-        inputs: Vec<Source<'_>>,
+        mut inputs: Vec<Source<'_>>,
         init: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, &mut Chunk<'_>, &mut T) -> Result<()> + Sync,
         mut consume: impl FnMut(&mut T, &mut FinishedChunk<'_, 'h>) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
-        self.protect_from_rejects(&inputs)?;
+        self.prepare(&mut inputs)?;
         let scheduler = &Scheduler::new(inputs, Rules::of(self)?);
         let new_work = || {
             let init = &init;

@@ -52,10 +52,10 @@ impl<T: Default + Send + 'static> Pull<T> {
     /// Reads nothing yet. `work` turns a chunk into a result, which is given even if it then fails.
     pub fn new(
         mut pipeline: Pipeline<'static>,
-        inputs: Vec<Source<'static>>,
+        mut inputs: Vec<Source<'static>>,
         work: impl Fn(&mut Chunk<'_>, &mut T) -> Result<()> + Send + Sync + 'static,
     ) -> Result<Self> {
-        pipeline.protect_from_rejects(&inputs)?;
+        pipeline.prepare(&mut inputs)?;
         // The caller may go on after a bad line, so the workers must too.
         let rules = Rules { stops_at_error: false, ..Rules::of(&pipeline)? };
         let run = Run {

@@ -6,8 +6,9 @@
 use super::line_chain::LineChain;
 use super::{Failure, Opening, WorkItem};
 use crate::Source;
-use crate::chunker::{Chunker, PlainChunker, Span, SpanKind, StreamChunker, oversize};
-use crate::pipeline::InputInfo;
+use crate::chunker::{Chunker, Opened, PlainChunker, Span, SpanKind, StreamChunker, oversize};
+use crate::input::{Archive, Unpacked};
+use crate::pipeline::{FileNumber, InputInfo};
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -24,7 +25,9 @@ const SMALL_STREAM: u64 = 16 << 10;
 pub(super) type Item<'a, T> = Box<WorkItem<'a, T>>;
 
 pub(super) enum Task<'a, T> {
+    /// With the input's ticket.
     Open(usize, Box<Source<'a>>),
+    Unpack(usize, Box<Archive<'a>>),
     /// Read a stream's next chunk.
     Read(Box<StreamChunker<'a>>, Item<'a, T>),
     /// Work on a chunk, after reading it if it is one of a plain input.
@@ -32,7 +35,8 @@ pub(super) enum Task<'a, T> {
 }
 
 pub(super) enum TaskResult<'a, T> {
-    Opened(usize, Result<Chunker<'a>, Failure>),
+    Opened(usize, Result<Opened<'a>, Failure>),
+    Unpacked(usize, Result<Unpacked<'a>, Failure>),
     Read(Box<StreamChunker<'a>>, Item<'a, T>),
     Worked(Item<'a, T>),
 }
@@ -54,11 +58,16 @@ enum Stage<'a> {
     Busy,
     Plain(Arc<PlainChunker<'a>>),
     Stream(Box<StreamChunker<'a>>),
+    /// An archive, which is unpacked only once it is due, so that one at a time is spooled.
+    Packed(Box<Archive<'a>>),
+    /// An archive's members that have not been made active, before it; and its end.
+    Members(VecDeque<Source<'a>>, Span),
     /// All chunks have been started. The span is the input's end.
     Exhausted(Span, Option<Failure>),
 }
 
 struct ActiveInput<'a, T> {
+    ticket: usize,
     info: Arc<InputInfo>,
     chain: Arc<LineChain>,
     is_live: bool,
@@ -77,8 +86,9 @@ struct ActiveInput<'a, T> {
 pub(super) struct Queue<'a, T> {
     waiting: VecDeque<Source<'a>>,
     active: VecDeque<ActiveInput<'a, T>>,
-    /// The number of inputs that have been delivered whole.
-    ended: usize,
+    /// The number of inputs that have been made active.
+    tickets: usize,
+    last_file: Option<FileNumber>,
     /// Bounded pools, as only what was in use is put back.
     free_items: Vec<Item<'a, T>>,
     free_buffers: Vec<Vec<u8>>,
@@ -88,6 +98,8 @@ pub(super) struct Queue<'a, T> {
     held: usize,
     most_started: usize,
     lookahead: usize,
+    /// With one input there is nothing to look ahead to.
+    has_several: bool,
     chunk_size: usize,
     /// The threads that work and have nothing to do.
     pub idle_workers: usize,
@@ -95,17 +107,18 @@ pub(super) struct Queue<'a, T> {
 
 impl<'a, T: Default> Queue<'a, T> {
     pub fn new(inputs: Vec<Source<'a>>, threads: usize, chunk_size: usize) -> Self {
-        let lookahead = if inputs.len() > 1 { (threads - 1).saturating_mul(LOOKAHEAD_PER_THREAD) } else { 0 };
         Queue {
+            has_several: inputs.len() > 1,
             waiting: inputs.into(),
             active: VecDeque::new(),
-            ended: 0,
+            tickets: 0,
+            last_file: None,
             free_items: Vec::new(),
             free_buffers: Vec::new(),
             started: 0,
             held: 0,
             most_started: threads * CHUNKS_PER_THREAD,
-            lookahead: lookahead.min(MOST_LOOKAHEAD),
+            lookahead: (threads - 1).saturating_mul(LOOKAHEAD_PER_THREAD).min(MOST_LOOKAHEAD),
             chunk_size,
             idle_workers: 0,
         }
@@ -113,6 +126,11 @@ impl<'a, T: Default> Queue<'a, T> {
 
     pub fn has_ended(&self) -> bool {
         self.active.is_empty() && self.waiting.is_empty()
+    }
+
+    /// The ticket of the input whose results are delivered next.
+    pub fn due_ticket(&self) -> usize {
+        self.active.front().map_or(self.tickets + 1, |input| input.ticket)
     }
 
     /// Whether every chunk that was started has been delivered.
@@ -131,7 +149,7 @@ impl<'a, T: Default> Queue<'a, T> {
     /// How many threads could be kept busy, as far as is known.
     pub fn parallelism(&self) -> usize {
         match self.active.front().map(|input| &input.stage) {
-            _ if self.active.len() + self.waiting.len() > 1 => usize::MAX,
+            _ if self.has_several => usize::MAX,
             Some(Stage::Plain(plain)) => plain.chunks().try_into().unwrap_or(usize::MAX),
             Some(Stage::Stream(stream))
                 if stream.decoded.stored_len.is_none_or(|len| len >= SMALL_STREAM) =>
@@ -151,18 +169,42 @@ impl<'a, T: Default> Queue<'a, T> {
 
     fn admit(&mut self) {
         let Some(source) = self.waiting.pop_front() else { return };
-        let index = self.ended + self.active.len();
-        self.active.push_back(ActiveInput {
-            info: Arc::new(InputInfo::new(&source, index, self.waiting.is_empty())),
-            chain: Arc::new(LineChain::new()),
-            is_live: source.is_live(),
-            stage: Stage::Unopened(Box::new(source)),
-            opening: Some(Opening::default()),
-            delivered: 0,
-            chunks: VecDeque::new(),
-            unworked: VecDeque::new(),
-            surplus: 0,
-        });
+        let file = *self.last_file.insert(FileNumber::after(self.last_file, &source));
+        self.activate(self.active.len(), source, file, self.waiting.is_empty());
+    }
+
+    /// Makes the next member of the archive at `place` active, before it.
+    fn admit_member(&mut self, place: usize, mut members: VecDeque<Source<'a>>, end: Span) {
+        let member = members.pop_front();
+        self.active[place].stage =
+            if members.is_empty() { Stage::Exhausted(end, None) } else { Stage::Members(members, end) };
+        if let Some(member) = member {
+            let file = FileNumber::after(Some(self.active[place].info.file), &member);
+            self.activate(place, member, file, false);
+        }
+    }
+
+    fn input(&mut self, ticket: usize) -> &mut ActiveInput<'a, T> {
+        self.active.iter_mut().find(|input| input.ticket == ticket).expect("an input with a task is active")
+    }
+
+    fn activate(&mut self, place: usize, source: Source<'a>, file: FileNumber, is_last: bool) {
+        self.tickets += 1;
+        self.active.insert(
+            place,
+            ActiveInput {
+                ticket: self.tickets,
+                info: Arc::new(InputInfo::new(&source, file, is_last)),
+                chain: Arc::new(LineChain::new()),
+                is_live: source.is_live(),
+                stage: Stage::Unopened(Box::new(source)),
+                opening: Some(Opening::default()),
+                delivered: 0,
+                chunks: VecDeque::new(),
+                unworked: VecDeque::new(),
+                surplus: 0,
+            },
+        );
     }
 
     /// The next task for a thread, if there is one just now.
@@ -198,7 +240,9 @@ impl<'a, T: Default> Queue<'a, T> {
         let is_in_budget = match input.stage {
             _ if place == 0 && input.chunks.len() + input.surplus < self.most_started => true,
             Stage::Plain(_) => self.started < self.most_started,
-            _ => !input.is_live && self.held < self.lookahead,
+            Stage::Packed(_) => place == 0,
+            Stage::Members(..) if self.active.len() >= self.most_started => false,
+            _ => self.has_several && !input.is_live && self.held < self.lookahead,
         };
         is_able && is_in_budget
     }
@@ -210,7 +254,12 @@ impl<'a, T: Default> Queue<'a, T> {
         let place = self.first_available().filter(|&place| self.may_start(place, abilities))?;
         let input = &mut self.active[place];
         match std::mem::replace(&mut input.stage, Stage::Busy) {
-            Stage::Unopened(source) => Some(Task::Open(input.info.index, source)),
+            Stage::Unopened(source) => Some(Task::Open(input.ticket, source)),
+            Stage::Packed(archive) => Some(Task::Unpack(input.ticket, archive)),
+            Stage::Members(members, end) => {
+                self.admit_member(place, members, end);
+                self.start(abilities)
+            }
             Stage::Stream(stream) => {
                 let mut item = self.start_chunk(place);
                 item.buffer = self.free_buffers.pop().unwrap_or_default();
@@ -232,6 +281,7 @@ impl<'a, T: Default> Queue<'a, T> {
         let input = &mut self.active[place];
         let mut item = self.free_items.pop().unwrap_or_default();
         item.input = input.info.clone();
+        item.ticket = input.ticket;
         item.index = input.delivered + input.chunks.len() as u64;
         input.chunks.push_back(None);
         self.started += 1;
@@ -240,25 +290,23 @@ impl<'a, T: Default> Queue<'a, T> {
 
     pub fn complete(&mut self, result: TaskResult<'a, T>) {
         match result {
-            TaskResult::Opened(index, opened) => {
-                let input = &mut self.active[index - self.ended];
-                input.opening = Some(Opening {
-                    encoding_remark: opened.as_ref().ok().and_then(Chunker::encoding_remark),
-                });
-                input.stage = match opened {
-                    Ok(Chunker::Plain(plain)) if plain.chunks() == 0 => Stage::Exhausted(plain.end(), None),
-                    Ok(Chunker::Plain(mut plain)) => {
-                        plain.in_flight = self.most_started as u64 * self.chunk_size as u64;
-                        Stage::Plain(Arc::new(plain))
-                    }
-                    Ok(Chunker::Stream(stream)) => Stage::Stream(stream),
-                    Err(failure) => Stage::Exhausted(Span::default(), Some(failure)),
-                };
+            TaskResult::Opened(ticket, opened) => self.take_opened(ticket, opened),
+            TaskResult::Unpacked(ticket, Err(failure)) => {
+                self.input(ticket).stage = Stage::Exhausted(Span::default(), Some(failure));
+            }
+            TaskResult::Unpacked(ticket, Ok(Unpacked { members, warning, stored_len })) => {
+                self.has_several = true;
+                let input = self.input(ticket);
+                input.is_live = false;
+                input.opening = Some(Opening { warning, ..Opening::default() });
+                input.stage =
+                    Stage::Members(members.into(), Span { stored_end: stored_len, ..Span::default() });
             }
             TaskResult::Read(stream, mut item) => {
-                let input = &mut self.active[item.input.index - self.ended];
+                let surplus = surplus_of(&item.span, self.chunk_size);
+                let input = self.input(item.ticket);
                 if item.failure.is_none() && item.span.kind != SpanKind::End {
-                    input.surplus += surplus_of(&item.span, self.chunk_size);
+                    input.surplus += surplus;
                     input.stage = Stage::Stream(stream);
                     return input.unworked.push_back(item);
                 }
@@ -273,11 +321,31 @@ impl<'a, T: Default> Queue<'a, T> {
                     self.recycle_buffer(&mut item);
                 }
                 self.held += memory_of(&item);
-                let input = &mut self.active[item.input.index - self.ended];
+                let input = self.input(item.ticket);
                 let place = (item.index - input.delivered) as usize;
                 input.chunks[place] = Some(item);
             }
         }
+    }
+
+    fn take_opened(&mut self, ticket: usize, opened: Result<Opened<'a>, Failure>) {
+        let in_flight = self.most_started as u64 * self.chunk_size as u64;
+        let input = self.input(ticket);
+        if let Ok(Opened::Text(chunker)) = &opened {
+            input.opening = Some(Opening { encoding_remark: chunker.encoding_remark(), warning: None });
+        }
+        input.stage = match opened {
+            Ok(Opened::Text(Chunker::Plain(plain))) if plain.chunks() == 0 => {
+                Stage::Exhausted(plain.end(), None)
+            }
+            Ok(Opened::Text(Chunker::Plain(mut plain))) => {
+                plain.in_flight = in_flight;
+                Stage::Plain(Arc::new(plain))
+            }
+            Ok(Opened::Text(Chunker::Stream(stream))) => Stage::Stream(stream),
+            Ok(Opened::Archive(archive)) => Stage::Packed(archive),
+            Err(failure) => Stage::Exhausted(Span::default(), Some(failure)),
+        };
     }
 
     /// Whether `take_finished` has something.
@@ -315,7 +383,6 @@ impl<'a, T: Default> Queue<'a, T> {
         else {
             return None;
         };
-        self.ended += 1;
         let mut item = self.free_items.pop().unwrap_or_default();
         item.input = info;
         item.span = Span { kind: SpanKind::End, is_idle: self.is_live(), ..span };
@@ -346,5 +413,6 @@ fn surplus_of(span: &Span, chunk_size: usize) -> usize {
 }
 
 fn memory_of<T>(item: &WorkItem<'_, T>) -> usize {
-    ITEM_OVERHEAD + item.facts.result_size + item.diagnostics.memory() + item.buffer.len()
+    let frame = item.frame.as_ref().map_or(0, |frame| frame.text.len() + frame.original.len());
+    ITEM_OVERHEAD + item.facts.result_size + item.diagnostics.memory() + item.buffer.len() + frame
 }

@@ -7,7 +7,8 @@ use super::chunk::Account;
 use super::line_chain::LineChain;
 use super::queue::{Abilities, Item, LIVE_READER, Queue, Task, TaskResult, WORKER};
 use super::{Chunk, Failure, Rules, WorkItem};
-use crate::chunker::{Chunker, PlainChunker, SpanKind, oversize};
+use crate::chunker::{self, PlainChunker, SpanKind, oversize};
+use crate::framing::Frame;
 use crate::wait::WAIT_INTERVAL;
 use crate::{Parser, Result, Source};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -144,8 +145,7 @@ impl<'a, T: Default> Scheduler<'a, T> {
         }
         loop {
             if let Some(item) = shared.queue.take_finished() {
-                let has_ended = item.span.kind == SpanKind::End;
-                self.rules.decoder_threads.set_due_input(item.input.index + usize::from(has_ended));
+                self.rules.decoder_threads.set_due_input(shared.queue.due_ticket());
                 self.wake(&shared);
                 return Ok(Some(item));
             }
@@ -234,12 +234,14 @@ impl<'a, T: Default> Scheduler<'a, T> {
         worker: &mut Worker,
         work: Work<'_, T>,
     ) -> MutexGuard<'s, Shared<'a, T>> {
+        self.rules.decoder_threads.set_due_input(shared.queue.due_ticket());
         drop(shared);
         let result = match task {
-            Task::Open(index, source) => {
-                let options = self.rules.decoder_threads.options_for(index, &self.rules.options);
-                TaskResult::Opened(index, attempt(|| Chunker::open(*source, &options)))
+            Task::Open(ticket, source) => {
+                let options = self.rules.decoder_threads.options_for(ticket, &self.rules.options);
+                TaskResult::Opened(ticket, attempt(|| chunker::open(*source, &options)))
             }
+            Task::Unpack(ticket, archive) => TaskResult::Unpacked(ticket, attempt(|| archive.unpack())),
             Task::Read(mut stream, mut item) => {
                 item.failure = attempt(|| stream.read(&mut item.buffer).map(|span| item.span = span)).err();
                 TaskResult::Read(stream, item)
@@ -272,6 +274,8 @@ impl<'a, T: Default> Scheduler<'a, T> {
         let backing =
             plain.as_ref().map_or(&item.buffer[..], |plain| plain.memory().unwrap_or(&worker.buffer));
         let bytes = item.span.lines(backing);
+        let frame = Frame::of(&mut item.frame, bytes, item.span.offset, &self.rules.options);
+        let bytes = frame.map_or(bytes, |frame| &frame.text);
         item.diagnostics.chunk_offset = item.span.offset;
         item.facts.result_size = bytes.len();
         let account = Account {
@@ -279,14 +283,15 @@ impl<'a, T: Default> Scheduler<'a, T> {
             index: item.index,
             chain,
             is_counted: false,
-            precedes_long_line: item.span.starts_long_line(),
+            long_lines: item.span.long_lines(),
+            frame,
             extent: item.input.extent,
             facts: &mut item.facts,
             diagnostics: &mut item.diagnostics,
         };
         let mut chunk =
             Chunk { bytes, input: &item.input, thread: worker.number, parser: &mut worker.parser, account };
-        let result = if bytes.is_empty() { Ok(()) } else { work(&mut chunk, &mut item.result) };
+        let result = if chunk.original().is_empty() { Ok(()) } else { work(&mut chunk, &mut item.result) };
         chunk.line_count();
         if bytes.len().max(worker.buffer.len()) > oversize(self.rules.options.chunk_size) {
             *worker = Worker::new(worker.number);

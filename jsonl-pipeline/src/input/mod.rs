@@ -1,7 +1,10 @@
-//! Opens a source and strips its layers: compression first, then encoding.
+//! Opens a source and strips its layers: compression first, then an archive or an encoding.
 
+mod archive;
 mod codecs;
 mod decompress;
+mod folder;
+mod names;
 #[cfg_attr(not(feature = "compression"), allow(dead_code, reason = "each format uses only a part"))]
 mod parallel;
 mod sniff;
@@ -10,8 +13,12 @@ mod stream;
 mod transcode;
 
 use crate::source::Origin;
-use crate::{Cancel, Compression, Diagnostic, Error, ErrorKind, Options, Progress, Result, Source};
+use crate::spool::Spool;
+use crate::{Cancel, Compression, Diagnostic, Error, ErrorKind, Framing, Options, Progress, Result, Source};
+pub(crate) use archive::{Archive, Unpacked};
+use archive::{ArchiveBytes, is_tar};
 pub(crate) use decompress::Decompressor;
+pub(crate) use folder::expand_folders;
 pub(crate) use parallel::{DecoderThreads, InputThreads};
 use std::fs::File;
 use std::io;
@@ -32,6 +39,7 @@ pub(crate) enum Input<'a> {
     /// Plain UTF-8 that threads can read in pieces, and the part of it that is wanted.
     Plain(Store<'a>, Range<u64>),
     Stream(Decoded<'a>),
+    Archive(Archive<'a>),
 }
 
 /// An input as a stream of UTF-8.
@@ -43,30 +51,69 @@ pub(crate) struct Decoded<'a> {
     position: Arc<AtomicU64>,
     pub(crate) stored_len: Option<u64>,
     detected: Option<Encoding>,
+    /// The stream is then a tar archive, and not text.
+    is_archive: bool,
 }
 
 pub(crate) fn open<'a>(source: Source<'a>, options: &Options) -> Result<Input<'a>> {
-    let Source { name, origin, range, map, is_decoded, consumed_from, .. } = source;
+    // Where an event starts cannot be told from the middle of a file.
+    open_as(source, options, options.framing != Framing::Sse)
+}
+
+/// As `open`, but text is always a stream.
+pub(crate) fn open_as_stream<'a>(source: Source<'a>, options: &Options) -> Result<Input<'a>> {
+    if options.framing != Framing::Lines {
+        return Err(Error::Usage(
+            "this job does not read lines, and does not take the option `framing`".into(),
+        ));
+    }
+    if source.range.is_some() {
+        return Err(Error::Usage(format!(
+            "{}: this job reads its input whole, and takes no byte range",
+            source.name
+        )));
+    }
+    open_as(Source { map: false, ..source }, options, false)
+}
+
+fn open_as<'a>(source: Source<'a>, options: &Options, may_be_plain: bool) -> Result<Input<'a>> {
+    let Source { name, origin, range, map, is_decoded, consumed_from, number, member, .. } = source;
     let bytes = stored_bytes(origin, consumed_from, map).map_err(|error| Error::io(&name, error))?;
-    let is_plain = match &bytes {
-        Bytes::Store(store) => {
-            is_decoded || is_plain(store, options).map_err(|error| Error::io(&name, error))?
+    let mut sample = [0; sniff::SAMPLE];
+    let start = match &bytes {
+        Bytes::Store(store) if !is_decoded => {
+            let len = store.read_at(&mut sample, 0).map_err(|error| Error::io(&name, error))?;
+            &sample[..len]
         }
-        _ => false,
+        _ => &[],
     };
+    let archive = |bytes, name| Ok(Input::Archive(Archive { bytes, name, number, member }));
     match (bytes, range) {
         (_, Some(range)) if range.start > range.end => {
             Err(Error::Usage("a byte range must not end before it starts".into()))
         }
-        (Bytes::Store(store), range) if is_plain => {
+        (Bytes::Store(store), range) if may_be_plain && (is_decoded || is_plain(start, &name, options)) => {
             let range = range
                 .map_or(0..store.len(), |range| range.start.min(store.len())..range.end.min(store.len()));
             Ok(Input::Plain(store, range))
         }
         (_, Some(_)) => Err(Error::Usage(format!(
-            "{name}: a byte range needs a regular file of plain UTF-8; a pipe, a compressed file or another encoding must be read whole"
+            "{name}: a byte range needs a regular file of plain UTF-8; a pipe, a compressed file, an archive, events or \
+             another encoding must be read whole"
         ))),
-        (bytes, None) => Decoded::new(bytes, name, is_decoded, options).map(Input::Stream),
+        (bytes, None) => {
+            if let Bytes::Store(store) = &bytes
+                && let Some((file, range)) = store.as_part().filter(|_| is_tar(start))
+            {
+                return archive(ArchiveBytes::InFile(file, range), name);
+            }
+            match Decoded::new(bytes, name.clone(), is_decoded, options)? {
+                decoded if decoded.is_archive => {
+                    archive(ArchiveBytes::Stream(Box::new(decoded), Spool::new(&name)), name)
+                }
+                decoded => Ok(Input::Stream(decoded)),
+            }
+        }
     }
 }
 
@@ -74,6 +121,7 @@ fn stored_bytes(origin: Origin<'_>, start: Option<u64>, map: bool) -> io::Result
     let (file, start) = match origin {
         Origin::Path(path) => (Arc::new(open_file(&path)?), cfg!(target_os = "linux").then_some(0)),
         Origin::File(file) => (file, start),
+        Origin::Part(file, range) => return Ok(Bytes::Store(Store::Part(file, range))),
         Origin::Memory(memory) => return Ok(Bytes::Store(Store::Memory(memory))),
         Origin::Reader(reader) => return Ok(Bytes::Reader(reader)),
     };
@@ -97,7 +145,10 @@ fn open_file(path: &Path) -> io::Result<File> {
 
 /// Refuses a file whose text, which starts with `start`, could not be read with UTF-8 lines added to it.
 pub(crate) fn check_appendable(start: &[u8]) -> Result<()> {
-    refuse_foreign_format(start)?;
+    refuse_foreign_format(start, "")?;
+    if is_tar(start) {
+        return Err(Error::Usage("it is a tar archive".into()));
+    }
     if Compression::of_bytes(start) != Compression::None {
         return Err(Error::Usage("it is compressed twice; `jsonl normalize` converts it".into()));
     }
@@ -107,18 +158,16 @@ pub(crate) fn check_appendable(start: &[u8]) -> Result<()> {
     Ok(())
 }
 
-fn refuse_foreign_format(start: &[u8]) -> Result<()> {
-    sniff::foreign_format(start)
+fn refuse_foreign_format(start: &[u8], name: &str) -> Result<()> {
+    sniff::foreign_format(start, name)
         .map_or(Ok(()), |what| Err(Error::data(ErrorKind::Compression, format!("this is {what}"))))
 }
 
-fn is_plain(store: &Store<'_>, options: &Options) -> io::Result<bool> {
-    let mut sample = [0; sniff::SAMPLE];
-    let len = store.read_at(&mut sample, 0)?;
-    let start = &sample[..len];
-    Ok(Compression::of_bytes(start) == Compression::None
-        && sniff::foreign_format(start).is_none()
-        && encoding_of(start, options) == Encoding::UTF_8)
+fn is_plain(start: &[u8], name: &str, options: &Options) -> bool {
+    Compression::of_bytes(start) == Compression::None
+        && !is_tar(start)
+        && sniff::foreign_format(start, name).is_none()
+        && encoding_of(start, options) == Encoding::UTF_8
 }
 
 fn encoding_of(start: &[u8], options: &Options) -> Encoding {
@@ -130,30 +179,26 @@ fn encoding_of(start: &[u8], options: &Options) -> Encoding {
 }
 
 impl<'a> Decoded<'a> {
-    /// Opens a source whole; a byte range is an error.
-    pub(crate) fn open(source: Source<'a>, options: &Options) -> Result<Self> {
-        if source.range.is_some() {
-            return Err(Error::Usage(format!(
-                "{}: this job reads its input whole, and takes no byte range",
-                source.name
-            )));
-        }
-        let bytes = stored_bytes(source.origin, source.consumed_from, false)
-            .map_err(|error| Error::io(&source.name, error))?;
-        Self::new(bytes, source.name, source.is_decoded, options)
-    }
-
     fn new(bytes: Bytes<'a>, name: String, is_decoded: bool, options: &Options) -> Result<Self> {
         let stored_len = if let Bytes::Store(store) = &bytes { Some(store.len()) } else { None };
         // Only these can be read ahead without the risk of blocking.
         let is_polled = stored_len.is_some() || (cfg!(unix) && matches!(bytes, Bytes::Pipe(_)));
         let threads = options.decoder_threads.as_ref().filter(|_| is_polled);
         let position = Arc::new(AtomicU64::new(0));
-        let mut input = Buffered::new(Box::new(Raw { bytes, name, position: position.clone() }));
+        let mut input =
+            Buffered::new(Box::new(Raw { bytes, name: name.clone(), position: position.clone() }));
         let cancel = options.cancel.clone();
         if is_decoded {
             let stream = Box::new(input);
-            return Ok(Decoded { stream, cancel, held_error: None, position, stored_len, detected: None });
+            return Ok(Decoded {
+                stream,
+                cancel,
+                held_error: None,
+                position,
+                stored_len,
+                detected: None,
+                is_archive: false,
+            });
         }
         let mut layers = 0;
         let held_error = loop {
@@ -174,15 +219,18 @@ impl<'a> Decoded<'a> {
             }
             input = Buffered::new(Box::new(Decompressor::new(input, format)?.on_threads(threads, &cancel)));
         };
-        refuse_foreign_format(input.unread())?;
-        let encoding = encoding_of(input.unread(), options);
+        let is_archive = is_tar(input.unread());
+        if !is_archive {
+            refuse_foreign_format(input.unread(), &name)?;
+        }
+        let encoding = if is_archive { Encoding::UTF_8 } else { encoding_of(input.unread(), options) };
         let detected = Some(encoding)
             .filter(|encoding| encoding.is_wide() && !options.encoding.is_some_and(Encoding::is_wide));
         if held_error.is_some() {
             input.end_here();
         }
         let stream = Transcoder::wrap(input, encoding);
-        Ok(Decoded { stream, cancel, held_error, position, stored_len, detected })
+        Ok(Decoded { stream, cancel, held_error, position, stored_len, detected, is_archive })
     }
 
     /// Reads into `buffer`, which is not empty. Without `wait`, it does not block.

@@ -17,6 +17,8 @@ pub(crate) enum Store<'a> {
         origin: u64,
         len: u64,
     },
+    /// A range of a file, past which nothing is read.
+    Part(Arc<File>, Range<u64>),
 }
 
 impl Store<'_> {
@@ -47,13 +49,14 @@ impl Store<'_> {
     }
 
     pub fn of_range(file: &Arc<File>, range: Range<u64>) -> Self {
-        Store::File { file: file.clone(), origin: range.start, len: range.end - range.start }
+        Store::Part(file.clone(), range)
     }
 
     pub fn len(&self) -> u64 {
         match self {
             Store::Memory(memory) => memory.len() as u64,
             Store::File { len, .. } => *len,
+            Store::Part(_, range) => range.end - range.start,
         }
     }
 
@@ -73,17 +76,31 @@ impl Store<'_> {
 
     /// Reads some bytes. None means the end; an end before the length at opening is an error.
     pub fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        match self {
-            Store::Memory(memory) => (&memory[offset.min(self.len()) as usize..]).read(buffer),
-            Store::File { file, origin, len } => loop {
-                match read_at(file, buffer, origin + offset) {
-                    Ok(0) if offset < *len => {
-                        return Err(io::Error::other("the file was truncated while it was being read"));
-                    }
-                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                    result => return result,
+        let (file, origin, buffer) = match self {
+            Store::Memory(memory) => return (&memory[offset.min(self.len()) as usize..]).read(buffer),
+            Store::File { file, origin, .. } => (file, *origin, buffer),
+            Store::Part(file, range) => {
+                let len = self.len().saturating_sub(offset).min(buffer.len() as u64) as usize;
+                (file, range.start, &mut buffer[..len])
+            }
+        };
+        loop {
+            match read_at(file, buffer, origin + offset) {
+                Ok(0) if offset < self.len() => {
+                    return Err(io::Error::other("the file was truncated while it was being read"));
                 }
-            },
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => return result,
+            }
+        }
+    }
+
+    /// The file and the range of it, unless the input is in memory.
+    pub fn as_part(&self) -> Option<(Arc<File>, Range<u64>)> {
+        match self {
+            Store::Memory(_) => None,
+            Store::File { file, origin, len } => Some((file.clone(), *origin..origin + len)),
+            Store::Part(file, range) => Some((file.clone(), range.clone())),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Lines that a job keeps, to parse them later.
 
+use crate::framing::Frame;
 use crate::pipeline::InputInfo;
 use crate::{Lines, Parser, Pipeline, Record, Result, is_blank};
 use std::sync::Arc;
@@ -8,14 +9,24 @@ use std::sync::Arc;
 #[derive(Default)]
 pub struct Excerpt {
     input: Option<Arc<InputInfo>>,
+    /// If the lines are framed ones, their frame and its first line. The place below is then one in its text.
+    frame: Option<(Arc<Frame>, u64)>,
     bytes: Vec<u8>,
     first_line: u64,
     offset: u64,
 }
 
 impl Excerpt {
-    pub(crate) fn fill(&mut self, input: &Arc<InputInfo>, first_line: u64, offset: u64, bytes: &[u8]) {
+    pub(crate) fn fill(
+        &mut self,
+        input: &Arc<InputInfo>,
+        frame: Option<(Arc<Frame>, u64)>,
+        first_line: u64,
+        offset: u64,
+        bytes: &[u8],
+    ) {
         self.input = Some(input.clone());
+        self.frame = frame;
         bytes.clone_into(&mut self.bytes);
         self.first_line = first_line;
         self.offset = offset;
@@ -23,7 +34,8 @@ impl Excerpt {
 
     /// The number of the first line.
     pub fn first_line(&self) -> u64 {
-        self.first_line
+        let frame = self.frame.as_ref().filter(|_| !self.bytes.is_empty());
+        frame.map_or(self.first_line, |(frame, first_line)| frame.place(self.first_line, *first_line).0)
     }
 
     /// Drops the first `records` lines that are not blank, and the blank ones up to the next.
@@ -63,12 +75,17 @@ impl Excerpt {
         let Some(input) = &self.input else { return Ok(()) };
         let mut parser = Parser::with_options(&pipeline.options.parse_options()?);
         for line in parser.parse(&self.bytes).starting_at(self.first_line, self.offset) {
-            let diagnostic = match line {
-                Ok(record) => match visit(record) {
-                    Ok(()) => continue,
-                    Err(error) => error.into_bad_line((&record).into())?,
-                },
-                Err(bad) => bad.into(),
+            let diagnostic = match (line, &self.frame) {
+                (Ok(record), frame) => {
+                    let record = frame
+                        .as_ref()
+                        .map_or(record, |(frame, first_line)| frame.place_record(record, *first_line));
+                    let Err(error) = visit(record) else { continue };
+                    let diagnostic = error.into_bad_line((&record).into())?;
+                    if let Some((frame, _)) = frame { frame.restore_placed(diagnostic) } else { diagnostic }
+                }
+                (Err(bad), Some((frame, first_line))) => frame.restore(bad.into(), *first_line),
+                (Err(bad), None) => bad.into(),
             };
             pipeline.report(input.label(diagnostic))?;
         }

@@ -40,7 +40,7 @@ impl Job<'_> {
     }
 
     pub(super) fn check_files(&mut self) -> Result<()> {
-        self.pipeline.protect_from_rejects(&self.inputs)?;
+        self.pipeline.prepare(&mut self.inputs)?;
         let Some((output, access)) = self.output.file_id() else { return Ok(()) };
         if self.pipeline.rejects_id() == Some(output) {
             return Err(self.pipeline.refuse_rejects("the output"));

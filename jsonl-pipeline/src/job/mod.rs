@@ -33,10 +33,11 @@ mod replay;
 mod shapes;
 mod text_input;
 
+pub use crate::content::START_LEN;
 pub use crate::cursor::Cursor;
 pub use crate::diagnostic::Line;
 pub use crate::engine::{Chunk, FinishedChunk, Pull};
-pub use crate::pipeline::ListDiagnostic;
+pub use crate::pipeline::{FileNumber, ListDiagnostic};
 pub use excerpt::Excerpt;
 pub use fields::Fields;
 pub use files::FilesInUse;
@@ -109,7 +110,7 @@ impl<'a> Job<'a> {
         self.pipeline.summary()
     }
 
-    /// The inputs that the next shape will read.
+    /// The inputs that the next shape will read. Folders have been taken apart, and archives have not.
     pub fn inputs(&mut self) -> &mut Vec<Source<'a>> {
         &mut self.inputs
     }

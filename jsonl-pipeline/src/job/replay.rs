@@ -1,53 +1,40 @@
 //! Reads inputs a second time: a file from its start, and a pipe from a spool.
 
-use super::{Chunk, FinishedChunk, Job};
+use super::{Chunk, FileNumber, FinishedChunk, Job};
 use crate::source::{Extent, Origin};
+use crate::spool::Spool;
 use crate::{Error, Result, Source};
-use std::fs::File;
-use std::io::{self, Write};
-use std::sync::Arc;
 
 /// An input that has been read once, and can be read again.
 ///
 /// A second pass gives the records that the first accepted, and no more if the file has grown. It reports and
 /// counts nothing again, and fails if the file has changed.
 pub struct Replay<'a> {
-    /// For an input that can be read only once, this is its spool.
-    source: Source<'a>,
-    is_spooled: bool,
+    name: String,
+    again: Again<'a>,
     extent: Extent,
+}
+
+enum Again<'a> {
+    Source(Box<Source<'a>>),
+    /// For an input that can be read only once: its text as UTF-8.
+    Spool(Spool),
 }
 
 impl<'a> Replay<'a> {
     pub(super) fn of(source: &Source<'a>) -> Self {
-        let again = source.try_clone();
-        let is_spooled = again.is_none();
-        let empty_spool = || Source { is_decoded: true, ..Source::slice(&[]).named(source.name()) };
-        Replay { source: again.unwrap_or_else(empty_spool), is_spooled, extent: Extent::default() }
+        Self::new(source.name(), source.try_clone())
     }
 
-    /// Keeps UTF-8 for the second pass, unless the input itself can be read again. The spool is a temporary file
-    /// with no name, so not even a kill leaves it behind.
+    fn new(name: &str, again: Option<Source<'a>>) -> Self {
+        let again =
+            again.map_or_else(|| Again::Spool(Spool::new(name)), |source| Again::Source(Box::new(source)));
+        Replay { name: name.into(), again, extent: Extent::default() }
+    }
+
+    /// Keeps text for the second pass, unless the input itself can be read again.
     pub(super) fn spool(&mut self, bytes: &[u8]) -> Result<()> {
-        if !self.is_spooled || bytes.is_empty() {
-            return Ok(());
-        }
-        let written = self.spool_file().and_then(|mut file| file.write_all(bytes));
-        written.map_err(|error| {
-            let name = self.source.name();
-            let folder = std::env::temp_dir();
-            Error::io(format!("the temporary copy of {name} in {}", folder.display()), error)
-        })
-    }
-
-    fn spool_file(&mut self) -> io::Result<Arc<File>> {
-        if let Origin::File(file) = &self.source.origin {
-            return Ok(file.clone());
-        }
-        let file = Arc::new(tempfile::tempfile()?);
-        self.source.origin = Origin::File(file.clone());
-        self.source.consumed_from = Some(0);
-        Ok(file)
+        if let Again::Spool(spool) = &mut self.again { spool.write(bytes) } else { Ok(()) }
     }
 
     pub(super) fn accept(&mut self, more: Extent) {
@@ -62,7 +49,14 @@ impl<'a> Replay<'a> {
 
     /// The input for a second pass, or None if it had no record.
     pub fn source(&self) -> Option<Source<'a>> {
-        let source = self.source.duplicate().filter(|_| self.records() > 0)?;
+        let source = match &self.again {
+            _ if self.records() == 0 => return None,
+            Again::Source(source) => source.duplicate()?,
+            Again::Spool(spool) => {
+                let origin = Origin::Part(spool.written()?, 0..spool.len());
+                Source { is_decoded: true, ..Source::new(&*self.name, origin) }
+            }
+        };
         Some(Source { extent: Some(self.extent), ..source })
     }
 }
@@ -70,7 +64,7 @@ impl<'a> Replay<'a> {
 /// What a first pass has read.
 #[non_exhaustive]
 pub struct FirstPass<'a> {
-    /// One for each input.
+    /// One for each file that was read.
     pub inputs: Vec<Replay<'a>>,
     /// The bad line or the damage that ended the pass. The records before it are still to be written.
     pub stop: Option<Error>,
@@ -105,20 +99,30 @@ impl<'a> Job<'a> {
         work: impl Fn(&mut S, &mut Chunk<'_>, &mut T) -> Result<()> + Sync,
         mut merge: impl FnMut(&mut T, &mut FinishedChunk<'_, 'a>) -> Result<()>,
     ) -> Result<FirstPass<'a>> {
-        let mut replays: Vec<Replay<'a>> = self.inputs.iter().map(Replay::of).collect();
-        let is_spooled: Vec<bool> = replays.iter().map(|replay| replay.is_spooled).collect();
+        self.pipeline.prepare(&mut self.inputs)?;
+        let mut copies: Vec<Option<Source<'a>>> = self.inputs.iter().map(Source::try_clone).collect();
+        let can_be_read_again: Vec<bool> = copies.iter().map(Option::is_some).collect();
+        let is_spooled =
+            |file: FileNumber| file.member().next().is_some() || !can_be_read_again[file.index()];
+        let mut replays: Vec<Replay<'a>> = Vec::new();
+        let mut current = None;
         let result = self.fold_chunks(
             init,
             |state, chunk, (result, copy): &mut (T, Vec<u8>)| {
-                if is_spooled[chunk.input()] {
-                    copy.extend_from_slice(chunk.bytes());
+                if is_spooled(chunk.file()) {
+                    copy.extend_from_slice(chunk.original());
                 }
                 work(state, chunk, result)
             },
             |(result, copy), chunk, _| {
-                let replay = &mut replays[chunk.input()];
+                let file = chunk.file();
+                if current.replace(file) != Some(file) {
+                    let again = copies[file.index()].take_if(|_| !is_spooled(file));
+                    replays.push(Replay::new(chunk.file_name(), again));
+                }
+                let replay = replays.last_mut().expect("the file has one");
                 // An empty line stands for one that is too long, so that the later ones keep their numbers.
-                copy.extend(chunk.precedes_long_line().then_some(b'\n'));
+                copy.resize(copy.len() + chunk.long_lines() as usize, b'\n');
                 replay.spool(copy)?;
                 copy.clear();
                 replay.accept(chunk.accepted);

@@ -1,7 +1,8 @@
 //! The shapes of jobs.
 
-use super::{Chunk, Cursor, FinishedChunk, Job, TextInput};
+use super::{Chunk, Cursor, FileNumber, FinishedChunk, Job, TextInput};
 use crate::{Record, Result, Sink};
+use std::collections::VecDeque;
 use std::mem::take;
 use std::ops::ControlFlow;
 
@@ -69,11 +70,17 @@ impl<'a> Job<'a> {
         &mut self,
         mut decode: impl FnMut(TextInput<'_, 'a>, &mut Sink<'a>) -> Result<()>,
     ) -> Result<()> {
-        for (index, source) in take(&mut self.inputs).into_iter().enumerate() {
-            if index > 0 && source.is_live() {
+        self.pipeline.prepare(&mut self.inputs)?;
+        let mut waiting = VecDeque::from(take(&mut self.inputs));
+        let mut file = None;
+        while let Some(source) = waiting.pop_front() {
+            if file.is_some() && source.is_live() {
                 self.output.flush()?;
             }
-            decode(TextInput::open(&mut self.pipeline, source, index)?, &mut self.output)?;
+            let number = *file.insert(FileNumber::after(file, &source));
+            if let Some(input) = TextInput::open(&mut self.pipeline, source, number, &mut waiting)? {
+                decode(input, &mut self.output)?;
+            }
         }
         Ok(())
     }

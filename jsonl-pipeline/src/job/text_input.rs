@@ -1,11 +1,12 @@
 //! An input as UTF-8 text, for jobs whose units are not lines.
 
-use super::{InputBuffer, Replay};
-use crate::input::{Decoded, DecoderThreads, ReadStatus};
+use super::{FileNumber, InputBuffer, Replay};
+use crate::input::{Decoded, DecoderThreads, Input, ReadStatus, open_as_stream};
 use crate::pipeline::InputInfo;
 use crate::source::Extent;
 use crate::{Diagnostic, Error, ErrorKind, Options, Pipeline, Result, Source};
 use std::borrow::Cow;
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -39,14 +40,24 @@ pub struct TextInput<'p, 'a> {
 }
 
 impl<'p, 'a> TextInput<'p, 'a> {
-    pub(super) fn open(pipeline: &'p mut Pipeline<'a>, source: Source<'a>, index: usize) -> Result<Self> {
-        pipeline.begin_input(Arc::new(InputInfo::new(&source, index, false)));
+    /// None for an archive, whose members are put before the other `waiting` inputs.
+    pub(super) fn open(
+        pipeline: &'p mut Pipeline<'a>,
+        source: Source<'a>,
+        file: FileNumber,
+        waiting: &mut VecDeque<Source<'a>>,
+    ) -> Result<Option<Self>> {
+        pipeline.begin_input(Arc::new(InputInfo::new(&source, file, false)));
         pipeline.options.cancel.check()?;
         let replay = Replay::of(&source);
         let options = DecoderThreads::new(&pipeline.options).options_for(0, &pipeline.options);
-        let decoded = Decoded::open(source, &options).map_err(|error| pipeline.place(error))?;
+        let decoded = match open_as_stream(source, &options).map_err(|error| pipeline.place(error))? {
+            Input::Stream(decoded) => decoded,
+            Input::Archive(archive) => return pipeline.unpack(archive, waiting).map(|()| None),
+            Input::Plain(..) => unreachable!("a stream was asked for"),
+        };
         pipeline.remark_on_encoding(decoded.encoding_remark())?;
-        Ok(TextInput {
+        Ok(Some(TextInput {
             buffer: InputBuffer::new(),
             piece: vec![0; pipeline.options.chunk_size.min(MOST_READ_AT_ONCE)],
             pipeline,
@@ -55,7 +66,7 @@ impl<'p, 'a> TextInput<'p, 'a> {
             is_replayed: false,
             damage: None,
             waits: false,
-        })
+        }))
     }
 
     /// The options in force.

@@ -1,6 +1,7 @@
 //! What an output holds, and whether its name and its earlier contents agree with that.
 
-use crate::{Compression, Lines, ParseOptions, Style, check_line, is_blank};
+use crate::content::Content;
+use crate::{Compression, Style};
 use std::path::Path;
 
 /// What is written to an output, before compression.
@@ -59,27 +60,15 @@ impl Format {
         Some(format!("the name says .{extension}, but {} is written; {remedy}", self.name()))
     }
 
-    /// What a file that starts with `start` holds, where that is beyond doubt. A log with a banner or with
-    /// bad lines is not taken for another format.
+    /// What a file that starts with `start` holds, where that is beyond doubt.
     pub(super) fn detect(start: &[u8], path: &Path) -> Option<Format> {
-        let whole = &start[..memchr::memrchr(b'\n', start)?];
-        let lines: Vec<&[u8]> = Lines::new(whole).filter(|line| !is_blank(line)).collect();
-        let is_record = |line: &[u8]| check_line(line, &ParseOptions::new()).is_ok();
-        let first = lines.first()?.trim_ascii();
-        match first {
-            b"[" | b"{" if lines.get(1).is_some_and(|next| !is_record(next) || first == b"[") => {
-                Some(Format::Json)
-            }
-            [0x1e, ..] => Some(Format::Json),
-            [b'{' | b'[', _, _, ..] if is_record(first) => Some(Format::Records),
-            [b'{' | b'[', ..] => None,
-            _ if lines.iter().any(|line| is_record(line) && line.starts_with(b"{")) || is_record(first) => {
-                None
-            }
-            _ => {
-                let is_named_so = extension_of(path).is_some_and(|extension| TABLES.contains(&&*extension));
-                (is_named_so || has_equal_rows(&lines)).then_some(Format::Csv)
-            }
+        let is_named_as_table = || extension_of(path).is_some_and(|extension| TABLES.contains(&&*extension));
+        match Content::detect(start, false) {
+            Some(Content::Records) => Some(Format::Records),
+            Some(Content::Document | Content::Sequence) => Some(Format::Json),
+            Some(Content::Table) => Some(Format::Csv),
+            _ => (start.first().is_some_and(u8::is_ascii_alphabetic) && is_named_as_table())
+                .then_some(Format::Csv),
         }
     }
 
@@ -94,17 +83,4 @@ fn extension_of(path: &Path) -> Option<String> {
     let is_compressed = Compression::of_path(path) != Compression::None;
     let name = if is_compressed { Path::new(path.file_stem()?) } else { path };
     Some(name.extension()?.to_str()?.to_ascii_lowercase())
-}
-
-/// Whether the first two lines have the same number of cells, and more than one.
-fn has_equal_rows(lines: &[&[u8]]) -> bool {
-    let delimiters = |line: &[u8], delimiter: u8| -> usize {
-        let unquoted = line.split(|&byte| byte == b'"').step_by(2);
-        unquoted.map(|part| memchr::memchr_iter(delimiter, part).count()).sum()
-    };
-    let [header, row, ..] = lines else { return false };
-    !header.contains(&b'{')
-        && b",;\t"
-            .iter()
-            .any(|&one| delimiters(header, one) > 0 && delimiters(header, one) == delimiters(row, one))
 }

@@ -1,21 +1,51 @@
 //! The input that a pipeline is reading: its place in it, and the labels of its diagnostics.
 
 use crate::chunker::{LONG_LINE_EXCERPT, PlainChunker, Span, SpanKind};
-use crate::source::{Extent, Origin, Place};
+use crate::framing::Frame;
+use crate::input::{Archive, Unpacked, expand_folders};
+use crate::source::{Extent, MemberNumber, Origin, Place};
 use crate::{BadLine, Diagnostic, Error, Pipeline, Result, Source};
 use jsonl_core::LineCount;
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::sync::Arc;
 
+/// Tells apart the files of a run, with folders and archives taken apart. A later file has a larger number.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileNumber {
+    index: usize,
+    member: MemberNumber,
+}
+
+impl FileNumber {
+    /// The number of `source`, which follows the file with the number `last`, or lies in it.
+    pub(crate) fn after(last: Option<FileNumber>, source: &Source<'_>) -> FileNumber {
+        let index = last.map_or(0, |last| last.index + usize::from(source.member[0] == 0));
+        FileNumber { index, member: source.member }
+    }
+
+    /// The place of the file, or of its outermost archive, among those that are named or lie in a folder; from 0.
+    pub fn index(self) -> usize {
+        self.index
+    }
+
+    /// Its place in each of the archives that it lies in, from 1 and outermost first.
+    pub fn member(self) -> impl Iterator<Item = u32> {
+        self.member.into_iter().take_while(|&place| place > 0)
+    }
+}
+
 /// What is still needed of a source once it has been opened.
 #[derive(Default)]
 pub(crate) struct InputInfo {
-    pub index: usize,
+    /// The place among the caller's inputs.
+    pub number: usize,
+    pub file: FileNumber,
     pub is_last: bool,
     /// What the first pass found, if this is the second.
     pub extent: Option<Extent>,
-    name: String,
+    pub name: String,
     range_start: u64,
     place: Place,
     /// A file whose position follows the reading, and where the input starts in it.
@@ -23,17 +53,22 @@ pub(crate) struct InputInfo {
 }
 
 impl InputInfo {
-    pub fn new(source: &Source<'_>, index: usize, is_last: bool) -> Self {
-        let file = if let Origin::File(file) = &source.origin { Some(file.clone()) } else { None };
+    pub fn new(source: &Source<'_>, file: FileNumber, is_last: bool) -> Self {
+        let open_file = if let Origin::File(file) = &source.origin { Some(file.clone()) } else { None };
         InputInfo {
-            index,
+            number: source.number.unwrap_or(0),
+            file,
             is_last,
             extent: source.extent,
             name: source.name.clone(),
             range_start: source.range.as_ref().map_or(0, |range| range.start),
             place: source.place.clone(),
-            consumed: file.zip(source.consumed_from),
+            consumed: open_file.zip(source.consumed_from),
         }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        matches!(self.place, Place::Whole)
     }
 
     pub fn is_consuming(&self) -> bool {
@@ -83,16 +118,36 @@ pub(crate) struct InputState {
     offset: u64,
     /// The records that the work has accepted.
     pub accepted: u64,
+    /// That of a cursor's chunk, whose records its caller may still refuse.
+    pub frame: Option<Arc<Frame>>,
+    /// The lines that are no field of an event: how many, and the warning about the first.
+    ignored: Option<(u64, Diagnostic<'static>)>,
 }
 
 impl Pipeline<'_> {
-    /// The name that diagnostics give the input that is being read.
-    pub fn input_name(&self) -> &str {
-        &self.input.info.name
+    /// Takes the folders among `inputs` apart, and refuses rejects that would destroy one of the files.
+    pub(crate) fn prepare(&mut self, inputs: &mut Vec<Source<'_>>) -> Result<()> {
+        let warnings = expand_folders(inputs).inspect_err(|_| self.discard_rejects())?;
+        self.protect_from_rejects(inputs)?;
+        self.input = InputState::default();
+        warnings.into_iter().try_for_each(|warning| self.announce(warning))
+    }
+
+    /// Unpacks the current input, and puts its members before the other `waiting` ones.
+    pub(crate) fn unpack<'a>(
+        &mut self,
+        archive: Archive<'a>,
+        waiting: &mut VecDeque<Source<'a>>,
+    ) -> Result<()> {
+        let Unpacked { members, warning, stored_len } =
+            archive.unpack().map_err(|error| self.place(error))?;
+        self.input.info.consume(stored_len);
+        members.into_iter().rev().for_each(|member| waiting.push_front(member));
+        warning.map_or(Ok(()), |warning| self.announce(warning))
     }
 
     pub(crate) fn begin_input(&mut self, info: Arc<InputInfo>) {
-        self.input = InputState { offset: info.range_start, info, lines: 0, accepted: 0 };
+        self.input = InputState { offset: info.range_start, info, ..InputState::default() };
     }
 
     /// Gives an error about data the current input's name and, if it has no place, the next line.
@@ -114,6 +169,15 @@ impl Pipeline<'_> {
         }
     }
 
+    /// Call it before the frame's lines are counted.
+    pub(crate) fn note_ignored_lines(&mut self, frame: &Frame) {
+        match (&mut self.input.ignored, frame.ignored) {
+            (Some((total, _)), Some((count, _))) => *total += count,
+            (total, Some((count, _))) => *total = Some(count).zip(frame.first_ignored(self.input.lines + 1)),
+            (_, None) => {}
+        }
+    }
+
     pub(crate) fn count_lines(&mut self, span: &Span, count: LineCount) {
         self.input.lines += count.lines;
         self.input.offset = self.input.offset.max(span.offset + span.bytes.len() as u64);
@@ -127,11 +191,14 @@ impl Pipeline<'_> {
         plain: Option<&PlainChunker<'_>>,
         buffer: &[u8],
     ) -> Result<()> {
+        let line = self.input.lines + 1;
+        self.input.lines += span.long_lines();
+        self.count(span.long_lines(), span.starts_long_line().into());
         match (span.kind, plain) {
-            (SpanKind::LongLinePiece { is_first, is_last }, _) => {
+            (SpanKind::LongLinePiece { is_first, is_last, .. }, _) => {
                 let piece = &buffer[span.bytes.clone()];
                 if is_first {
-                    self.refuse_long_line(piece, span.offset)?;
+                    self.refuse_long_line(piece, line, span.offset)?;
                 }
                 self.write_rejected(piece, is_last)
             }
@@ -140,7 +207,7 @@ impl Pipeline<'_> {
                 let mut is_first = true;
                 plain.pieces_of_line(offset, |piece| {
                     if std::mem::take(&mut is_first) {
-                        self.refuse_long_line(piece, offset)?;
+                        self.refuse_long_line(piece, line, offset)?;
                     }
                     self.write_rejected(piece, false).map(|()| self.keeps_rejects())
                 })?;
@@ -150,10 +217,8 @@ impl Pipeline<'_> {
         }
     }
 
-    fn refuse_long_line(&mut self, start: &[u8], offset: u64) -> Result<()> {
-        self.input.lines += 1;
-        self.count(1, 1);
-        let bad = BadLine::too_long(&start[..start.len().min(LONG_LINE_EXCERPT)], self.input.lines, offset);
+    fn refuse_long_line(&mut self, start: &[u8], line: u64, offset: u64) -> Result<()> {
+        let bad = BadLine::too_long(&start[..start.len().min(LONG_LINE_EXCERPT)], line, offset);
         if self.ignores_long_lines { Ok(()) } else { self.announce(bad.into()) }
     }
 
@@ -161,6 +226,12 @@ impl Pipeline<'_> {
         if span.is_idle {
             self.flush_rejects()?;
         }
-        if span.kind == SpanKind::End { Ok(()) } else { self.progress(span.progress) }
+        if span.kind != SpanKind::End {
+            return self.progress(span.progress);
+        }
+        let Some((count, first)) = self.input.ignored.take() else { return Ok(()) };
+        let message =
+            format!("ignored {count} line(s) that are no field of a server-sent event; this is the first");
+        self.announce(Diagnostic { message: message.into(), ..first })
     }
 }

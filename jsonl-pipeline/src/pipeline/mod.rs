@@ -4,6 +4,7 @@ mod input_state;
 mod policy;
 
 use crate::{Diagnostic, OnError, Options, Result, Sink};
+pub use input_state::FileNumber;
 pub(crate) use input_state::InputInfo;
 use input_state::InputState;
 pub use policy::ListDiagnostic;
@@ -102,6 +103,11 @@ impl<'h> Pipeline<'h> {
     /// Changes the options for the inputs that are read from now on.
     pub fn set_options(&mut self, options: Options) {
         self.options = if self.keeps_rejects() { options.on_error(OnError::Skip) } else { options };
+    }
+
+    /// The name of the file that is being read or was read last, as diagnostics give it.
+    pub fn file_name(&self) -> &str {
+        &self.input.info.name
     }
 
     /// The counts over all inputs so far.

@@ -2,7 +2,9 @@
 
 use crate::diagnostic::Line;
 use crate::file_id::FileId;
-use crate::{Diagnostic, Error, ErrorKind, OnError, Pipeline, Result, Severity, Sink, Source};
+use crate::{
+    Diagnostic, Error, ErrorKind, Framing, OnError, Pipeline, Result, Severity, Sink, Source, content,
+};
 
 /// Writes a diagnostic as a job's output.
 pub type ListDiagnostic = fn(&Diagnostic<'_>, &mut Vec<u8>) -> Result<()>;
@@ -20,18 +22,25 @@ impl Pipeline<'_> {
 
     /// Makes `line` a bad line if `error` is about data, and passes any other error on.
     pub fn refuse<'l>(&mut self, line: impl Into<Line<'l>>, error: Error) -> Result<()> {
-        self.report(error.into_bad_line(line.into())?)
+        let diagnostic = error.into_bad_line(line.into())?;
+        match self.input.frame.clone() {
+            Some(frame) => self.report(frame.restore_placed(diagnostic)),
+            None => self.report(diagnostic),
+        }
     }
 }
 
 impl<'h> Pipeline<'h> {
     /// As `report`, but writes no reject.
-    pub(crate) fn announce(&mut self, diagnostic: Diagnostic<'_>) -> Result<()> {
+    pub(crate) fn announce(&mut self, mut diagnostic: Diagnostic<'_>) -> Result<()> {
         if self.is_second_pass() {
             return Ok(());
         }
         let is_error = diagnostic.severity == Severity::Error;
         if is_error {
+            if self.options.framing == Framing::Lines && diagnostic.file.is_empty() {
+                content::explain(&mut diagnostic);
+            }
             self.summary.invalid += 1;
             self.summary.filter_failures += u64::from(diagnostic.kind == ErrorKind::Filter);
         } else {
@@ -106,7 +115,7 @@ impl<'h> Pipeline<'h> {
     }
 
     /// Refuses rejects that would replace an input, or be added to one.
-    pub(crate) fn protect_from_rejects(&mut self, inputs: &[Source<'_>]) -> Result<()> {
+    pub(super) fn protect_from_rejects(&mut self, inputs: &[Source<'_>]) -> Result<()> {
         match self.rejects_id() {
             Some(rejects) if inputs.iter().any(|input| input.file_id().as_ref() == Some(&rejects)) => {
                 Err(self.refuse_rejects("an input"))

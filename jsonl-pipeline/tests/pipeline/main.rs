@@ -2,11 +2,14 @@
 
 #[cfg(all(unix, feature = "compression"))]
 mod append;
+#[cfg(all(unix, feature = "compression"))]
+mod archives;
 mod chunking;
 #[cfg(feature = "compression")]
 mod compressed;
 mod encodings;
 mod faults;
+mod framing;
 #[cfg(unix)]
 mod guards;
 #[cfg(feature = "compression")]

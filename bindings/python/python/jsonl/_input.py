@@ -6,12 +6,12 @@ import os
 import stat
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol, TypedDict, cast
+from typing import Any, Literal, Protocol, TypedDict, cast
 
 from . import _native
 from ._range import LinesInRange
 
-SNIFFED_SIZE = 256
+SNIFFED_SIZE = 512
 """The first bytes that tell an input's compression and encoding."""
 
 
@@ -33,6 +33,8 @@ class Limits(TypedDict, total=False):
 
 class WholeOptions(Limits, total=False):
     encoding: str | None
+    framing: Literal["lines", "prefixed", "sse"]
+    prefix_key: str | None
     threads: int | None
     chunk_size: int | None
 
@@ -48,6 +50,8 @@ class Settings:
     max_depth: int | None = None
     max_record_size: int | None = None
     encoding: str | None = None
+    framing: str = "lines"
+    prefix_key: str | None = None
     threads: int | None = None
     chunk_size: int | None = None
     byte_range: tuple[int, int] | None = None
@@ -117,7 +121,7 @@ def open_input(source: Source, settings: Settings) -> Input:
     if isinstance(source, str | os.PathLike):
         path = os.fsdecode(source)
         name = printable(path, "")
-        if stat.S_ISREG(os.stat(path).st_mode):
+        if stat.S_IFMT(os.stat(path).st_mode) in (stat.S_IFREG, stat.S_IFDIR):
             return Input(absolute(path), name, settings)
         return Input(Pieces(Pipe(path)), name, settings)
     if isinstance(source, io.TextIOBase) or not hasattr(source, "read"):

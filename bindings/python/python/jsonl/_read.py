@@ -35,7 +35,8 @@ def read(
     query: gives the results of this jq filter instead of the records. It comes before `fields`.
     on_error: "stop" raises `DataError` at a bad line, and "skip" goes past it. A callable is given the
         error, and raises to stop or returns to skip.
-    options: strict, byte_range, threads, encoding, objects_only, max_depth, max_record_size and chunk_size.
+    options: strict, byte_range, threads, encoding, framing, prefix_key, objects_only,
+        max_depth, max_record_size and chunk_size.
     """
     return _native.read(open_input(source, settings_of(options)), names_of(fields), query, on_error)
 

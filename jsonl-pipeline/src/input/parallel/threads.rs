@@ -67,7 +67,7 @@ impl InputThreads {
     }
 
     fn is_due(&self) -> bool {
-        self.input <= self.shared.due_input.load(Relaxed)
+        self.input == self.shared.due_input.load(Relaxed)
     }
 
     /// Whether the input may hold one segment. Later inputs leave half of the budget to the one that is due.
