@@ -22,8 +22,8 @@ pub struct RawToken {
 impl<'a> Value<'a> {
     /// A slot for user data that all values of a tape share. It starts as null, and this crate never reads it.
     #[inline]
-    pub fn companion(self) -> &'a AtomicPtr<()> {
-        &self.token.tape.companion
+    pub fn user_data(self) -> &'a AtomicPtr<()> {
+        &self.token.tape.user_data
     }
 
     /// The index of the value's first token.

@@ -16,7 +16,7 @@ pub(crate) struct StringArena(Box<Decoded>);
 impl StringArena {
     #[inline(always)]
     pub fn value(&self, value: Value<'_>) -> jsonl_value {
-        value.companion().store(std::ptr::from_ref(&*self.0).cast_mut().cast(), Ordering::Relaxed);
+        value.user_data().store(std::ptr::from_ref(&*self.0).cast_mut().cast(), Ordering::Relaxed);
         jsonl_value::new(Some(value))
     }
 
@@ -35,7 +35,7 @@ impl StringArena {
     #[cold]
     pub unsafe fn decode(value: Value<'_>, text: Text<'_>) -> *const str {
         // SAFETY: the tape of a live value points to the arena that gave the value's record out.
-        let decoded = unsafe { &*value.companion().load(Ordering::Relaxed).cast::<Decoded>() };
+        let decoded = unsafe { &*value.user_data().load(Ordering::Relaxed).cast::<Decoded>() };
         let mut decoded = decoded.lock().unwrap_or_else(PoisonError::into_inner);
         decoded.entry(text.raw().as_ptr().addr()).or_insert_with(|| text.decode().into_owned()).as_str()
     }

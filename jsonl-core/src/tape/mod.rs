@@ -31,8 +31,8 @@ pub(crate) struct Tape {
     has_spaces: bool,
     /// Decodes the strings.
     pub kernel: Kernel,
-    /// See `Value::companion`.
-    pub companion: AtomicPtr<()>,
+    /// See `Value::user_data`.
+    pub user_data: AtomicPtr<()>,
 }
 
 // SAFETY: `input` stands for a `&[u8]`, which is `Send` and `Sync`.
@@ -49,7 +49,7 @@ impl Tape {
             len: 0,
             has_spaces: false,
             kernel,
-            companion: AtomicPtr::new(core::ptr::null_mut()),
+            user_data: AtomicPtr::new(core::ptr::null_mut()),
         }
     }
 
