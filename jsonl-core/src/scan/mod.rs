@@ -14,6 +14,7 @@
 //!     planes    = transpose(bytes)                         a character class is now a few ANDs
 //!     errors    = bad UTF-8 | bad escapes                  utf8.rs, strings.rs
 //!     in_string = prefix_xor(quotes & !escaped)
+//!     if all is in a string, with no control character: go on to the next window
 //!     atoms     = !(strings | punctuation | spaces)        tokens.rs
 //!     errors   |= atoms that are no literal or number      literals.rs, numbers.rs
 //!
@@ -168,10 +169,21 @@ impl<T: TokenSink> Scan<'_, T> {
             let len = if ONE_WORD { len.min(W::SPAN) } else { len };
             let words = if ONE_WORD { 1 } else { len.div_ceil(W::SPAN) };
             window.clean_len = len;
+            window_len = (window_len * 2).min(WINDOW);
             let ahead = Prefetch::ahead_of(rest);
             let (non_ascii, with_backslashes) = transpose::<W>(rest, window, words, ahead);
             utf8.check(window, non_ascii, words);
-            strings.find(window, with_backslashes, words, ahead);
+            let is_in_string = strings.find(window, with_backslashes, words, ahead);
+            if !ONE_WORD
+                && is_in_string
+                && window.clean_len == len
+                && strings::is_plain_text::<W>(window, words, ahead)
+            {
+                // Such a window changes no carry of the later passes, and has nothing for the sink.
+                strings.note_escapes(with_backslashes);
+                offset += len;
+                continue;
+            }
             let found = tokenizer.find(window, words, ahead, T::NEEDS_TOKENS);
 
             literals.check(window, found.literals, words);
@@ -209,7 +221,6 @@ impl<T: TokenSink> Scan<'_, T> {
                 break;
             }
             offset += len;
-            window_len = (window_len * 2).min(WINDOW);
         }
         tokens.finish(end, tokenizer.spaces.any());
         clean

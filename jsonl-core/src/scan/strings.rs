@@ -31,8 +31,15 @@ impl<W: Word> Strings<W> {
     }
 
     /// Checks escapes, takes escaped quotes out of the window's quotes, and marks what is in a string.
+    /// Returns whether the whole window is in one.
     #[inline(always)]
-    pub fn find(&mut self, window: &mut Window, with_backslashes: WordSet, words: usize, ahead: Prefetch) {
+    pub fn find(
+        &mut self,
+        window: &mut Window,
+        with_backslashes: WordSet,
+        words: usize,
+        ahead: Prefetch,
+    ) -> bool {
         let escaping = with_backslashes.and_next(words, &mut self.carries_over);
         for index in escaping {
             let escaped = self.escaped(window.backslashes.word(index));
@@ -61,10 +68,14 @@ impl<W: Word> Strings<W> {
             let digits = first_digits | unicode.shifted(before, 3) | unicode.shifted(before, 4);
             window.check(index, digits & !Bytes::<W>::of(window, index).hex_digit());
         }
+        let mut all_quotes = W::splat(0);
         for index in 0..words {
             ahead.issue::<W>(prefetch::STRINGS, index);
-            window.in_string.set_word(index, window.quotes.word::<W>(index).prefix_xor(&mut self.inside));
+            let quotes: W = window.quotes.word(index);
+            all_quotes = all_quotes | quotes;
+            window.in_string.set_word(index, quotes.prefix_xor(&mut self.inside));
         }
+        !all_quotes.any() && self.inside != 0
     }
 
     /// A run of backslashes that starts on an even byte escapes odd bytes, and the other way round.
@@ -74,6 +85,12 @@ impl<W: Word> Strings<W> {
         let after_backslash = backslashes.advance(&mut self.backslashes);
         let in_even_run = (backslashes & !after_backslash & even).reach(backslashes, &mut self.even_run);
         after_backslash & (in_even_run ^ even)
+    }
+
+    /// As `find_escaped`, for a window that is wholly in a string.
+    #[inline(always)]
+    pub fn note_escapes(&mut self, with_backslashes: WordSet) {
+        self.escaped_string |= u32::from(with_backslashes.0 != 0);
     }
 
     /// Marks the closing quotes of strings that hold an escape. Returns the words that have any.
@@ -91,4 +108,16 @@ impl<W: Word> Strings<W> {
         }
         found
     }
+}
+
+/// Whether a window that is wholly in a string has no control character.
+#[inline(always)]
+pub(super) fn is_plain_text<W: Word>(window: &Window, words: usize, ahead: Prefetch) -> bool {
+    let mut controls = W::splat(0);
+    for index in 0..words {
+        ahead.issue::<W>(prefetch::TOKENS, index);
+        ahead.issue::<W>(prefetch::BRACKETS, index);
+        controls = controls | Bytes::<W>::of(window, index).control();
+    }
+    !controls.any()
 }

@@ -170,6 +170,21 @@ fn every_alignment_of_good_and_bad_lines() {
 }
 
 #[test]
+fn a_string_that_fills_windows() {
+    let pieces: [&[u8]; 9] =
+        [b"x", br"\n", br#"\""#, br"\x", br"\u12", "€".as_bytes(), b"\xe2\x82", b"\t", b"\n"];
+    for piece in pieces {
+        for at in [4088, 4089, 6000, 8183, 8184, 8185, 12_280] {
+            let (before, after) = (vec![b'a'; at], vec![b'b'; 13_000 - at]);
+            let line = [&b"[true,\""[..], &before, piece, &after, b"\",null]\n"].concat();
+            let input = [&line, RICH.as_bytes(), b"\n", &line[..9000]].concat();
+            assert_kernels_agree(&input, ParseOptions::new());
+            crate::fields::assert_fields_agree(&input, &["/1", "/2"], ParseOptions::new());
+        }
+    }
+}
+
+#[test]
 fn every_prefix_of_a_record_is_truncated() {
     for len in 1..RICH.len() {
         let prefix = &RICH.as_bytes()[..len];
