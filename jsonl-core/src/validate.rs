@@ -17,7 +17,7 @@ pub enum Finding<'a> {
 
 /// Checks every line, and yields those that are bad or deserve a warning.
 ///
-/// It allocates nothing up to the default depth, and holds about 36 KiB of working memory.
+/// It allocates nothing up to the default depth, and holds about 37 KiB of working memory.
 ///
 /// ```
 /// use jsonl_core::{ErrorKind, Finding, ParseOptions, Validator};

@@ -6,6 +6,9 @@ use crate::kernel::{Task, Word};
 use crate::scan::{Checked, Mask, Ranks, WINDOW, Window, WordSet};
 use crate::tape::Cells;
 
+/// From a key, the loop for usual members reads the masks up to its value, and for a lane after that.
+const LOOKAHEAD: usize = 72;
+
 /// What the last window left for this one to find.
 #[derive(Clone, Copy, Default)]
 pub(super) enum Pending {
@@ -17,7 +20,7 @@ pub(super) enum Pending {
     End,
 }
 
-/// Offsets are in the window.
+/// One step's column, and the window that it is filled from. Offsets are in the window.
 pub(super) struct CellWriter<'a> {
     pub cells: Cells<'a>,
     pub window: &'a Window,
@@ -43,12 +46,7 @@ impl CellWriter<'_> {
                     let row = self.row(0);
                     let (start, end) = (self.cells.start(row), self.checked.offset + end);
                     let text = &self.checked.input[start..end];
-                    self.cells.set_scalar(
-                        row,
-                        start,
-                        end,
-                        text[0] == b'"' && memchr::memchr(b'\\', text).is_some(),
-                    );
+                    self.cells.set_scalar(row, start, end, memchr::memchr(b'\\', text).is_some());
                 }
                 None => self.pending = Pending::End,
             },
@@ -105,10 +103,10 @@ impl Task for WriteMembers<'_, '_> {
         let mut lane = 0;
         let mut bits = WordSet(0);
         loop {
-            // Nearly all members take this loop, which makes no call and so keeps its values in registers.
+            // Nearly all members take this loop, which keeps its values in registers by leaving for all else.
             let CellWriter { window, rows, end_lanes, .. } = *writer;
             let has_escapes = writer.checked.has_escapes;
-            let limit = window.clean_len.min(WINDOW).saturating_sub(72);
+            let limit = window.clean_len.min(WINDOW).saturating_sub(LOOKAHEAD);
             let mut cells = writer.cells.reborrow();
             let unusual = loop {
                 if bits.0 == 0 {

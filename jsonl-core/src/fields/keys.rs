@@ -19,9 +19,9 @@ const COMPARED_BITS: usize = 5;
 pub(super) struct Key {
     /// The key in quotes.
     quoted: String,
-    /// The last 16 bytes of that and a colon, at the end of a little-endian number; and their mask.
-    suffix: u128,
-    suffix_mask: u128,
+    /// The last 16 bytes of that and a colon, at the end of two little-endian numbers; and their masks.
+    suffix: [u64; 2],
+    suffix_mask: [u64; 2],
 }
 
 impl Key {
@@ -34,16 +34,23 @@ impl Key {
         let suffix =
             quoted.bytes().chain([b':']).fold(0, |suffix, byte| suffix >> 8 | u128::from(byte) << 120);
         let suffix_mask = !u128::MAX.unbounded_shr(8 * (quoted.len() as u32 + 1));
-        Some(Key { quoted, suffix, suffix_mask })
+        let halves = |whole: u128| [whole as u64, (whole >> 64) as u64];
+        Some(Key { quoted, suffix: halves(suffix), suffix_mask: halves(suffix_mask) })
     }
 
     /// If the candidate at byte `at` of the input is surely this key and a colon, the two bytes after that.
     #[inline(always)]
     pub fn usual_match(&self, input: &[u8], at: usize) -> Option<[u8; 2]> {
         let around = input.get(at.wrapping_sub(14)..)?.first_chunk::<18>()?;
-        let is_same = u128::from_le_bytes(*around.first_chunk()?) & self.suffix_mask == self.suffix;
-        let is_whole = self.quoted.len() < 16 || is_same && ends_with(&input[..=at], self.quoted.as_bytes());
-        (is_same && is_whole).then_some([around[16], around[17]])
+        let has_half =
+            |half: usize| u64::load(&around[8 * half..]) & self.suffix_mask[half] == self.suffix[half];
+        let is_match = has_half(1)
+            && match self.quoted.len() {
+                ..8 => true,
+                8..16 => has_half(0),
+                _ => ends_with(&input[..=at], self.quoted.as_bytes()),
+            };
+        is_match.then_some([around[16], around[17]])
     }
 
     /// Whether the candidate at byte `at` of the input is this key.
@@ -133,9 +140,9 @@ impl Keys {
         previous_ends.store(&mut self.last_escaped_ends.0);
     }
 
-    /// A window has a candidate only if it or the one before has such a mark.
+    /// A region has a candidate only if it has one of these marks in this window or the one before.
     #[inline(always)]
-    pub fn signs<W: Word>(&self, index: usize) -> W {
+    pub fn hints<W: Word>(&self, index: usize) -> W {
         self.starts.word::<W>(index) | self.after_escaped.word(index)
     }
 

@@ -7,7 +7,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// Each node takes its own passes over the masks, so a walk of the whole tape is faster for more.
+/// Each node takes its own pass over the masks, so a walk of the whole tape is faster for many.
 const MAX_NODES: usize = 12;
 
 /// The tree of steps in breadth-first order. Node 0 is the record.

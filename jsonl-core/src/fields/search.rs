@@ -32,7 +32,7 @@ struct NodeState {
     in_container: u32,
     /// The bytes in those, but not in a container within them.
     region: Mask,
-    /// Whether that has a sign of a key in this window, and in the one before.
+    /// Whether that has any of `Keys::hints` in this window, and in the one before.
     has_keys: [bool; 2],
     earlier_elements: Option<usize>,
     /// Where the last byte of the node's key could be.
@@ -156,7 +156,7 @@ impl Search {
         for index in checked.with_tokens {
             let region = nested.word::<W>(index) & !deeper.word::<W>(index);
             state.region.set_word(index, region);
-            keys = keys | (region & self.keys.signs(index));
+            keys = keys | (region & self.keys.hints(index));
         }
         state.has_keys = [keys.any(), state.has_keys[0]];
         if root.has_indexed_child {
@@ -191,7 +191,7 @@ impl Search {
             let inside = openers.reach(nested.word(index), &mut in_container) & nested.word(index);
             let region = inside & !deeper.word::<W>(index);
             state.region.set_word(index, region);
-            keys = keys | (region & self.keys.signs(index));
+            keys = keys | (region & self.keys.hints(index));
             if node.is_wanted {
                 self.wanted.set_word(index, self.wanted.word::<W>(index) | openers | inside);
             }

@@ -84,7 +84,7 @@ unsafe fn by_runs(input: &[u8], len: usize, to: *mut u8) -> usize {
     written
 }
 
-/// Translates all two-byte escapes of a block at once, and squeezes their backslashes out.
+/// Translates all two-byte escapes of a block at once, and removes their backslashes with one compress instruction.
 ///
 /// # Safety
 /// `input` has `len` bytes, and `to` has room for `len + SLACK`.
@@ -96,25 +96,42 @@ unsafe fn by_compression(input: &[u8], len: usize, to: *mut u8) -> usize {
     // SAFETY: the table has 128 bytes.
     let [low, high] =
         [0, 64].map(|at| unsafe { MEANINGS.as_ptr().add(at).cast::<__m512i>().read_unaligned() });
+    let find = |block: __m512i, byte: u8| _mm512_cmpeq_epi8_mask(block, _mm512_set1_epi8(byte as i8));
+    let write = |block: __m512i, letters: u64, kept: u64, written: usize| {
+        let decoded = _mm512_mask2_permutex2var_epi8(low, block, letters, high);
+        let packed = _mm512_mask_compress_epi8(decoded, kept, decoded);
+        // SAFETY: `written <= read < len`.
+        unsafe { _mm512_storeu_si512(to.add(written).cast(), packed) };
+    };
     let (mut read, mut written) = (0, 0);
     // 1 if the block starts with the letter of an escape.
     let mut carry = 0;
     while read < len {
+        // Most blocks are whole, and have neither `\\` nor `\u`.
+        while read + 64 < len {
+            // SAFETY: the block lies within the first `len` bytes.
+            let block = unsafe { _mm512_loadu_si512(input.as_ptr().add(read).cast()) };
+            let backslashes = find(block, b'\\');
+            let letters = backslashes << 1 | carry;
+            if letters & (backslashes | find(block, b'u')) != 0 {
+                break;
+            }
+            write(block, letters, !backslashes, written);
+            written += backslashes.count_zeros() as usize;
+            read += 64;
+            carry = backslashes >> 63;
+        }
         let present = u64::MAX >> 64usize.saturating_sub(len - read);
         // SAFETY: a masked load touches only the bytes that are present.
         let block = unsafe { _mm512_maskz_loadu_epi8(present, input.as_ptr().add(read).cast()) };
-        let backslashes = _mm512_cmpeq_epi8_mask(block, _mm512_set1_epi8(b'\\' as i8)) & !carry;
+        let backslashes = find(block, b'\\') & !carry;
         // Escapes start at every other backslash of a run. The addition clears the runs that start on even bytes.
         let in_odd_runs = backslashes.wrapping_add(backslashes & !(backslashes << 1) & EVEN);
         let starts = backslashes & (in_odd_runs ^ EVEN);
         let letters = starts << 1 | carry;
-        let unicode = letters & _mm512_cmpeq_epi8_mask(block, _mm512_set1_epi8(b'u' as i8));
+        let unicode = letters & find(block, b'u');
         let kept = present & !starts;
-        let decoded = _mm512_mask_mov_epi8(block, letters, _mm512_permutex2var_epi8(low, block, high));
-        // SAFETY: `written <= read < len`.
-        unsafe {
-            _mm512_storeu_si512(to.add(written).cast(), _mm512_mask_compress_epi8(decoded, kept, decoded))
-        };
+        write(block, letters, kept, written);
         if unicode == 0 {
             written += kept.count_ones() as usize;
             read += 64;
@@ -126,7 +143,7 @@ unsafe fn by_compression(input: &[u8], len: usize, to: *mut u8) -> usize {
         carry = 0;
         while input[read..len].starts_with(b"\\u") {
             let (character, escape_len) = escape(&input[read..]);
-            // SAFETY: as above.
+            // SAFETY: `written <= read < len`.
             written += unsafe { write_char(character, to.add(written)) };
             read += escape_len;
         }
