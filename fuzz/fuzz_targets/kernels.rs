@@ -8,7 +8,7 @@ use jsonl_fuzz::{knobs_and_text, rules};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (knobs, text) = knobs_and_text(data);
-    // Leading spaces move the text over the borders of words and windows.
+    // Leading spaces move the text over the boundaries of words and windows.
     let input = [&b" ".repeat((knobs[1] + 256 * knobs[2]) % 4200), text].concat().into_boxed_slice();
     let options = rules(knobs[0]);
     let lines: Vec<&[u8]> = input

@@ -2,7 +2,7 @@
 #![no_main]
 
 use jsonl_core::{Kernel, Kind, ParseOptions, Parser, Paths, Value};
-use jsonl_fuzz::knobs_and_text;
+use jsonl_fuzz::{knobs_and_text, rules, tokens};
 use serde_json::Value as Json;
 
 fn check(value: Value<'_>, pointer: String, pointers: &mut Vec<String>) {
@@ -39,9 +39,24 @@ fn check(value: Value<'_>, pointer: String, pointers: &mut Vec<String>) {
     pointers.push(pointer);
 }
 
+/// `parse_one` has a pass of its own for short records.
+fn check_one_record(input: &[u8], options: &ParseOptions) {
+    let mut scanner = Parser::with_options(options);
+    let lines: Vec<_> = scanner.parse(input).take(2).map(|line| Ok(tokens(line?.value()))).collect();
+    let mut parser = Parser::with_options(options);
+    let one = parser.parse_one(input).map(tokens);
+    match &lines[..] {
+        [only] | [only @ Err(_), _] => assert_eq!(&one, only),
+        _ => assert!(one.is_err()),
+    }
+}
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (knobs, text) = knobs_and_text(data);
     let kernel = Kernel::available().nth(knobs[0] % 3).unwrap_or(Kernel::best());
+    for input in text.split_inclusive(|&byte| byte == b'\n').take(4).chain([text]) {
+        check_one_record(&Box::<[u8]>::from(input), &rules(knobs[1]).kernel(kernel));
+    }
     let mut parser = Parser::with_options(&ParseOptions::new().max_depth(100).kernel(kernel));
     for record in parser.parse(text).flatten() {
         let (mut pointers, json) = (Vec::new(), serde_json::from_str::<Json>(record.raw()).ok());

@@ -1,6 +1,6 @@
 //! What the fuzz targets share. An input is four bytes of knobs, and then text.
 
-use jsonl_core::{BadLine, ErrorKind, ParseOptions, Record};
+use jsonl_core::{BadLine, ErrorKind, ParseOptions, Record, Value};
 use jsonl_ops::{Job, Outcome};
 use jsonl_pipeline::{Options, Pipeline, Result, Sink, Source};
 use std::io::{self, Read};
@@ -13,6 +13,12 @@ pub fn seen(line: Result<Record<'_>, BadLine<'_>>) -> Seen {
         Ok(record) => (record.line(), record.offset(), Ok(record.raw().into())),
         Err(bad) => (bad.line(), bad.line_offset(), Err(bad.kind())),
     }
+}
+
+/// A value's address, and the start, length and flags of each of its tokens.
+pub fn tokens(value: Value<'_>) -> (*const u8, Vec<(u32, u32, bool, bool)>) {
+    let tokens = value.raw_tokens().map(|token| (token.start, token.len, token.is_opener, token.is_escaped));
+    (value.raw().as_ptr(), tokens.collect())
 }
 
 pub fn knobs_and_text(data: &[u8]) -> ([usize; 4], &[u8]) {

@@ -26,7 +26,7 @@ fn causes_are_named() {
         (b"{\"a\":\"b\r", Truncated, 8, "string"),
         (b"  \"a\": 1,", MultiLine, 6, "from-json"),
         (b"}", MultiLine, 1, "from-json"),
-        (b"\"caf\xe9\"", InvalidUtf8, 5, "--encoding"),
+        (b"\"caf\xe9\"", InvalidUtf8, 5, "`encoding`"),
         (b"\"a\tb\"", ControlCharacter, 3, "repair"),
         (b"\"C:\\dir\"", Escape, 4, "backslash"),
         (b"[012]", Number, 2, "zero"),
