@@ -47,7 +47,7 @@ const TICK: Duration = Duration::from_millis(100);
 Keys:
 {}", keys::HELP))]
 pub struct View {
-    /// Files to read; none, or -, is standard input
+    /// Files, folders or tar archives to read; none, or -, is standard input
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Go on with each whole line that is added, through truncation and rotation

@@ -1,6 +1,7 @@
 //! Several files, and files that change.
 
 use super::driver::Driver;
+use crate::arguments::Framing;
 use std::fs::{self, File};
 use std::io::Write;
 
@@ -106,5 +107,50 @@ fn a_file_that_cannot_be_followed_says_so() {
     for (mut driver, typed) in [(following(&files), ""), (Driver::of_files(&files, |_| {}), "F")] {
         assert_eq!(driver.rows(1), ["f:1 1"]);
         assert!(driver.press(typed)[6].starts_with("only plain files are followed"));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn folders_and_archives_give_the_names_and_lines_of_their_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let make =
+        r"mkdir d; printf '\n2\nNaN' > d/p-10; echo 1 | gzip > d/p-2.gz; tar czf d.tgz d; tar cf d.tar d";
+    assert!(
+        std::process::Command::new("sh").args(["-c", make]).current_dir(&folder).status().unwrap().success()
+    );
+    for (input, inside) in [("d", "d"), ("d.tgz", "d.tgz/d"), ("d.tar", "d.tar/d")] {
+        for is_followed in [false, true] {
+            let mut driver = Driver::of_files(&[], |inputs| {
+                inputs.files = vec![folder.path().join(input)];
+                inputs.is_followed = is_followed;
+            });
+            driver.wait_until(|app| app.input.status().is_complete);
+            let rows = (0..4).filter_map(|index| driver.app.row(index));
+            let places: Vec<_> = rows.map(|row| (std::path::PathBuf::from(&*row.file), row.line)).collect();
+            let place = |(name, line)| (folder.path().join(inside).join(name), line);
+            assert_eq!(places, [("p-2.gz", 1), ("p-10", 2), ("p-10", 3)].map(place));
+            assert!(driver.screen()[0].starts_with("file "));
+        }
+    }
+}
+
+#[test]
+fn framed_records_keep_their_lines() {
+    let prefixed: String = (1..=9000).map(|number| format!("web | {{\"n\":{number}}}\n")).collect();
+    for is_followed in [false, true] {
+        let mut driver = Driver::of_files(&[("f", prefixed.as_bytes())], |inputs| {
+            inputs.reading.framing = Some(Framing::Prefixed);
+            inputs.reading.prefix_key = Some("p".into());
+            inputs.is_followed = is_followed;
+        });
+        assert_eq!(driver.rows(9000)[8998], r#"f:8999 {"p":"web |","n":8999}"#);
+        let mut driver =
+            Driver::of_files(&[("f", b": ping\n\ndata: [1,\ndata: 2]\n\ndata: x\ndata: y\n\n")], |inputs| {
+                inputs.reading.framing = Some(Framing::Sse);
+                inputs.is_followed = is_followed;
+            });
+        let rows = driver.rows(2);
+        assert!(rows[0].starts_with("f:3 [1,") && rows[1].starts_with("f:6 error"), "{rows:?}");
     }
 }
