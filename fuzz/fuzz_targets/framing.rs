@@ -37,10 +37,12 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if !is_plain(text) {
         return;
     }
-    let options = match form % 3 {
+    let options = match form % 5 {
         0 => Options::new().framing(Framing::Sse),
         1 => Options::new().framing(Framing::Prefixed),
-        _ => Options::new().framing(Framing::Prefixed).prefix_key("from"),
+        2 => Options::new().framing(Framing::Prefixed).prefix_key("from"),
+        3 => Options::new().framing(Framing::Text),
+        _ => Options::new().framing(Framing::TextWithLineEnds),
     };
     let options = if limit < 64 { options.max_record_size(limit + 8) } else { options };
     let expected = read(Source::slice(text), options.clone(), text);

@@ -1,7 +1,7 @@
 //! A compiled filter.
 
 use crate::compile::{Program, compile};
-use crate::{Runner, Variables, tape};
+use crate::{Loader, Runner, Variables, tape};
 use jsonl_pipeline::Result;
 use std::sync::Arc;
 
@@ -10,14 +10,24 @@ use std::sync::Arc;
 pub struct Filter {
     pub(crate) program: Arc<Program>,
     pub(crate) variables: Variables,
+    pub(crate) loader: Option<Arc<dyn Loader>>,
     may_use_tape: bool,
 }
 
 impl Filter {
     /// A text that does not compile is an [`Error::Usage`](jsonl_pipeline::Error::Usage) with a caret.
     pub fn compile(text: &str, variables: &Variables) -> Result<Filter> {
-        let program = Arc::new(compile(text, variables)?);
-        Ok(Filter { program, variables: variables.clone(), may_use_tape: true })
+        Self::new(text, variables, None)
+    }
+
+    /// As [`compile`](Self::compile), for a filter that may import modules and data.
+    pub fn compile_with(text: &str, variables: &Variables, loader: impl Loader + 'static) -> Result<Filter> {
+        Self::new(text, variables, Some(Arc::new(loader)))
+    }
+
+    fn new(text: &str, variables: &Variables, loader: Option<Arc<dyn Loader>>) -> Result<Filter> {
+        let (program, variables) = compile(text, variables, loader.as_deref())?;
+        Ok(Filter { program: Arc::new(program), variables, loader, may_use_tape: true })
     }
 
     /// What one thread needs to run the filter.

@@ -23,6 +23,8 @@
 mod builtins;
 mod compile;
 mod filter;
+mod hints;
+mod loader;
 mod print;
 mod recursion;
 mod rows;
@@ -35,6 +37,7 @@ mod value;
 mod variables;
 
 pub use filter::Filter;
+pub use loader::{Import, Loader};
 pub use print::{Layout, Tally};
 pub use runner::Runner;
 pub use stream::{InputMode, Stream};

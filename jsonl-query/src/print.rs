@@ -1,5 +1,6 @@
 //! Writes results in the layout asked for.
 
+use crate::session::Stop;
 use crate::value::{Numbers, Val, unlimited_parser};
 use jsonl_pipeline::{Format, Parser, Style};
 
@@ -9,6 +10,7 @@ pub struct Layout {
     style: Style,
     pub(crate) is_raw: bool,
     is_joined: bool,
+    ends_with_nul: bool,
     json_mark: Option<u8>,
 }
 
@@ -36,6 +38,12 @@ impl Layout {
         Self { is_joined, ..self }
     }
 
+    /// Writes a NUL after each result, instead of an LF or nothing. The filter fails on a raw string that has one.
+    #[must_use]
+    pub fn nul_terminated(self, ends_with_nul: bool) -> Self {
+        Self { ends_with_nul, ..self }
+    }
+
     /// Writes `json_mark` before and after each result but a raw string, as
     /// [`Sink::json_mark`](jsonl_pipeline::Sink::json_mark) asks.
     #[must_use]
@@ -45,7 +53,11 @@ impl Layout {
 
     /// What results in this layout make up.
     pub fn format(&self) -> Format {
-        if self.is_raw || self.is_joined { Format::Custom } else { Format::of_style(self.style) }
+        if self.is_raw || self.is_joined || self.ends_with_nul {
+            Format::Custom
+        } else {
+            Format::of_style(self.style)
+        }
     }
 }
 
@@ -77,20 +89,25 @@ pub struct Printer {
 }
 
 impl Printer {
-    pub fn value(&mut self, value: &Val, out: &mut Vec<u8>) {
+    pub fn value(&mut self, value: &Val, out: &mut Vec<u8>) -> Result<(), Stop> {
         match value.as_str() {
             Some(text) if self.layout.is_raw => self.raw(text, out),
             _ => {
                 let start = out.len();
                 value.write(Numbers::AsRead, out);
                 self.complete(start, out);
+                Ok(())
             }
         }
     }
 
-    pub fn raw(&mut self, text: &str, out: &mut Vec<u8>) {
+    pub fn raw(&mut self, text: &str, out: &mut Vec<u8>) -> Result<(), Stop> {
+        if self.layout.ends_with_nul && text.contains('\0') {
+            return Err(Stop::Failed("Cannot dump a string containing NUL with --raw-output0 option".into()));
+        }
         out.extend_from_slice(text.as_bytes());
         self.end(true, out);
+        Ok(())
     }
 
     /// Makes a result of the compact JSON from `start` on.
@@ -120,7 +137,9 @@ impl Printer {
     #[inline]
     fn end(&mut self, is_true: bool, out: &mut Vec<u8>) {
         self.tally = Tally { results: self.tally.results + 1, last_is_true: is_true };
-        if !self.layout.is_joined {
+        if self.layout.ends_with_nul {
+            out.push(0);
+        } else if !self.layout.is_joined {
             out.push(b'\n');
         }
     }

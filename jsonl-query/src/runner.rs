@@ -1,6 +1,7 @@
 //! Runs a filter on one input at a time.
 
 use crate::compile::Key;
+use crate::hints::with_hint;
 use crate::print::Printer;
 use crate::recursion::Guarded;
 use crate::rows::RowState;
@@ -47,6 +48,7 @@ impl Runner {
             key_lists: filter.program.key_lists.iter().map(|keys| keys.iter().map(key).collect()).collect(),
             stack_room: filter.program.needs.stack_room(),
             iterations_left: u64::MAX.into(),
+            loader: filter.loader.clone(),
             ..State::default()
         };
         Runner {
@@ -141,6 +143,7 @@ impl Runner {
         }
         let input = stack::catch(|| Val::copy_with(record.value(), &mut self.spare))?;
         self.run_value(input, &SingleRecord { line: record.line() }, out, drain)
+            .map_err(|stop| with_hint(stop, record))
     }
 
     #[inline(always)]
@@ -170,7 +173,7 @@ impl Runner {
             for result in Guarded::new(state, (), || program.general().id.run((context, input))) {
                 let value = result.map_err(|exception| reason(exception, state))?;
                 let start = out.len();
-                stack::catch(|| self.printer.value(&value, out)).inspect_err(|_| out.truncate(start))?;
+                stack::catch(|| self.printer.value(&value, out)).inspect_err(|_| out.truncate(start))??;
                 drain(out)?;
             }
             Ok(())

@@ -1,5 +1,6 @@
 //! What builtins can reach while a filter runs, and the ways in which a run stops early.
 
+use crate::Loader;
 use crate::builtins::Regexes;
 use crate::stack::MapError;
 use crate::value::Val;
@@ -7,6 +8,7 @@ use jaq_core::data::HasLut;
 use jaq_core::{DataT, Exn, Lut};
 use jsonl_pipeline::{Cancel, Error, Parser, Result};
 use std::cell::{Cell, OnceCell, RefCell};
+use std::sync::Arc;
 
 /// Names our value and context types to jaq.
 pub struct Jq;
@@ -90,6 +92,7 @@ pub struct State {
     pub regexes: Regexes,
     pub environment: OnceCell<Val>,
     pub parser: RefCell<Option<Parser>>,
+    pub loader: Option<Arc<dyn Loader>>,
     pub cancel: Cancel,
     pub on_message: Option<MessageHook>,
     /// The loop iterations left before the run is deferred.

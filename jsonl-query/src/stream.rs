@@ -28,6 +28,7 @@ pub trait Stream {
 pub struct InputMode {
     null_input: bool,
     slurp: bool,
+    is_text: bool,
 }
 
 impl InputMode {
@@ -47,12 +48,18 @@ impl InputMode {
     pub fn slurp(self, slurp: bool) -> Self {
         InputMode { slurp, ..self }
     }
+
+    /// Says that the records are strings with pieces of a text. [`slurp`](Self::slurp) then joins them into one.
+    #[must_use]
+    pub fn text(self, is_text: bool) -> Self {
+        InputMode { is_text, ..self }
+    }
 }
 
 /// The records of a stream, as values.
 struct Reader<'s> {
     stream: &'s mut dyn Stream,
-    slurp: bool,
+    mode: InputMode,
     has_slurped: bool,
     spare: Option<SharedValue>,
     records: u64,
@@ -62,8 +69,7 @@ struct Reader<'s> {
 impl Runner {
     /// Runs the filter over a whole stream, and returns the exit code if it halted.
     pub fn run_stream(&mut self, stream: &mut dyn Stream, mode: InputMode) -> Result<Option<u8>> {
-        let reader =
-            Reader { stream, slurp: mode.slurp, has_slurped: false, spare: None, records: 0, line: 0 };
+        let reader = Reader { stream, mode, has_slurped: false, spare: None, records: 0, line: 0 };
         let reader = RefCell::new(reader);
         let mut drain =
             |out: &mut Vec<u8>| Ok(reader.borrow_mut().stream.write(out).map(|()| out.clear())?);
@@ -101,11 +107,18 @@ impl Reader<'_> {
 impl Inputs for RefCell<Reader<'_>> {
     fn next(&self) -> Result<Option<Val>> {
         let mut reader = self.borrow_mut();
-        if !reader.slurp {
+        if !reader.mode.slurp {
             return reader.next_record();
         }
         if std::mem::replace(&mut reader.has_slurped, true) {
             return Ok(None);
+        }
+        if reader.mode.is_text {
+            let mut text = String::new();
+            while let Some(piece) = reader.next_record()? {
+                text += &piece.to_text();
+            }
+            return Ok(Some(text.into()));
         }
         std::iter::from_fn(|| reader.next_record().transpose()).collect::<Result<_>>().map(Some)
     }

@@ -16,6 +16,8 @@ mod logs;
 mod manual;
 mod outputs;
 mod query;
+mod query_flags;
+mod query_modules;
 mod repair;
 #[cfg(target_os = "linux")]
 mod system_calls;

@@ -26,7 +26,7 @@ fn variables() {
 #[test]
 fn a_filter_may_start_with_a_minus() {
     sh("echo 2 | jsonl query -r '-. + 1'; echo 2 | jsonl query -1 -c").gives(0, &["-1", "-1"]);
-    sh("echo 2 | jsonl query --tab .").gives(2, &[]).says("no option --tab");
+    sh("echo 2 | jsonl query --seq .").gives(2, &[]).says("no option --seq");
 }
 
 #[test]

@@ -19,6 +19,20 @@ pub struct Style {
     pretty: bool,
     pub(crate) ascii: bool,
     sort_keys: bool,
+    indent: Indent,
+}
+
+/// One level of indentation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Indent {
+    byte: u8,
+    count: u8,
+}
+
+impl Default for Indent {
+    fn default() -> Self {
+        Indent { byte: b' ', count: 2 }
+    }
 }
 
 /// What remains to be written, last first. An explicit stack replaces recursion, so any depth works.
@@ -39,6 +53,25 @@ impl Style {
     #[must_use]
     pub fn pretty(self, pretty: bool) -> Self {
         Self { pretty, ..self }
+    }
+
+    /// As [`pretty`](Self::pretty), with so many spaces for each level.
+    ///
+    /// ```
+    /// let mut parser = jsonl_core::Parser::new();
+    /// let mut out = Vec::new();
+    /// jsonl_core::Style::new().indent(1).write_value(parser.parse_one(b"[[1]]").unwrap(), &mut out);
+    /// assert_eq!(out, b"[\n [\n  1\n ]\n]");
+    /// ```
+    #[must_use]
+    pub fn indent(self, spaces: u8) -> Self {
+        Self { pretty: true, indent: Indent { byte: b' ', count: spaces }, ..self }
+    }
+
+    /// As [`pretty`](Self::pretty), with a tab for each level.
+    #[must_use]
+    pub fn indent_with_tabs(self) -> Self {
+        Self { pretty: true, indent: Indent { byte: b'\t', count: 1 }, ..self }
     }
 
     /// Escapes every character past ASCII.
@@ -161,7 +194,7 @@ impl Style {
     fn break_line(self, depth: usize, out: &mut Vec<u8>) {
         if self.pretty {
             out.push(b'\n');
-            out.resize(out.len() + 2 * depth, b' ');
+            out.resize(out.len() + usize::from(self.indent.count) * depth, self.indent.byte);
         }
     }
 }

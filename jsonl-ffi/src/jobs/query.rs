@@ -21,6 +21,28 @@ pub const JSONL_OPTION_JOIN_OUTPUT: jsonl_option = 64;
 pub const JSONL_OPTION_NULL_INPUT: jsonl_option = 65;
 /// Flag: run the filter once, on an array of all records.
 pub const JSONL_OPTION_SLURP: jsonl_option = 66;
+/// Flag: give the filter each line as a string, without its LF or CRLF. With `JSONL_OPTION_SLURP`, all text is one
+/// string. A line that is not UTF-8 is a bad line.
+pub const JSONL_OPTION_RAW_INPUT: jsonl_option = 67;
+/// List of texts: "NAME=PATH" gives the filter `$NAME` as an array of the JSON values in that file.
+pub const JSONL_OPTION_SLURP_FILE: jsonl_option = 68;
+/// List of texts: "NAME=PATH" gives the filter `$NAME` as the text of that file.
+pub const JSONL_OPTION_RAW_FILE: jsonl_option = 69;
+/// List of texts: "text=TEXT" adds a string to `$ARGS.positional`, and "json=JSON" any value.
+pub const JSONL_OPTION_POSITIONAL: jsonl_option = 70;
+/// Number: `jsonl_query` indents by 0 to 7 spaces, as `JSONL_OPTION_PRETTY` does by two.
+pub const JSONL_OPTION_INDENT: jsonl_option = 71;
+/// Flag: `jsonl_query` indents by tabs. It overrides `JSONL_OPTION_INDENT`.
+pub const JSONL_OPTION_TAB: jsonl_option = 72;
+/// Flag: as `JSONL_OPTION_RAW_OUTPUT`, with a NUL after each result. The filter fails on a string that has one.
+pub const JSONL_OPTION_RAW_OUTPUT0: jsonl_option = 73;
+/// Flag: `jsonl_query` runs on one thread, and flushes its output after each result.
+pub const JSONL_OPTION_UNBUFFERED: jsonl_option = 74;
+/// List of texts: the folders in which modules are looked for, after the current one. Without any, a filter can
+/// import nothing. With one, it can read any .jq or .json file, since an import may name a folder of its own.
+pub const JSONL_OPTION_LIBRARY_PATH: jsonl_option = 75;
+/// Text: the folder that a `search` in the filter's own imports is relative to. The default is the current one.
+pub const JSONL_OPTION_FILTER_FOLDER: jsonl_option = 76;
 /// Number: keep up to this many bytes from the end of what `debug`, `stderr` and `halt_error` say, for
 /// `jsonl_diagnostics_messages`, and write nothing to standard error.
 pub const JSONL_OPTION_KEEP_MESSAGES: jsonl_option = 132;
@@ -40,6 +62,16 @@ pub(super) const KEYS: Keys = &[
     (JSONL_OPTION_JOIN_OUTPUT, OptionType::Flag),
     (JSONL_OPTION_NULL_INPUT, OptionType::Flag),
     (JSONL_OPTION_SLURP, OptionType::Flag),
+    (JSONL_OPTION_RAW_INPUT, OptionType::Flag),
+    (JSONL_OPTION_SLURP_FILE, OptionType::Texts),
+    (JSONL_OPTION_RAW_FILE, OptionType::Texts),
+    (JSONL_OPTION_POSITIONAL, OptionType::Texts),
+    (JSONL_OPTION_INDENT, OptionType::Number),
+    (JSONL_OPTION_TAB, OptionType::Flag),
+    (JSONL_OPTION_RAW_OUTPUT0, OptionType::Flag),
+    (JSONL_OPTION_UNBUFFERED, OptionType::Flag),
+    (JSONL_OPTION_LIBRARY_PATH, OptionType::Texts),
+    (JSONL_OPTION_FILTER_FOLDER, OptionType::Text),
     (JSONL_OPTION_KEEP_MESSAGES, OptionType::Number),
 ];
 
@@ -85,31 +117,79 @@ pub extern "C" fn jsonl_query(
 
 #[cfg(feature = "query")]
 fn query(job: &mut Job<'_>, options: &jsonl_options, messages: &Messages) -> Result<QueryCounts> {
-    use jsonl_ops::query::{self, Filter, Layout, Settings, Variables};
+    use jsonl_ops::query::{self, Files, Filter, Settings};
 
-    let mut variables = Variables::new();
-    for key in [JSONL_OPTION_ARG, JSONL_OPTION_ARG_JSON] {
-        let set = if key == JSONL_OPTION_ARG { Variables::set_text } else { Variables::set_json };
-        for text in options.texts(key) {
-            let unnamed = || Error::Usage(format!("{text:?} does not have the form NAME=VALUE"));
-            let (name, value) = text.split_once('=').ok_or_else(unnamed)?;
-            set(&mut variables, name, value)?;
-        }
-    }
-    let filter = Filter::compile(options.text(JSONL_OPTION_FILTER).unwrap_or("."), &variables)?;
-    let is_joined = options.flag(JSONL_OPTION_JOIN_OUTPUT);
-    // As in jq, a string that has to be escaped keeps its quotes.
-    let is_raw = (is_joined || options.flag(JSONL_OPTION_RAW_OUTPUT)) && !options.flag(JSONL_OPTION_ASCII);
     let settings = Settings {
-        layout: Layout::new().style(super::format::style(options)).raw(is_raw).joined(is_joined),
+        layout: layout(options)?,
         null_input: options.flag(JSONL_OPTION_NULL_INPUT),
         slurp: options.flag(JSONL_OPTION_SLURP),
+        raw_input: options.flag(JSONL_OPTION_RAW_INPUT),
+        unbuffered: options.flag(JSONL_OPTION_UNBUFFERED),
     };
+    let files = Files::new(job.options().get_cancel());
+    let variables = variables(options, &files)?;
+    let text = options.text(JSONL_OPTION_FILTER).unwrap_or(".");
+    let origin = options.text(JSONL_OPTION_FILTER_FOLDER).unwrap_or_default();
+    let filter = match options.texts(JSONL_OPTION_LIBRARY_PATH) {
+        [] => Filter::compile(text, &variables),
+        folders => Filter::compile_with(text, &variables, files.searching(folders, origin.as_ref())),
+    }?;
     let query::Ending { tally, halt } = match options.number(JSONL_OPTION_KEEP_MESSAGES) {
         Some(limit) => query::run_with_messages(job, &filter, settings, messages.hook(limit)),
         None => query::run(job, &filter, settings),
     }?;
     Ok(QueryCounts { results: tally.results, last_is_true: tally.last_is_true, halt_code: halt.unwrap_or(0) })
+}
+
+#[cfg(feature = "query")]
+fn variables(
+    options: &jsonl_options,
+    files: &jsonl_ops::query::Files,
+) -> Result<jsonl_ops::query::Variables> {
+    use jsonl_ops::query::{Loader, Variables};
+
+    let mut variables = Variables::new();
+    for key in [JSONL_OPTION_ARG, JSONL_OPTION_ARG_JSON, JSONL_OPTION_SLURP_FILE, JSONL_OPTION_RAW_FILE] {
+        for text in options.texts(key) {
+            let unnamed = || Error::Usage(format!("{text:?} does not have the form NAME=VALUE"));
+            let (name, value) = text.split_once('=').ok_or_else(unnamed)?;
+            match key {
+                JSONL_OPTION_ARG => variables.set_text(name, value),
+                JSONL_OPTION_ARG_JSON => variables.set_json(name, value),
+                JSONL_OPTION_SLURP_FILE => variables.set_json(name, &files.read_values(value.as_ref())?),
+                _ => variables.set_text(name, &files.read_text(value.as_ref())?),
+            }?;
+        }
+    }
+    for text in options.texts(JSONL_OPTION_POSITIONAL) {
+        match text.split_once('=') {
+            Some(("text", value)) => variables.push_text(value),
+            Some(("json", value)) => variables.push_json(value),
+            _ => Err(Error::Usage(format!("{text:?} does not have the form text=TEXT or json=JSON"))),
+        }?;
+    }
+    Ok(variables)
+}
+
+#[cfg(feature = "query")]
+fn layout(options: &jsonl_options) -> Result<jsonl_ops::query::Layout> {
+    let style = super::format::style(options);
+    let style = match options.number(JSONL_OPTION_INDENT) {
+        Some(8..) => return Err(Error::Usage("the option `indent` takes 0 to 7 spaces".into())),
+        _ if options.flag(JSONL_OPTION_TAB) => style.indent_with_tabs(),
+        Some(spaces) => style.indent(spaces as u8),
+        None => style,
+    };
+    let is_joined = options.flag(JSONL_OPTION_JOIN_OUTPUT);
+    let ends_with_nul = options.flag(JSONL_OPTION_RAW_OUTPUT0);
+    // As in jq, a string that has to be escaped keeps its quotes.
+    let is_raw = (is_joined || ends_with_nul || options.flag(JSONL_OPTION_RAW_OUTPUT))
+        && !options.flag(JSONL_OPTION_ASCII);
+    Ok(jsonl_ops::query::Layout::new()
+        .style(style)
+        .raw(is_raw)
+        .joined(is_joined)
+        .nul_terminated(ends_with_nul))
 }
 
 #[cfg(not(feature = "query"))]

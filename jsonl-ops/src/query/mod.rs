@@ -1,12 +1,14 @@
 //! Runs a filter in jq's language over a job's records.
 
+mod files;
 mod parallel;
 mod sequential;
 
-pub use jsonl_query::{Filter, Layout, Runner, Tally, Variables};
+pub use files::Files;
+pub use jsonl_query::{Filter, Layout, Loader, Runner, Tally, Variables};
 
 use crate::Job;
-use jsonl_pipeline::Result;
+use jsonl_pipeline::{Framing, Result};
 use std::io::{self, IsTerminal, Write};
 
 /// What the job gives a filter, and how it writes the results.
@@ -17,6 +19,10 @@ pub struct Settings {
     pub null_input: bool,
     /// All records make one array.
     pub slurp: bool,
+    /// Each line is a string. With `slurp`, all text is one.
+    pub raw_input: bool,
+    /// The output is flushed after each result.
+    pub unbuffered: bool,
 }
 
 /// How a query came to its end.
@@ -38,9 +44,12 @@ pub fn run_with_messages(
     mut settings: Settings,
     on_message: impl Fn(&str) + 'static,
 ) -> Result<Ending> {
+    if settings.raw_input {
+        job.frame_as(if settings.slurp { Framing::TextWithLineEnds } else { Framing::Text }, "raw_input")?;
+    }
     job.writes(settings.layout.format())?;
     settings.layout = settings.layout.marked(job.output().json_mark());
-    if settings.null_input || settings.slurp || filter.is_sequential() {
+    if settings.null_input || settings.slurp || settings.unbuffered || filter.is_sequential() {
         sequential::run(job, filter, settings, on_message)
     } else {
         parallel::run(job, filter, settings.layout).map(|tally| Ending { tally, halt: None })

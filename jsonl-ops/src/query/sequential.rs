@@ -10,7 +10,7 @@ use jsonl_query::{InputMode, Stream};
 struct Records<'j, 'a> {
     job: &'j mut Job<'a>,
     cursor: Cursor<'a>,
-    slurp: bool,
+    settings: Settings,
     last: LastRecord,
 }
 
@@ -32,9 +32,9 @@ pub fn run(
 ) -> Result<Ending> {
     let cancel = job.options().get_cancel();
     let mut runner = filter.runner().layout(settings.layout).cancel(cancel).on_message(on_message);
-    let mut records =
-        Records { cursor: job.cursor()?, job, slurp: settings.slurp, last: LastRecord::default() };
-    let mode = InputMode::new().null_input(settings.null_input).slurp(settings.slurp);
+    let mut records = Records { cursor: job.cursor()?, job, settings, last: LastRecord::default() };
+    let mode =
+        InputMode::new().null_input(settings.null_input).slurp(settings.slurp).text(settings.raw_input);
     let halt = runner.run_stream(&mut records, mode)?;
     Ok(Ending { tally: runner.take_tally(), halt })
 }
@@ -58,7 +58,8 @@ impl Stream for Records<'_, '_> {
     }
 
     fn write(&mut self, result: &[u8]) -> Result<()> {
-        self.job.output().write_all(result)
+        self.job.output().write_all(result)?;
+        if self.settings.unbuffered { self.job.output().flush() } else { Ok(()) }
     }
 
     /// Only a failure on a single record can be skipped: any other would silently drop more than its line.
@@ -71,7 +72,7 @@ impl Stream for Records<'_, '_> {
                 .refuse(Line::new(line, offset, bytes), Error::data(ErrorKind::Filter, message));
         }
         let mut diagnostic = Diagnostic::new(ErrorKind::Filter, message);
-        if let Some(file) = self.file().filter(|_| !self.slurp) {
+        if let Some(file) = self.file().filter(|_| !self.settings.slurp) {
             (diagnostic.line, diagnostic.offset, diagnostic.line_offset) = (line, offset, offset);
             diagnostic.file = file.into();
             diagnostic.bytes = bytes[..].into();

@@ -5,6 +5,7 @@
 
 pub(crate) mod events;
 mod prefixed;
+mod text;
 
 pub(crate) use prefixed::record_start;
 
@@ -24,6 +25,10 @@ pub enum Framing {
     Prefixed,
     /// The data of each server-sent event is a record, but for `[DONE]`.
     Sse,
+    /// Each line, blank or not, is a string, without its LF or CRLF. One that is not UTF-8 is a bad line.
+    Text,
+    /// As [`Framing::Text`], but each string keeps its line end, so that together they are the whole text.
+    TextWithLineEnds,
 }
 
 /// Takes `lines`, `prefixed` or `sse`.
@@ -43,7 +48,7 @@ impl std::str::FromStr for Framing {
 /// Stands for a unit that has no record. No parser takes it, and [`Frame::restore`] gives the true cause.
 const NO_RECORD: &[u8] = b"?";
 
-/// One chunk's records, and where they came from. A unit is a prefixed line, or an event from its first data on.
+/// One chunk's records, and where they came from. A unit is a line, or an event from its first data on.
 #[derive(Default)]
 pub(crate) struct Frame {
     /// A line for each unit.
@@ -99,6 +104,7 @@ impl Frame {
         frame.max_unit_len = options.parse.get_max_record_size();
         match options.framing {
             Framing::Sse => events::fill(&mut frame, bytes),
+            Framing::Text | Framing::TextWithLineEnds => text::fill(&mut frame, bytes),
             _ => prefixed::fill(&mut frame, bytes, options.prefix_key.as_deref()),
         }
         bytes.clone_into(&mut frame.original);
@@ -177,9 +183,11 @@ impl Frame {
         let unit = self.units[index];
         let rest = &self.original[unit.start as usize..];
         let text_end = self.units.get(index + 1).map_or(self.text.len(), |next| next.start_in_text as usize);
+        let text_len = text_end - 1 - unit.start_in_text as usize;
         let located = match self.framing {
             Framing::Sse => events::locate(rest, at),
-            _ => prefixed::locate(rest, at, text_end - 1 - unit.start_in_text as usize),
+            Framing::Text | Framing::TextWithLineEnds => text::locate(rest, text_len),
+            _ => prefixed::locate(rest, at, text_len),
         };
         let line_offset = self.offset + u64::from(unit.start);
         let bytes = &rest[..located.len];

@@ -45,7 +45,7 @@ pub use input_buffer::InputBuffer;
 pub use replay::{FirstPass, Replay};
 pub use text_input::{TextInput, TextStatus};
 
-use crate::{Diagnostic, Format, OnError, Options, Pipeline, Result, Sink, Source, Summary};
+use crate::{Diagnostic, Error, Format, Framing, OnError, Options, Pipeline, Result, Sink, Source, Summary};
 
 /// The inputs, the policy and the output of one job.
 pub struct Job<'a> {
@@ -138,6 +138,15 @@ impl Job<'_> {
     pub fn find_bad_lines(&mut self, max_warnings: u64) {
         self.pipeline.checking = Some(max_warnings);
         self.pipeline.options.on_error = OnError::Skip;
+    }
+
+    /// Finds the records by `framing`, as the job's own `option` asks. It fails if another framing is set.
+    pub fn frame_as(&mut self, framing: Framing, option: &str) -> Result<()> {
+        if self.pipeline.options.framing != Framing::Lines {
+            return Err(Error::Usage(format!("the option `{option}` does not go with the option `framing`")));
+        }
+        self.pipeline.options.framing = framing;
+        Ok(())
     }
 
     /// Reports a damaged input as a finding, and goes on with the next.

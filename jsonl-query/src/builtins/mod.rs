@@ -23,6 +23,8 @@ macro_rules! function {
 
 mod collections;
 mod formats;
+mod invalid_path;
+mod modules;
 mod numbers;
 mod process;
 mod regex;
@@ -35,6 +37,7 @@ mod updates;
 pub use collections::{contains, from_entries};
 pub use formats::Row;
 pub use regex::Regexes;
+pub use sorting::NOT_SORTABLE;
 
 use super::session::Jq;
 use super::value::Val;
@@ -69,11 +72,19 @@ pub struct Builtin {
     pub native: Native<Jq>,
     /// It gives exactly one result, or an error, if each of its arguments does.
     pub is_single: bool,
+    /// It may stand in a path expression.
+    pub has_paths: bool,
 }
 
 impl Builtin {
     fn new(name: &'static str, parameters: &[Bind], run: RunPtr<Jq>) -> Self {
-        Builtin { name, parameters: parameters.into(), native: Native::<Jq>::new(run), is_single: false }
+        Builtin {
+            name,
+            parameters: parameters.into(),
+            native: Native::<Jq>::new(run),
+            is_single: false,
+            has_paths: false,
+        }
     }
 
     fn single(self) -> Self {
@@ -82,7 +93,7 @@ impl Builtin {
 
     /// Allows it in a path expression.
     fn with_paths(self, paths: PathsPtr<Jq>) -> Self {
-        Builtin { native: self.native.with_paths(paths), ..self }
+        Builtin { native: self.native.with_paths(paths), has_paths: true, ..self }
     }
 }
 
@@ -97,6 +108,8 @@ pub fn natives() -> Vec<Builtin> {
     let ours = [
         collections::all,
         formats::all,
+        invalid_path::all,
+        modules::all,
         numbers::all,
         process::all,
         regex::all,
@@ -112,9 +125,16 @@ pub fn natives() -> Vec<Builtin> {
         jaq_core::funs::<Jq>().chain(jaq_core::funs::<Jq>()).chain(jaq_std::funs::<Jq>())
     {
         if let Some(index) = streams.iter().position(|stream| stream.0 == name) {
-            natives.push(Builtin { name: streams.remove(index).1, parameters, native, is_single: false });
+            let has_paths = name != "path";
+            natives.push(Builtin {
+                name: streams.remove(index).1,
+                parameters,
+                native,
+                is_single: false,
+                has_paths,
+            });
         } else if JAQ_FUNCTIONS.split(' ').any(|wanted| wanted == name) {
-            natives.push(Builtin { name, parameters, native, is_single: true });
+            natives.push(Builtin { name, parameters, native, is_single: true, has_paths: false });
         }
     }
     natives

@@ -8,6 +8,8 @@ use jaq_core::{Cv, ValX, ValXs};
 use jsonl_core::Kind;
 use std::cmp::Ordering;
 
+pub const NOT_SORTABLE: &str = "cannot be sorted, as it is not an array";
+
 /// The bytes that the sort keys of one array share, unless that leaves each too few.
 const KEY_MEMORY: usize = 256 << 20;
 
@@ -106,7 +108,7 @@ fn max(all: Vec<Keyed>) -> Val {
 }
 
 fn elements(input: Val) -> Fallible<Vec<Val>> {
-    input.into_vec().or_else(|other| other.type_error("cannot be sorted, as it is not an array"))
+    input.into_vec().or_else(|other| other.type_error(NOT_SORTABLE))
 }
 
 fn by_value(input: Val, finish: fn(Vec<Keyed>) -> Val) -> Fallible {

@@ -14,8 +14,8 @@ pub fn line_at(text: &str, offset: usize) -> usize {
     text[..offset].matches('\n').count() + 1
 }
 
-/// `token` is the slice of `text` to point at.
-pub fn compile_error(text: &str, token: &str, cause: &str) -> Error {
+/// `subject` names the text, and `token` is the slice of `text` to point at.
+pub fn compile_error(subject: &str, text: &str, token: &str, cause: &str) -> Error {
     let end = text.trim_end().len();
     let at = offset_in(text, token).map_or(end, |at| at.min(end));
     let before: Vec<char> = text[..at].rsplit('\n').next().unwrap_or_default().chars().collect();
@@ -24,7 +24,7 @@ pub fn compile_error(text: &str, token: &str, cause: &str) -> Error {
     let blanked = |character: char| if character.is_control() { ' ' } else { character };
     let excerpt: String = shown.iter().copied().chain(after).map(blanked).collect();
     Error::Usage(format!(
-        "the filter does not compile at line {}, column {}: {cause}\n    {excerpt}\n    {}^",
+        "{subject} does not compile at line {}, column {}: {cause}\n    {excerpt}\n    {}^",
         line_at(text, at),
         before.len() + 1,
         " ".repeat(shown.len()),

@@ -3,12 +3,15 @@
 
 mod build;
 mod error;
+mod modules;
 mod patterns;
 mod rewrite;
 mod scope;
+mod source;
 mod tokens;
 
 pub use build::{Key, Syntax, constant_text};
+pub use modules::describe_module;
 pub use tokens::{has_marker, remove_markers};
 
 use super::session::Jq;
@@ -16,18 +19,14 @@ use super::tape::Plan;
 use super::variables::Variables;
 use super::{builtins, stack};
 use build::call;
-use error::compile_error;
 use jaq_core::compile::Undefined;
-use jaq_core::load::lex::Token;
-use jaq_core::load::parse::{Def, Expect};
-use jaq_core::load::{Arena, File, Lexer, Loader, Parser};
-use jsonl_pipeline::{Error, Result};
+use jaq_core::load::parse::Def;
+use jaq_core::load::{Arena, File, Loader};
+use jsonl_pipeline::Result;
+use modules::Modules;
 use rewrite::Rewriter;
 use scope::Scope;
 
-const MAX_FILTER_LEN: usize = 256 << 10;
-/// Parsing and compiling recurse, at worst once for each token, so they get a stack to match.
-const STACK_PER_TOKEN: usize = if cfg!(debug_assertions) { 12 << 10 } else { 4 << 10 };
 const STACK_FOR_BUILTINS: usize = if cfg!(debug_assertions) { 4 << 20 } else { 1 << 20 };
 
 pub struct Program {
@@ -77,23 +76,26 @@ impl Drop for Program {
     }
 }
 
-pub fn compile(text: &str, variables: &Variables) -> Result<Program> {
-    if text.len() > MAX_FILTER_LEN {
-        return Err(Error::Usage("the filter is longer than 256 KiB; pass large values as variables".into()));
-    }
-    let text = tokens::join_surrogates(text);
-    let room = STACK_FOR_BUILTINS + tokens::max_count(&text) * STACK_PER_TOKEN;
-    let program = stack::with_room(room, || translate(&text, variables));
+/// Also returns the variables, with the data that the filter imports.
+pub fn compile(
+    text: &str,
+    variables: &Variables,
+    loader: Option<&dyn crate::Loader>,
+) -> Result<(Program, Variables)> {
+    let compiled = Modules::load(text, variables, loader).and_then(|modules| {
+        let program = stack::with_room(STACK_FOR_BUILTINS + modules.stack_room(), || translate(&modules))?;
+        Ok((program?, modules.variables))
+    });
     stack::release(0);
-    program?
+    compiled
 }
 
-fn translate(text: &str, variables: &Variables) -> Result<Program> {
+fn translate(modules: &Modules) -> Result<Program> {
     let arena = Arena::default();
-    let syntax = parse(text)?;
-    let globals = variables.names().collect();
+    let syntax = modules.link(&arena)?;
+    let globals = modules.variables.names().collect();
     let definitions = builtins::definitions();
-    let mut compiler = Compiler { text, arena: &arena, globals, definitions, key_lists: Vec::new() };
+    let mut compiler = Compiler { modules, arena: &arena, globals, definitions, key_lists: Vec::new() };
     let Compiled { filter, needs, .. } = compiler.compile(syntax.clone(), &[])?;
     // The tape evaluator may give up on a record halfway, so it must do nothing that can be seen.
     let tape = if needs.order { None } else { Plan::of(&syntax, &mut compiler) };
@@ -102,7 +104,7 @@ fn translate(text: &str, variables: &Variables) -> Result<Program> {
 
 /// Compiles a filter, and parts of it, for the general evaluator.
 pub struct Compiler<'s> {
-    text: &'s str,
+    modules: &'s Modules,
     arena: &'s Arena,
     /// The names of the caller's variables.
     pub globals: Vec<&'s str>,
@@ -123,8 +125,13 @@ impl<'s> Compiler<'s> {
     /// `locals` are the variables that the filter has bound around `syntax`, the innermost last.
     pub fn compile(&mut self, syntax: Syntax<'s>, locals: &[&'s str]) -> Result<Compiled> {
         let natives = builtins::natives();
-        let mut rewriter =
-            Rewriter::new(self.text, self.arena, &natives, self.definitions.clone(), &mut self.key_lists);
+        let mut rewriter = Rewriter::new(
+            self.modules.filter_text(),
+            self.arena,
+            &natives,
+            self.definitions.clone(),
+            &mut self.key_lists,
+        );
         let body = rewriter.term(syntax);
         let is_single = rewriter.scope.is_single(&body);
         let Rewriter { scope: Scope { needs, mut prelude, .. }, variables, .. } = rewriter;
@@ -143,37 +150,8 @@ impl<'s> Compiler<'s> {
             let arity =
                 if let Undefined::Filter(arity) = undefined { format!("/{arity}") } else { String::new() };
             let label = if let Undefined::Label = undefined { "the label " } else { "" };
-            compile_error(self.text, name, &format!("{label}{name}{arity} is not defined"))
+            self.modules.error(name, &format!("{label}{name}{arity} is not defined"))
         })?;
         Ok(Compiled { filter, locals: used, is_single, needs })
     }
-}
-
-fn parse(text: &str) -> Result<Syntax<'_>> {
-    let tokens = Lexer::new(text).lex().map_err(|errors| {
-        let (expected, rest) = &errors[0];
-        let first = rest.split_inclusive(|_| true).next().unwrap_or(rest);
-        let cause = match expected.as_str() {
-            "token" => format!("unexpected `{first}`"),
-            expected => format!("expected {expected}"),
-        };
-        compile_error(text, first, &cause)
-    })?;
-    match tokens.first() {
-        None => return Ok(Syntax::Id),
-        Some(Token(word @ ("import" | "include" | "module"), _)) => {
-            return Err(compile_error(text, word, "modules are not supported"));
-        }
-        Some(_) => {}
-    }
-    Parser::new(&tokens::adapt(tokens, text)).parse(Parser::term).map_err(|errors| {
-        let (expected, found) = &errors[0];
-        let expected = match expected {
-            Expect::Term => "a filter".into(),
-            Expect::Nothing => "an operator or the end".into(),
-            Expect::Just(literal) => format!("`{literal}`"),
-            other => other.as_str().to_owned(),
-        };
-        compile_error(text, Token::opt_as_str(*found, text), &format!("expected {expected}"))
-    })
 }

@@ -19,6 +19,7 @@ pub enum Meaning<'s> {
     },
     Defined {
         is_single: bool,
+        is_computed: bool,
     },
     FilterParameter,
     /// The parameter `$name`, which jq lets one call as `name`.
@@ -34,6 +35,8 @@ pub struct Scope<'s, 'b> {
     /// Those that have, rewritten, each after all that it calls.
     pub prelude: Vec<Def<&'s str>>,
     pub singles: Vec<(&'s str, usize)>,
+    /// Those of the prelude for which `is_computed` holds.
+    pub computed: Vec<(&'s str, usize)>,
     pub needs: Needs,
 }
 
@@ -85,9 +88,35 @@ impl<'s> Scope<'s, '_> {
         }
     }
 
+    /// True only if no result of the rewritten term has a path.
+    pub fn is_computed(&self, mut term: &Syntax<'s>) -> bool {
+        for _ in 0..MAX_ANALYSIS_DEPTH {
+            let (Term::BinOp(_, BinaryOp::Pipe(_), last) | Term::TryCatch(last, _)) = term else { break };
+            term = last;
+        }
+        match term {
+            Term::Num(_) | Term::Str(..) | Term::Arr(_) | Term::Obj(_) | Term::Neg(_) | Term::Var(_) => true,
+            Term::BinOp(_, operator, _) => {
+                !matches!(operator, BinaryOp::Pipe(_) | BinaryOp::Comma | BinaryOp::Alt)
+            }
+            Term::Call(name, arguments) => self.is_computed_call(name, arguments.len()),
+            _ => false,
+        }
+    }
+
+    pub fn is_computed_call(&self, name: &str, arity: usize) -> bool {
+        match self.local(name, arity) {
+            Some(index) => matches!(self.locals[index].1, Meaning::Defined { is_computed: true, .. }),
+            None => {
+                self.computed.contains(&(name, arity))
+                    || self.native(name, arity).is_some_and(|native| !native.has_paths)
+            }
+        }
+    }
+
     pub fn is_single_call(&self, name: &str, arity: usize) -> bool {
         match self.local(name, arity) {
-            Some(index) => self.locals[index].1 == Meaning::Defined { is_single: true },
+            Some(index) => matches!(self.locals[index].1, Meaning::Defined { is_single: true, .. }),
             None => {
                 self.singles.contains(&(name, arity))
                     || self.native(name, arity).is_some_and(|native| native.is_single)

@@ -19,6 +19,14 @@ pub const CHOICE: &str = "!choice";
 type Tokens<'s> = Vec<Token<&'s str>>;
 type Rest<'s> = Peekable<std::vec::IntoIter<Token<&'s str>>>;
 
+/// A `reduce` or `foreach` whose `as` is still to come.
+struct OpenFold {
+    /// The index of the first token after the keyword.
+    source: usize,
+    open_ifs: usize,
+    was_assigned: bool,
+}
+
 /// jaq takes no `\ud83d\ude00`, so such a pair is replaced by its character.
 pub fn join_surrogates(text: &str) -> String {
     let mut joined = String::new();
@@ -61,6 +69,7 @@ pub fn adapt<'s>(tokens: Tokens<'s>, text: &'s str) -> Tokens<'s> {
     // Whether this operand is the right side of an assignment, and the same outside each open `if`.
     let mut is_assigned = false;
     let mut outside = Vec::new();
+    let mut folds = Vec::new();
     while let Some(token) = tokens.next() {
         let is_key = tokens.peek().is_some_and(|next| next.0 == ":");
         match token.0 {
@@ -71,7 +80,19 @@ pub fn adapt<'s>(tokens: Tokens<'s>, text: &'s str) -> Tokens<'s> {
                 is_assigned = false;
                 adapted.extend([symbol("="), Token(OTHERWISE, Tok::Word), symbol("=")]);
             }
+            "reduce" | "foreach" if tokens.peek().is_some_and(|next| !matches!(next.0, ":" | "," | "}")) => {
+                adapted.push(token);
+                let was_assigned = std::mem::take(&mut is_assigned);
+                folds.push(OpenFold { source: adapted.len(), open_ifs: outside.len(), was_assigned });
+            }
+            name if matches!(token.1, Tok::Var) && is_key => {
+                adapted.push(qualified_variable(name, &mut tokens, text).unwrap_or(token))
+            }
             "as" if !is_key => {
+                if let Some(fold) = folds.pop_if(|fold| fold.open_ifs == outside.len()) {
+                    is_assigned = fold.was_assigned;
+                    parenthesise(&mut adapted, fold.source);
+                }
                 adapted.push(token);
                 adapted.extend(patterns(&mut tokens, text));
             }
@@ -101,6 +122,23 @@ fn adapt_inside<'s>(Token(whole, kind): Token<&'s str>, text: &'s str) -> Token<
         Tok::Str(parts) => Token(whole, Tok::Str(parts.into_iter().map(adapt_part).collect())),
         other => Token(whole, other),
     }
+}
+
+/// Groups the tokens from `start` on: jaq takes only a single term as the source of a fold.
+fn parenthesise(tokens: &mut Tokens<'_>, start: usize) {
+    if tokens.len() > start + 1 {
+        let inner = tokens.drain(start..).chain([symbol(")")]).collect();
+        tokens.push(Token("(", Tok::Block(inner)));
+    }
+}
+
+/// `$d::d`, which jaq reads as four tokens.
+fn qualified_variable<'s>(alias: &str, rest: &mut Rest<'s>, text: &'s str) -> Option<Token<&'s str>> {
+    let start = offset_in(text, alias)?;
+    let after = text[start + alias.len()..].strip_prefix("::")?;
+    after.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_').then_some(())?;
+    let name = rest.nth(2)?.0;
+    Some(Token(&text[start..start + alias.len() + 2 + name.len()], Tok::Var))
 }
 
 /// `.5`, which jaq reads as two tokens.

@@ -30,7 +30,7 @@ impl Output<'_> {
         let Output { printer, out, source, .. } = self;
         let max_len = self.start + OUTPUT_ALLOWANCE.0 + OUTPUT_ALLOWANCE.1 * source.len();
         if printer.layout.is_raw && item.kind() == Kind::String {
-            printer.raw(context.text(*item)?, out);
+            printer.raw(context.text(*item)?, out).map_err(|_| Exit::Fallback)?;
         } else {
             let start = out.len();
             Writer { source, numbers: Numbers::AsRead, out, max_len, depth: 0 }.item(item)?;

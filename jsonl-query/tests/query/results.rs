@@ -90,7 +90,7 @@ fn a_text_that_does_not_compile_gets_a_caret() {
         ("{$x}", "column 2: $x is not defined"),
         ("main", "main/0 is not defined"),
         ("if . then 1", "expected else or end"),
-        ("import \"a\" as a; .", "modules are not supported"),
+        ("import \"a\" as a; .", "column 8: module not found: a"),
     ] {
         assert!(error(text).contains(cause), "{}", error(text));
     }

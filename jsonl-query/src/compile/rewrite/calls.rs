@@ -22,7 +22,10 @@ impl<'s> Rewriter<'s, '_> {
         if let Meaning::Open { is_called: true, .. } = self.scope.locals[own].1 {
             body = pipe(call("!guard", []), body);
         }
-        self.scope.locals[own].1 = Meaning::Defined { is_single: self.scope.is_single(&body) };
+        self.scope.locals[own].1 = Meaning::Defined {
+            is_single: self.scope.is_single(&body),
+            is_computed: self.scope.is_computed(&body),
+        };
         self.scope.locals.truncate(own + 1);
         Def { name, args, body }
     }
@@ -71,6 +74,7 @@ impl<'s> Rewriter<'s, '_> {
                     Some(call("!none", []).into()),
                 );
             }
+            ("path" | "pick", [paths]) => self.mark_computed(paths),
             ("map", [each]) => return array([pipe(step(Part::Range(None, None)), std::mem::take(each))]),
             _ => {}
         }
@@ -87,6 +91,9 @@ impl<'s> Rewriter<'s, '_> {
             self.scope.prelude.push(definition);
             if self.scope.is_single_call(name, signature.1) {
                 self.scope.singles.push(signature);
+            }
+            if self.scope.is_computed_call(name, signature.1) {
+                self.scope.computed.push(signature);
             }
             (self.scope.locals, self.is_in_library) = outer;
         }

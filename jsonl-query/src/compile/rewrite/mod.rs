@@ -1,6 +1,7 @@
 //! Rewrites a syntax tree so that jaq gives jq's results, never overflows its stack, and does less work.
 
 mod calls;
+mod computed;
 mod operators;
 
 use super::Needs;
@@ -42,7 +43,7 @@ impl<'s, 'b> Rewriter<'s, 'b> {
         let prelude = Vec::new();
         let singles = Vec::new();
         let needs = Needs::default();
-        let scope = Scope { locals, natives, library, prelude, singles, needs };
+        let scope = Scope { locals, natives, library, prelude, singles, computed: Vec::new(), needs };
         Rewriter {
             text,
             arena,

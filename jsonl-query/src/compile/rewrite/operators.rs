@@ -86,7 +86,9 @@ impl<'s> Rewriter<'s, '_> {
             }
             (None, target) => {
                 self.scope.needs.paths = true;
-                call("!path", [self.term(target)])
+                let mut target = self.term(target);
+                self.mark_computed(&mut target);
+                call("!path", [target])
             }
         }
     }

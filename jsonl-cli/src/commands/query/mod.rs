@@ -1,9 +1,12 @@
 //! `query`.
 
+mod positional;
+
 use crate::arguments::Common;
 use crate::exit::{self, Exit, Failure};
 use crate::run::Run;
 use jsonl::*;
+use positional::Positional;
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -11,13 +14,18 @@ use std::path::Path;
 const LAST_RESULT_FALSE: u8 = 1;
 const NO_RESULT: u8 = 4;
 
+/// The last of these flags counts.
+const LAYOUTS: [&str; 4] = ["compact_output", "pretty", "indent", "tab"];
+
 /// Run a filter in jq's language on each record, and write one result a line
 #[derive(clap::Args)]
+#[command(mut_arg("files", positional::allow_values))]
 #[command(after_help = r#"Examples:
   jsonl query 'select(.level == "ERROR") | {ts, user}' events.jsonl
   jsonl query -r '[.ts, .user.name] | @csv' events.jsonl
   jsonl query --arg who Kai 'select(.user.name == $who)' events.jsonl
   jsonl query -n 'reduce inputs as $event ({}; .[$event.level] += 1)' events.jsonl
+  jsonl query -R 'fromjson? // {text: .}' events.jsonl
   jsonl query 'del(.user.name)' events.jsonl -o events.jsonl"#)]
 pub struct Query {
     /// The filter, or with -f the file that holds it
@@ -32,6 +40,21 @@ pub struct Query {
     /// Give the filter $NAME as any JSON value
     #[arg(long, num_args = 2, value_names = ["NAME", "JSON"], allow_hyphen_values = true)]
     argjson: Vec<String>,
+    /// Give the filter $NAME as an array of the JSON values in FILE
+    #[arg(long, num_args = 2, value_names = ["NAME", "FILE"])]
+    slurpfile: Vec<String>,
+    /// Give the filter $NAME as the text of FILE
+    #[arg(long, num_args = 2, value_names = ["NAME", "FILE"])]
+    rawfile: Vec<String>,
+    // It looks at the files, so it must come before `common` takes them.
+    #[command(flatten)]
+    positional: Positional,
+    /// Look for modules in FOLDER, after the current one; may be repeated
+    #[arg(short = 'L', long, value_name = "FOLDER", default_value = "~/.jq")]
+    library_path: Vec<String>,
+    /// Give the filter each line as a string; with -s, all text as one
+    #[arg(short = 'R', long)]
+    raw_input: bool,
     /// Run the filter once, on null; it reads records with `input` and `inputs`
     #[arg(short, long)]
     null_input: bool,
@@ -48,12 +71,24 @@ pub struct Query {
     /// As -r, with no line end after each result
     #[arg(short, long, help_heading = "Output")]
     join_output: bool,
+    /// As -r, with a NUL after each result; a string that has one is an error
+    #[arg(long, help_heading = "Output")]
+    raw_output0: bool,
     /// Write each result on one line; this is the default
-    #[arg(short, long, overrides_with = "pretty", help_heading = "Output")]
+    #[arg(short, long, overrides_with_all = LAYOUTS, help_heading = "Output")]
     compact_output: bool,
     /// Indent by two spaces; the output is then not JSON Lines
-    #[arg(long, help_heading = "Output")]
+    #[arg(long, overrides_with_all = LAYOUTS, help_heading = "Output")]
     pretty: bool,
+    /// As --pretty, by 0 to 7 spaces
+    #[arg(long, value_name = "N", overrides_with_all = LAYOUTS, help_heading = "Output")]
+    indent: Option<u64>,
+    /// As --pretty, by tabs
+    #[arg(long, overrides_with_all = LAYOUTS, help_heading = "Output")]
+    tab: bool,
+    /// Flush after each result, and not only when the input pauses; uses one thread
+    #[arg(long, help_heading = "Output")]
+    unbuffered: bool,
     /// Order members by their keys
     #[arg(short = 'S', long, help_heading = "Output")]
     sort_keys: bool,
@@ -65,10 +100,16 @@ pub struct Query {
 }
 
 impl Query {
-    pub fn run(self) -> Exit {
+    pub fn run(mut self) -> Exit {
+        let positional = self.positional.take_from(&mut self.common.files)?;
         let mut run = Run::new(&self.common)?;
         run.options.set_text(JSONL_OPTION_FILTER, &self.filter_text()?)?;
-        for (key, pairs) in [(JSONL_OPTION_ARG, &self.arg), (JSONL_OPTION_ARG_JSON, &self.argjson)] {
+        for (key, pairs) in [
+            (JSONL_OPTION_ARG, &self.arg),
+            (JSONL_OPTION_ARG_JSON, &self.argjson),
+            (JSONL_OPTION_SLURP_FILE, &self.slurpfile),
+            (JSONL_OPTION_RAW_FILE, &self.rawfile),
+        ] {
             for pair in pairs.chunks(2) {
                 if pair[0].contains('=') {
                     return Err(Failure(format!(
@@ -79,7 +120,22 @@ impl Query {
                 run.options.set_text(key, &pair.join("="))?;
             }
         }
+        for (key, texts) in
+            [(JSONL_OPTION_POSITIONAL, &positional), (JSONL_OPTION_LIBRARY_PATH, &self.library_path)]
+        {
+            texts.iter().try_for_each(|text| run.options.set_text(key, text))?;
+        }
+        if let Some(folder) =
+            Path::new(&self.filter).parent().and_then(Path::to_str).filter(|_| self.from_file)
+        {
+            run.options.set_text(JSONL_OPTION_FILTER_FOLDER, folder)?;
+        }
+        run.options.set_some(JSONL_OPTION_INDENT, self.indent)?;
         for (key, flag) in [
+            (JSONL_OPTION_RAW_INPUT, self.raw_input),
+            (JSONL_OPTION_RAW_OUTPUT0, self.raw_output0),
+            (JSONL_OPTION_TAB, self.tab),
+            (JSONL_OPTION_UNBUFFERED, self.unbuffered),
             (JSONL_OPTION_NULL_INPUT, self.null_input),
             (JSONL_OPTION_SLURP, self.slurp),
             (JSONL_OPTION_RAW_OUTPUT, self.raw_output),
@@ -90,7 +146,7 @@ impl Query {
         ] {
             run.options.set(key, flag)?;
         }
-        let exit = run.job(jsonl_query);
+        let exit = run.job(jsonl_query).map_err(|failure| self.with_hint(failure));
         let count = |counter| run.diagnostics.count(counter);
         match run.diagnostics.error().map(|error| error.code) {
             Some(JSONL_ERROR_HALTED) => Ok(count(JSONL_COUNT_HALT_CODE) as u8),
@@ -103,9 +159,22 @@ impl Query {
         }
     }
 
+    /// The first argument is the filter, also where a file was meant.
+    fn with_hint(&self, Failure(message): Failure) -> Failure {
+        let path = Path::new(&self.filter);
+        if self.from_file || !message.starts_with("the filter does not compile") || !path.exists() {
+            return Failure(message);
+        }
+        let name = path.display();
+        let kind = if path.is_dir() { "folder" } else { "file" };
+        Failure(format!(
+            "{message}\n{name} is a {kind}; the filter comes first, as in `jsonl query . {name}`, and -f reads one from a file"
+        ))
+    }
+
     fn filter_text(&self) -> Result<String, Failure> {
         let word = self.filter.to_string_lossy();
-        // `-1` and `-.a` are filters, but `-R` and `--tab` were meant as options.
+        // `-1` and `-.a` are filters, but `-x` and `--seq` were meant as options.
         if word
             .strip_prefix('-')
             .is_some_and(|rest| rest.starts_with(|next: char| next == '-' || next.is_alphabetic()))
