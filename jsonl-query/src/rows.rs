@@ -26,24 +26,26 @@ pub(crate) struct RowState {
     scan: Scan,
     bytes: u64,
     parsed_again: u64,
+    /// The first row was mostly fields, so a tape would have cost no more.
+    is_dense: Option<bool>,
     buffers: u32,
 }
 
 impl Runner {
     /// The pointers to give [`Parser::parse_fields`](jsonl_core::Parser::parse_fields) for the next buffer, or
-    /// None if whole records are the faster way. Ask for each buffer: the answer depends on how many of the
-    /// last rows [`run_row`](Self::run_row) has handed back.
+    /// None if whole records are the faster way. Ask for each buffer: the answer depends on the rows that
+    /// [`run_row`](Self::run_row) has seen since the last call.
     pub fn fields(&mut self) -> Option<Arc<Paths>> {
         let pointers = self.filter.tape_plan()?.pointers()?;
         let last = &self.rows;
         let scan = match last.scan {
             _ if last.buffers == 0 => Scan::Predicate,
             Scan::Predicate if last.parsed_again > last.bytes / 8 => Scan::Fields,
-            Scan::Fields if last.parsed_again > last.bytes / 4 => Scan::Tape,
+            Scan::Fields if last.parsed_again > last.bytes / 4 || last.is_dense == Some(true) => Scan::Tape,
             scan => scan,
         };
         let scan = if scan == Scan::Predicate && pointers.predicate.is_none() { Scan::Fields } else { scan };
-        self.rows = RowState { scan, bytes: 0, parsed_again: 0, buffers: (last.buffers + 1) % RETRY_AFTER };
+        self.rows = RowState { scan, buffers: (last.buffers + 1) % RETRY_AFTER, ..RowState::default() };
         match scan {
             Scan::Predicate => pointers.predicate.clone(),
             Scan::Fields => Some(pointers.all.clone()),
@@ -67,6 +69,8 @@ impl Runner {
 
     #[inline(never)]
     fn evaluate_row(&mut self, row: Row<'_>, out: &mut Vec<u8>, max_len: usize) -> bool {
+        let field_bytes = || row.values().flatten().map(|value| value.raw().len()).sum::<usize>();
+        self.rows.is_dense.get_or_insert_with(|| field_bytes() > row.bytes().len() / 2);
         let is_done =
             self.rows.scan == Scan::Fields && out.len() <= max_len && self.run_on_tape(Input::Row(&row), out);
         if !is_done {

@@ -183,12 +183,12 @@ fn both_evaluators_agree_on_large_and_deep_values() {
 }
 
 #[test]
-fn more_is_scanned_for_when_many_rows_are_parsed_again() {
+fn the_scan_widens_when_a_narrow_one_does_not_pay() {
     let pointers_by_buffer = |text: &str| {
         let mut runner = compile(text).runner();
         [(); 3].map(|()| {
             let paths = runner.fields()?;
-            for row in Parser::new().parse_fields(b"{\"a\":1}\n{\"a\":2}\n", &paths) {
+            for row in Parser::new().parse_fields(br#"{"a":1,"d":"most of the record"}"#, &paths) {
                 runner.run_row(&row.unwrap(), &mut Vec::new(), usize::MAX);
             }
             Some(paths.len())
@@ -198,5 +198,6 @@ fn more_is_scanned_for_when_many_rows_are_parsed_again() {
     assert_eq!(pointers_by_buffer("select(.a > 0) | {b, c}"), [Some(1), Some(3), Some(3)]);
     assert_eq!(pointers_by_buffer("select(.a > 0) | .b, ."), [Some(1), Some(2), None]);
     assert_eq!(pointers_by_buffer("select(.a > 0)"), [Some(1), None, None]);
+    assert_eq!(pointers_by_buffer(".d"), [Some(1), None, None]);
     assert_eq!(pointers_by_buffer("del(.a)"), [None; 3]);
 }
