@@ -5,8 +5,8 @@ use crate::stack;
 use crate::value::Val;
 use jaq_core::{ValX, ValXs};
 
-/// The stack that a filter's recursion may use.
-const MAX_STACK: usize = 192 << 20;
+/// The stack that a filter's recursion may use: enough for 50,000 calls of a small function.
+const MAX_STACK: usize = 288 << 20;
 
 /// The results of a call that may recurse.
 ///

@@ -12,8 +12,9 @@ use std::cell::{Cell, RefCell};
 use std::io;
 use std::panic::{self, AssertUnwindSafe};
 
-/// The least that a segment holds beyond the room that was asked for.
+/// The least and the most that a segment holds beyond the room that was asked for.
 const MIN_GROWTH: usize = 1 << 20;
+const MAX_GROWTH: usize = 16 << 20;
 /// Enough for one level of a recursion through a value.
 const ROOM_FOR_A_LEVEL: usize = 64 << 10;
 
@@ -131,7 +132,7 @@ fn take_segment(room: usize) -> Result<DefaultStack, MapError> {
     if let Some(stack) = spare.filter(|stack| size_of(stack) >= room + MIN_GROWTH) {
         return Ok(stack);
     }
-    let growth = MIN_GROWTH.max(used() / 2);
+    let growth = (used() / 2).clamp(MIN_GROWTH, MAX_GROWTH);
     // The heap grows along with a recursion, and running out there aborts. So some space must stay free.
     let _headroom = DefaultStack::new(growth).map_err(MapError)?;
     DefaultStack::new(room + growth).map_err(MapError)
