@@ -56,6 +56,11 @@ impl<'h> FinishedChunk<'_, 'h> {
         self.span.offset
     }
 
+    /// Gives a diagnostic about this chunk its input's name, so that it can be reported later.
+    pub fn label(&self, diagnostic: Diagnostic<'_>) -> Diagnostic<'static> {
+        self.pipeline.input.info.label(diagnostic).into_owned()
+    }
+
     /// The pipeline, to report through.
     pub fn pipeline(&mut self) -> &mut Pipeline<'h> {
         self.pipeline

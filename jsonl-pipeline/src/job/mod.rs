@@ -7,7 +7,7 @@
 //! | map each chunk, and write in order | [`Job::map_records`], [`Job::map_chunks`] |
 //! | fold each chunk, and merge in order | [`Job::fold_chunks`] |
 //! | two passes, spooling a pipe | [`Job::first_pass`], then any shape |
-//! | decode other text into records | [`Job::decode_each`] |
+//! | decode other text into records | [`Job::decode_each`]; [`TextInput::map_pieces`] for threads |
 //! | pull records one at a time | [`Job::cursor`]; [`Pull`] for whole chunks on threads |
 //!
 //! ```
@@ -25,6 +25,7 @@
 //! # Ok::<(), jsonl_pipeline::Error>(())
 //! ```
 
+mod appending;
 mod excerpt;
 mod fields;
 mod files;
@@ -38,6 +39,7 @@ pub use crate::cursor::Cursor;
 pub use crate::diagnostic::Line;
 pub use crate::engine::{Chunk, FinishedChunk, Pull};
 pub use crate::pipeline::{FileNumber, ListDiagnostic};
+pub use appending::LineEnd;
 pub use excerpt::Excerpt;
 pub use fields::Fields;
 pub use files::FilesInUse;
@@ -98,6 +100,13 @@ impl<'a> Job<'a> {
     pub fn writes_report(&mut self, format: Format) -> Result<()> {
         self.check_report().inspect_err(|_| self.discard_outputs())?;
         self.writes(format)
+    }
+
+    /// Warns about the job as a whole, once its inputs have been read. A second pass does not silence this, and it
+    /// adds no input's name: see [`FinishedChunk::label`].
+    pub fn warn(&mut self, warning: Diagnostic<'_>) -> Result<()> {
+        self.pipeline.begin_input(Default::default());
+        self.pipeline.report(warning.warning())
     }
 
     /// The options in force.

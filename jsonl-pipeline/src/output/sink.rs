@@ -279,6 +279,21 @@ impl Sink<'_> {
         }
     }
 
+    /// Runs `action` if the sink appends to a file.
+    pub(crate) fn with_appender<T>(
+        &mut self,
+        action: impl FnOnce(&mut Appender) -> io::Result<T>,
+    ) -> Result<Option<T>> {
+        let mut made = None;
+        self.attempt(|sink| {
+            if let Target::Append(appender) = sink.target()? {
+                made = Some(action(appender)?);
+            }
+            Ok(())
+        })?;
+        Ok(made)
+    }
+
     /// Whether [`Sink::finish`] would replace a file that exists.
     pub(crate) fn replaces_a_file(&self) -> bool {
         matches!(&self.target, Some(Target::Replacement(replacement)) if replacement.path.exists())
@@ -328,9 +343,9 @@ impl<'a> Sink<'a> {
 
     /// Writes out the buffer. An appender keeps back a line that has no LF yet.
     fn drain(&mut self) -> io::Result<()> {
-        let len = match self.target {
-            Some(Target::Append(_)) if self.buffer.len() < LONGEST_OPEN_LINE => {
-                memchr::memrchr(b'\n', &self.buffer).map_or(0, |last| last + 1)
+        let len = match &self.target {
+            Some(Target::Append(appender)) if self.buffer.len() < LONGEST_OPEN_LINE => {
+                memchr::memrchr(appender.terminator(), &self.buffer).map_or(0, |last| last + 1)
             }
             _ => self.buffer.len(),
         };

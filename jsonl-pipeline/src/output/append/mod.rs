@@ -32,7 +32,7 @@ const LONGEST_QUEUED_MEMBER: usize = 4 << 20;
 /// Compressed text, and whether that ends within a line.
 type Member = io::Result<(Vec<u8>, bool)>;
 
-pub(super) struct Appender {
+pub(crate) struct Appender {
     file: Arc<File>,
     path: PathBuf,
     name: String,
@@ -40,6 +40,8 @@ pub(super) struct Appender {
     pub compression: Compression,
     /// What the file held when it was opened, if that could be told.
     pub format: Option<Format>,
+    /// What ends the file's lines.
+    pub line_end: &'static [u8],
     /// How the file ended when it was last checked or written.
     ending: Ending,
     /// The file's length when this appender left its last line open, to go on with it.
@@ -51,7 +53,7 @@ pub(super) struct Appender {
 }
 
 impl Appender {
-    pub fn open(path: &Path, compression: Option<Compression>, wait: WaitHook) -> io::Result<Self> {
+    pub(super) fn open(path: &Path, compression: Option<Compression>, wait: WaitHook) -> io::Result<Self> {
         let open = |reads| OpenOptions::new().read(reads).append(true).create(true).open(path);
         let file = open(true).or_else(|_| open(false))?;
         let mut appender = Appender {
@@ -60,6 +62,7 @@ impl Appender {
             name: path.to_string_lossy().into_owned(),
             compression: Compression::None,
             format: None,
+            line_end: b"\n",
             ending: Ending::default(),
             own_open_line: None,
             members: None,
@@ -80,13 +83,34 @@ impl Appender {
         FileId::of_file(&self.file).or_else(|| FileId::of_path(&self.path))
     }
 
+    /// Up to `most` bytes of the text that the file has now.
+    pub fn text_start(&mut self, most: usize) -> io::Result<Vec<u8>> {
+        let len = self.locked(Self::settled_len)?;
+        Ok(ending::text_start(&self.file, len, most)?.0)
+    }
+
+    /// Adds whole lines if the file has no text, and says whether it did.
+    pub fn add_first(&mut self, text: &[u8]) -> io::Result<bool> {
+        let bytes = compress::member(self.compression, text)?;
+        self.locked(|appender| {
+            let len = appender.settled_len()?;
+            let is_empty = ending::text_start(&appender.file, len, ending::START_LEN)?.0.is_empty();
+            if is_empty { appender.add_at(len, &bytes, false).map(|()| true) } else { Ok(false) }
+        })
+    }
+
+    /// The last byte of a line.
+    pub fn terminator(&self) -> u8 {
+        self.line_end.last().copied().unwrap_or(b'\n')
+    }
+
     /// Compresses `text` if need be, and adds it. With several threads, that may take until [`Appender::flush`].
     pub fn add(&mut self, text: &[u8], threads: &Threads) -> io::Result<()> {
         if text.is_empty() {
             return Ok(());
         }
         let format = self.compression;
-        let is_torn = !text.ends_with(b"\n");
+        let is_torn = !text.ends_with(&[self.terminator()]);
         if format == Compression::None {
             return self.add_member(text, is_torn);
         }
@@ -215,8 +239,9 @@ impl Appender {
     /// Adds `bytes` to the file, which is locked and `len` bytes long.
     fn add_at(&mut self, len: u64, bytes: &[u8], is_torn: bool) -> io::Result<()> {
         self.catch_up(len)?;
-        if self.ending.is_torn && self.own_open_line != Some(len) {
-            self.write(&compress::member(self.compression, b"\n")?, false)?;
+        let missing = self.ending.missing(self.line_end);
+        if !missing.is_empty() && self.own_open_line != Some(len) {
+            self.write(&compress::member(self.compression, missing)?, false)?;
         }
         self.write(bytes, is_torn)?;
         self.own_open_line = is_torn.then_some(self.ending.len);
@@ -243,7 +268,7 @@ impl Appender {
                 }
             }
         }
-        self.ending = Ending { len: end, compression: Some(self.compression), is_torn };
+        self.ending = Ending { len: end, compression: Some(self.compression), is_torn, ends_with_cr: false };
         match (is_marked, is_torn) {
             (true, false) => Marker::Whole { end }.write(&self.file),
             (true, true) => Marker::remove(&self.file),
