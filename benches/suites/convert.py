@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import json
 import shutil
 import subprocess
 import sys
@@ -31,6 +32,29 @@ connection.execute(f'''
 print(time.perf_counter() - start)
 """
 
+TABLES = ("logs", "nested", "text", "gsm8k", "amazon", "citm", "floats", "tiny")
+# DuckDB's parallel reader gives up on some files with line breaks in cells, unless its buffers are large or it is off.
+DUCKDB_CSV_SETTINGS = ("parallel=true", "buffer_size=4000000", "buffer_size=70000000", "parallel=false")
+
+# It is told the dialect, and the types that it has found beforehand. It prints `inf` if the setting fails.
+DUCKDB_FROM_CSV = """
+import sys, time, duckdb
+source, target, threads, setting = sys.argv[1:]
+connection = duckdb.connect(config={"threads": threads})
+dialect = "header=true, delim=',', quote='\\"', escape='\\"'"
+types = "auto_type_candidates=['BOOLEAN', 'BIGINT', 'DOUBLE', 'VARCHAR']"
+described = connection.execute(f"DESCRIBE FROM read_csv('{source}', {dialect}, {types})").fetchall()
+columns = {name: kind for name, kind, *_ in described}
+start = time.perf_counter()
+try:
+    connection.execute(f'''
+        COPY (FROM read_csv('{source}', auto_detect=false, {dialect}, columns={columns}, {setting}))
+        TO '{target}' (FORMAT json, USE_TMP_FILE false)''')
+    print(time.perf_counter() - start)
+except duckdb.NotImplementedException:
+    print("inf")
+"""
+
 
 def folder(bench: Bench) -> Path:
     return bench.work / "convert"
@@ -55,6 +79,32 @@ def prepare(bench: Bench) -> None:
     with logs.open("rb") as whole, (work / "head.jsonl").open("wb") as head:
         head.writelines(itertools.islice(whole, JQ_LINES))
     write_output([bench.jsonl, "to-json", work / "head.jsonl"], work / "head.json")
+    for shape in TABLES:
+        write_output([bench.jsonl, "to-csv", "--no-formula-guard", bench.file(shape)], work / f"{shape}.csv")
+
+
+def check_equal_records(ours: Path, theirs: Path) -> None:
+    """Compares values, since DuckDB writes 12 as 12.0 in a column of doubles."""
+    with ours.open("rb") as our_lines, theirs.open("rb") as their_lines:
+        for our_line, their_line in itertools.zip_longest(our_lines, their_lines, fillvalue=b"null"):
+            if our_line != their_line:
+                check_equal({"from-csv": json.loads(our_line), "DuckDB": json.loads(their_line)})
+
+
+def duckdb_from_csv(bench: Bench, ours: Command, path: Path) -> Callable[[], float]:
+    """DuckDB at the setting that is fastest for this file, once its records are known to equal ours."""
+
+    def once(setting: str, target: Path = Path("/dev/null")) -> float:
+        return float(run([bench.python(), "-c", DUCKDB_FROM_CSV, path, target, THREADS, setting]))
+
+    best = min(DUCKDB_CSV_SETTINGS, key=lambda setting: min(once(setting), once(setting)))
+    our_records = folder(bench) / "ours.jsonl"
+    their_records = folder(bench) / "duckdb.jsonl"
+    write_output(ours, our_records)
+    once(best, their_records)
+    check_equal_records(our_records, their_records)
+    their_records.unlink()
+    return lambda: once(best)
 
 
 def measure(bench: Bench) -> str:
@@ -83,6 +133,10 @@ def measure(bench: Bench) -> str:
     duckdb_version = run([bench.python(), "-c", "import duckdb; print(duckdb.__version__)"]).strip()
     races: list[tuple[str, Path, str, Callable[[], float]]] = [
         ("to-csv", logs, f"DuckDB {duckdb_version}", lambda: duckdb(Path("/dev/null"))),
+        *(
+            ("from-csv", path, f"DuckDB {duckdb_version}", duckdb_from_csv(bench, ours("from-csv", path), path))
+            for path in (work / f"{shape}.csv" for shape in TABLES)
+        ),
         ("repair", logs, "`jsonl validate`", timed(ours("validate", logs))),
         ("repair", logs, "`jsonl normalize`", timed(ours("normalize", logs))),
         ("fmt", head, f"`jq -c .` ({jq})", timed(["jq", "-c", ".", head])),
@@ -99,7 +153,10 @@ def measure(bench: Bench) -> str:
         table(["command", "input", "against", "ours, s", "theirs, s", "our speed"], rows)
         + f"\n\nWhole processes with their output discarded; ours and DuckDB have {THREADS} threads, and jq and gzip"
         " use one. DuckDB is given the columns and their types, and only its query is timed; `to-csv` reads the file"
-        " twice to find the columns, and gives the same bytes. `repair` has a valid file, which it copies and"
+        " twice to find the columns, and gives the same bytes. `from-csv` reads the file twice to find the types,"
+        " and keeps the text of numbers, which DuckDB parses and prints; the values are equal, and DuckDB has the"
+        " fastest of four settings of its reader for each file."
+        " `repair` has a valid file, which it copies and"
         f" `validate` does not. jq gets the first {JQ_LINES:,} records of the logs, as lines or as one array; it"
         " decodes numbers and strings, which we check and copy. `gzip -dc` only decompresses."
     )

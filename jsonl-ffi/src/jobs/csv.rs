@@ -22,6 +22,18 @@ pub const JSONL_OPTION_STRINGS: jsonl_option = 85;
 pub const JSONL_OPTION_UNFLATTEN: jsonl_option = 86;
 /// Number: the line of the header for `jsonl_from_csv`, or 0 if there is none. By default it is detected.
 pub const JSONL_OPTION_HEADER_LINE: jsonl_option = 87;
+/// Text: the quote of cells for `jsonl_from_csv`, one ASCII punctuation mark or "none"; `"` by default.
+pub const JSONL_OPTION_QUOTE: jsonl_option = 88;
+/// Text: the ASCII punctuation mark that makes a delimiter, quote or line end after it text, for `jsonl_from_csv`.
+pub const JSONL_OPTION_ESCAPE: jsonl_option = 89;
+/// Flag: the numbers that `jsonl_from_csv` reads have a decimal comma.
+pub const JSONL_OPTION_DECIMAL_COMMA: jsonl_option = 90;
+/// Flag: `jsonl_from_csv` makes a record of nulls of each empty row and blank line.
+pub const JSONL_OPTION_KEEP_EMPTY_ROWS: jsonl_option = 91;
+/// List of texts: the types of columns for `jsonl_from_csv`, each a name, `=`, and string, number, boolean or json.
+pub const JSONL_OPTION_COLUMN_TYPES: jsonl_option = 92;
+/// Flag: `jsonl_from_csv` removes the `'` that `jsonl_to_csv` puts before a formula.
+pub const JSONL_OPTION_UNGUARD: jsonl_option = 93;
 
 pub(super) const KEYS: Keys = &[
     (JSONL_OPTION_DELIMITER, OptionType::Text),
@@ -32,10 +44,17 @@ pub(super) const KEYS: Keys = &[
     (JSONL_OPTION_STRINGS, OptionType::Flag),
     (JSONL_OPTION_UNFLATTEN, OptionType::Flag),
     (JSONL_OPTION_HEADER_LINE, OptionType::Number),
+    (JSONL_OPTION_QUOTE, OptionType::Text),
+    (JSONL_OPTION_ESCAPE, OptionType::Text),
+    (JSONL_OPTION_DECIMAL_COMMA, OptionType::Flag),
+    (JSONL_OPTION_KEEP_EMPTY_ROWS, OptionType::Flag),
+    (JSONL_OPTION_COLUMN_TYPES, OptionType::Texts),
+    (JSONL_OPTION_UNGUARD, OptionType::Flag),
 ];
 
 /// Writes the records as a table with a column for each key. To find those it reads a file twice, and anything
-/// else through a temporary file. In a build without the feature `csv` it gives `JSONL_ERROR_USAGE`.
+/// else through a temporary file. A sink that appends to a table gets rows in that table's form.
+/// In a build without the feature `csv` it gives `JSONL_ERROR_USAGE`.
 #[unsafe(no_mangle)]
 pub extern "C" fn jsonl_to_csv(
     source: Option<&jsonl_source>,
@@ -66,7 +85,7 @@ fn export(job: &mut Job<'_>, options: &jsonl_options) -> Result<Outcome> {
         options.number(JSONL_OPTION_MAX_COLUMNS).map(|most| most.try_into().unwrap_or(usize::MAX));
     let settings = export::Settings {
         columns: options.texts(JSONL_OPTION_COLUMNS).to_vec(),
-        delimiter: options.text(JSONL_OPTION_DELIMITER).map_or(Ok(defaults.delimiter), delimiter)?,
+        delimiter: options.text(JSONL_OPTION_DELIMITER).map(delimiter).transpose()?,
         excel: options.flag(JSONL_OPTION_EXCEL),
         formula_guard: !options.flag(JSONL_OPTION_NO_FORMULA_GUARD),
         max_columns: max_columns.unwrap_or(defaults.max_columns),
@@ -77,7 +96,17 @@ fn export(job: &mut Job<'_>, options: &jsonl_options) -> Result<Outcome> {
 #[cfg(feature = "csv")]
 fn import(job: &mut Job<'_>, options: &jsonl_options) -> Result<Outcome> {
     use jsonl_ops::csv::{delimiter, import};
+    let defaults = import::Settings::default();
+    let character =
+        |key, option, default| options.text(key).map_or(Ok(default), |name| import::character(option, name));
+    let types = options.texts(JSONL_OPTION_COLUMN_TYPES).iter().map(|text| import::column_type(text));
     let settings = import::Settings {
+        quote: character(JSONL_OPTION_QUOTE, "quote", defaults.quote)?,
+        escape: character(JSONL_OPTION_ESCAPE, "escape", defaults.escape)?,
+        types: types.collect::<Result<_>>()?,
+        decimal_comma: options.flag(JSONL_OPTION_DECIMAL_COMMA),
+        keep_empty_rows: options.flag(JSONL_OPTION_KEEP_EMPTY_ROWS),
+        unguard: options.flag(JSONL_OPTION_UNGUARD),
         delimiter: options.text(JSONL_OPTION_DELIMITER).map(delimiter).transpose()?,
         header_line: options.number(JSONL_OPTION_HEADER_LINE),
         strings: options.flag(JSONL_OPTION_STRINGS),

@@ -1,10 +1,14 @@
 //! Records to a table, and a table to records.
 
 pub mod export;
+mod guard;
 pub mod import;
 
 use jsonl_pipeline::{Error, Result};
 use std::collections::{HashMap, HashSet};
+
+/// The delimiters that are detected.
+const DELIMITERS: [u8; 4] = *b",;\t|";
 
 /// The byte that a name such as `;`, `tab` or `\t` stands for.
 pub fn delimiter(name: &str) -> Result<u8> {
@@ -16,6 +20,11 @@ pub fn delimiter(name: &str) -> Result<u8> {
              quote, line end, point or sign"
         ))),
     }
+}
+
+/// Such as "1 row" or "2 rows".
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Gives each repeat of a name a suffix, from `_2` on, that makes it unlike any other name.

@@ -96,7 +96,7 @@ impl Rules {
     }
 }
 
-fn thread_builder() -> thread::Builder {
+pub(crate) fn thread_builder() -> thread::Builder {
     thread::Builder::new().name("jsonl".into()).stack_size(STACK_SIZE)
 }
 

@@ -15,6 +15,8 @@ pub struct InputBuffer {
     cursor: usize,
     line: u64,
     column: u64,
+    /// The length and the number of whole lines that start the text, if another thread has counted them.
+    counted: Option<(usize, u64)>,
 }
 
 impl Default for InputBuffer {
@@ -26,13 +28,20 @@ impl Default for InputBuffer {
 impl InputBuffer {
     /// An empty buffer at the start of an input.
     pub fn new() -> Self {
-        InputBuffer { text: Vec::new(), offset: 0, cursor: 0, line: 1, column: 1 }
+        InputBuffer { text: Vec::new(), offset: 0, cursor: 0, line: 1, column: 1, counted: None }
     }
 
     /// Drops the text. What is added next starts line `line`, at `offset` in the input.
     pub fn restart(&mut self, line: u64, offset: u64) {
         self.text.clear();
+        self.counted = None;
         (self.offset, self.cursor, self.line, self.column) = (offset, 0, line, 1);
+    }
+
+    /// Exchanges the empty text for `text`, which has this many LFs.
+    pub(super) fn swap_text(&mut self, text: &mut Vec<u8>, newlines: u64) {
+        self.counted = text.ends_with(b"\n").then_some((text.len(), newlines));
+        std::mem::swap(&mut self.text, text);
     }
 
     /// The offset in the input of the byte at `index`.
@@ -72,6 +81,13 @@ impl InputBuffer {
 
     /// Drops the first `len` bytes, which moves every index back by as much.
     pub fn discard(&mut self, len: usize) {
+        if let Some((_, lines)) =
+            self.counted.take().filter(|&(counted, _)| counted == len && self.cursor == 0)
+        {
+            self.line += lines;
+            self.column = 1;
+            self.cursor = len;
+        }
         self.line_of(len);
         self.text.drain(..len);
         self.offset += len as u64;

@@ -1,14 +1,17 @@
 //! An input as UTF-8 text, for jobs whose units are not lines.
 
+mod piece_reader;
+mod pieces;
+
 use super::{FileNumber, InputBuffer, Replay};
 use crate::input::{Decoded, DecoderThreads, Input, ReadStatus, open_as_stream};
 use crate::pipeline::InputInfo;
 use crate::source::Extent;
-use crate::{Diagnostic, Error, ErrorKind, Options, Pipeline, Result, Source};
+use crate::{Diagnostic, Error, ErrorKind, Options, Pipeline, Progress, Result, Source};
 use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 const MOST_READ_AT_ONCE: usize = 64 << 10;
 
@@ -29,7 +32,8 @@ pub struct TextInput<'p, 'a> {
     /// What has been read and not discarded.
     pub buffer: InputBuffer,
     pipeline: &'p mut Pipeline<'a>,
-    decoded: Decoded<'a>,
+    /// The threads of [`TextInput::map_pieces`] share it.
+    decoded: Arc<Mutex<Decoded<'a>>>,
     replay: Replay<'a>,
     is_replayed: bool,
     piece: Vec<u8>,
@@ -61,7 +65,7 @@ impl<'p, 'a> TextInput<'p, 'a> {
             buffer: InputBuffer::new(),
             piece: vec![0; pipeline.options.chunk_size.min(MOST_READ_AT_ONCE)],
             pipeline,
-            decoded,
+            decoded: Arc::new(Mutex::new(decoded)),
             replay,
             is_replayed: false,
             damage: None,
@@ -86,11 +90,11 @@ impl<'p, 'a> TextInput<'p, 'a> {
 
     /// Adds to the buffer. A damaged stream's error comes one call after the last of its text.
     pub fn read(&mut self) -> Result<TextStatus> {
-        if let Some(Error::Data(damage)) = self.damage.take() {
-            let end = self.buffer.text.len();
-            return Err(self.fatal_error(damage.kind, damage.message, end, end..end));
+        if let Some(damage) = self.damage.take() {
+            return Err(self.place_at_end(damage));
         }
-        let status = match self.decoded.fill(&mut self.piece, self.waits) {
+        let filled = lock(&self.decoded).fill(&mut self.piece, self.waits);
+        let status = match filled {
             Ok(ReadStatus::Bytes(len)) => {
                 self.waits = false;
                 self.buffer.text.extend_from_slice(&self.piece[..len]);
@@ -112,14 +116,20 @@ impl<'p, 'a> TextInput<'p, 'a> {
             }
             Err(error) => return Err(error),
         };
-        let progress = self.decoded.progress();
-        self.pipeline.input.info.consume(progress.bytes);
-        self.pipeline.progress(progress).map(|()| status)
+        let progress = lock(&self.decoded).progress();
+        self.advance(progress).map(|()| status)
     }
 
-    /// Makes the next read that finds nothing say so again, for a job that has written since it last did.
-    pub fn forget_idleness(&mut self) {
-        self.waits = false;
+    fn advance(&mut self, progress: Progress) -> Result<()> {
+        self.pipeline.input.info.consume(progress.bytes);
+        self.pipeline.progress(progress)
+    }
+
+    /// Places a damaged stream's error after the last of its text.
+    fn place_at_end(&mut self, error: Error) -> Error {
+        let Error::Data(damage) = error else { return error };
+        let end = self.buffer.text.len();
+        self.fatal_error(damage.kind, damage.message, end, end..end)
     }
 
     /// Whether the next read will fail.
@@ -199,4 +209,9 @@ impl<'p, 'a> TextInput<'p, 'a> {
     pub fn changed(&self) -> Error {
         self.pipeline.input.info.changed()
     }
+}
+
+/// A panic that poisons a lock reaches the caller by itself.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

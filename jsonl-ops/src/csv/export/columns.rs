@@ -161,11 +161,30 @@ impl Columns {
         });
     }
 
-    /// The names of the columns. A table of nothing but arrays has none.
-    pub fn header(&self) -> Vec<String> {
-        if self.order.iter().all(|&node| self.nodes[node].parent == ARRAYS) {
-            return Vec::new();
+    /// Whether the column has held more than null or `{}`.
+    pub fn has_data(&self, column: usize) -> bool {
+        self.nodes[self.order[column]].has_data
+    }
+
+    /// A table of nothing but arrays has no header.
+    pub fn has_header(&self) -> bool {
+        self.order.iter().any(|&node| self.nodes[node].parent != ARRAYS)
+    }
+
+    /// Moves each column to its place in another table. One that has none there must have no data.
+    pub fn move_to(&mut self, places: &[Option<usize>]) {
+        for (&node, &place) in self.order.iter().zip(places) {
+            self.nodes[node].column = place;
         }
+    }
+
+    /// The place of each column in the table.
+    pub fn places(&self) -> impl Iterator<Item = Option<usize>> {
+        self.order.iter().map(|&node| self.nodes[node].column)
+    }
+
+    /// The dotted names of the columns.
+    pub fn names(&self) -> Vec<String> {
         let name = |&node: &usize| {
             let path = std::iter::successors(Some(node), |&node| Some(self.nodes[node].parent));
             let mut keys: Vec<&str> =

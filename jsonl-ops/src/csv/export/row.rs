@@ -1,54 +1,54 @@
 //! Writes cells with their quotes and delimiters.
 
-use super::Settings;
 use super::flatten::Cell;
-use crate::csv::make_distinct;
+use crate::csv::{DELIMITERS, guard, make_distinct};
 use crate::text::BOM;
+use jsonl_pipeline::job::LineEnd;
 use jsonl_pipeline::{Kind, Style};
 
+#[derive(Clone, Copy)]
 pub(super) struct RowWriter {
-    width: usize,
-    delimiter: u8,
-    excel: bool,
-    formula_guard: bool,
+    pub width: usize,
+    pub delimiter: u8,
+    pub line_end: LineEnd,
+    pub formula_guard: bool,
 }
 
 /// Room for a decoded string and for JSON text.
 pub(super) type Scratch = (String, Vec<u8>);
 
 impl RowWriter {
-    pub fn new(settings: &Settings, width: usize) -> Self {
-        let &Settings { delimiter, excel, formula_guard, .. } = settings;
-        RowWriter { width, delimiter, excel, formula_guard }
-    }
-
-    /// All that comes before the first row.
-    pub fn preamble(&self, mut names: Vec<String>) -> Vec<u8> {
-        let mut out = if self.excel && self.width > 0 { BOM.to_vec() } else { Vec::new() };
-        let start = out.len();
+    /// The names as a header has them: guarded, and distinct.
+    pub fn header(&self, mut names: Vec<String>) -> Vec<String> {
         names.iter_mut().filter(|name| self.needs_guard(name)).for_each(|name| name.insert(0, '\''));
         make_distinct(&mut names);
-        for (column, name) in names.iter().enumerate() {
-            out.extend((column > 0).then_some(self.delimiter));
-            self.field(name.as_bytes(), false, &mut out);
-        }
-        if !names.is_empty() {
-            self.end_row(start, &mut out);
-        }
-        out
+        names
     }
 
+    pub fn write_header(&self, names: &[String], out: &mut Vec<u8>) {
+        let start = out.len();
+        for (column, name) in names.iter().enumerate() {
+            out.extend((column > 0).then_some(self.delimiter));
+            self.field(name.as_bytes(), false, out);
+        }
+        self.end_row(start, out);
+    }
+
+    /// Writes a row, and says how many of its cells got a guard.
     #[inline]
-    pub fn row(&self, cells: &[Cell<'_>], (decoded, json): &mut Scratch, out: &mut Vec<u8>) {
+    pub fn row(&self, cells: &[Cell<'_>], (decoded, json): &mut Scratch, out: &mut Vec<u8>) -> u64 {
         let start = out.len();
         let mut reached = 0;
+        let mut guarded = 0;
         for &(column, value) in cells {
             self.delimiters(column - reached, out);
             reached = column;
             match value.as_text() {
                 Ok(text) => {
                     let text = text.decode_in(decoded);
-                    self.field(text.as_bytes(), self.needs_guard(text), out);
+                    let is_guarded = self.needs_guard(text);
+                    guarded += u64::from(is_guarded);
+                    self.field(text.as_bytes(), is_guarded, out);
                 }
                 Err(_) if value.is_null() => {}
                 Err(_) if matches!(value.kind(), Kind::Array | Kind::Object) => {
@@ -61,6 +61,7 @@ impl RowWriter {
         }
         self.delimiters(self.width - 1 - reached, out);
         self.end_row(start, out);
+        guarded
     }
 
     #[inline(always)]
@@ -74,22 +75,22 @@ impl RowWriter {
         if out.len() == start {
             out.extend_from_slice(b"\"\"");
         }
-        if self.excel {
-            out.push(b'\r');
+        match self.line_end {
+            LineEnd::Lf => out.push(b'\n'),
+            other => out.extend_from_slice(other.as_bytes()),
         }
-        out.push(b'\n');
     }
 
     #[inline(always)]
-    fn needs_guard(&self, text: &str) -> bool {
-        let is_number = || !text.ends_with(char::is_alphabetic) && text.parse::<f64>().is_ok();
-        matches!(text.as_bytes(), [b'=' | b'+' | b'-' | b'@' | b'\t' | b'\r', ..])
-            && self.formula_guard
-            && !is_number()
+    pub fn needs_guard(&self, text: &str) -> bool {
+        self.formula_guard && guard::is_needed(text.as_bytes())
     }
 
     #[inline(always)]
     fn needs_quotes(&self, text: &[u8]) -> bool {
+        if self.width == 1 && could_be_misread_alone(text) {
+            return true;
+        }
         let is_special =
             |byte: u8| (byte == self.delimiter) | (byte == b'"') | (byte == b'\n') | (byte == b'\r');
         // With no early exit, each block is one vector.
@@ -122,4 +123,10 @@ impl RowWriter {
         out.extend_from_slice(&text[copied..]);
         out.extend(quote);
     }
+}
+
+/// A table of one column does not show its delimiter, so a reader may take any for it; and it skips a blank line.
+fn could_be_misread_alone(text: &[u8]) -> bool {
+    let is_blank = !text.is_empty() && text.trim_ascii_start().is_empty();
+    is_blank || text.starts_with(BOM) || text.iter().any(|byte| DELIMITERS.contains(byte))
 }

@@ -1,33 +1,42 @@
 //! Detects from the start of a table what its delimiter is, and which row is its header.
 
 use super::Settings;
-use super::parser::{Fault, RowParser, Separator, gap_len, is_line_end};
+use super::dialect::{Dialect, gap_len, is_line_end, line_end_len};
+use super::parser::{Fault, Parsed, RowParser};
 use super::types::is_number;
-use crate::csv::make_distinct;
+use crate::csv::{DELIMITERS, counted, guard, make_distinct};
 use crate::text::fence_len;
-use jsonl_pipeline::ErrorKind;
 use std::ops::Range;
 
-const DELIMITERS: [u8; 4] = *b",;\t|";
 const SAMPLED_ROWS: usize = 100;
 const MOST_TITLE_ROWS: usize = 10;
-const TITLE: &str =
-    "skipped a title above the header; if this is the header, say so with the option `header_line`";
+/// A live stream must show this many rows with a name before they are believed.
+const EVIDENT_NAMED_ROWS: usize = 3;
 const NUMERIC_HEADER: &str = "the header has only numbers; if it is data, say so with the option `no_header`";
+const ROW_NAMES: &str = "each row has one cell more than the header, so the first is read as a row name, as R writes \
+                         it; if the header was misread, see the option `delimiter` and the option `no_header`";
+const ROW_NAME: &str = "row_name";
 
-pub(super) struct Layout {
-    pub separator: Separator,
+pub(in crate::csv) struct Layout {
+    pub dialect: Dialect,
     /// The rows that may have been misjudged, each with its warning.
-    pub doubts: Vec<(Range<usize>, &'static str)>,
-    /// The offset after the header.
+    pub doubts: Vec<(Range<usize>, String)>,
+    /// The header, or else the first row of data.
+    pub first_row: Range<usize>,
+    /// The offset after the header and its line end.
     pub body: usize,
+    /// The cells of the header, as they are.
+    pub header: Vec<String>,
     pub names: Vec<String>,
     /// The columns up to the last that has a name in the header.
     pub named_width: usize,
+    /// Whether the first column is one of row names, for which the header has no cell.
+    pub has_row_names: bool,
     /// Whether a row has borne the header out.
     pub is_evident: bool,
     /// Whether the table stands in a Markdown code fence, whose end is then no row.
     pub is_fenced: bool,
+    pub has_title: bool,
 }
 
 /// A row of the sample that is not empty.
@@ -36,14 +45,16 @@ struct Sampled {
     cells: Result<Vec<String>, Fault>,
     width: usize,
     filled: usize,
+    starts_quoted: bool,
     follows_empty_row: bool,
 }
 
 /// The sample as it reads with one delimiter.
 struct Reading {
-    separator: Separator,
+    dialect: Dialect,
     rows: Vec<Sampled>,
     header: usize,
+    has_row_names: bool,
 }
 
 /// How well a reading fits the sample. Earlier fields count for more.
@@ -62,15 +73,36 @@ impl Layout {
         if let Some(line @ 1..) = settings.header_line {
             start = start.max(start_of_line(sample, line));
         }
-        let given = settings.delimiter.or(declared);
         let read = |&delimiter: &u8| {
-            let read =
-                |separator| Reading::new(sample, start, has_ended, separator, settings.header_line.is_none());
-            let plain = read(delimiter.into());
-            if plain.has_spaced_header() { read(Separator { delimiter, has_spaces: true }) } else { plain }
+            let quote = settings.quote.filter(|&quote| quote != delimiter);
+            let escape = settings.escape.filter(|&escape| escape != delimiter && Some(escape) != quote);
+            let read = |has_spaces| {
+                Reading::new(
+                    sample,
+                    start,
+                    has_ended,
+                    Dialect { delimiter, has_spaces, quote, escape },
+                    settings,
+                )
+            };
+            let plain = read(false);
+            if plain.has_spaced_header() { read(true) } else { plain }
         };
-        let mut readings: Vec<Reading> =
-            given.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref).iter().map(read).collect();
+        let is_unused = |&delimiter: &&u8| ![settings.quote, settings.escape].contains(&Some(*delimiter));
+        let mut readings: Vec<Reading> = match settings.delimiter.or(declared) {
+            Some(given) => vec![read(&given)],
+            None => DELIMITERS.iter().filter(is_unused).map(read).collect(),
+        };
+        // Decimal commas are delimiters only if nothing else splits the header.
+        if settings.decimal_comma
+            && let [comma, others @ ..] = &readings[..]
+            && comma.dialect.delimiter == b','
+            && !others.is_empty()
+            && (comma.fit().is_none()
+                || others.iter().any(|other| other.fit().is_some_and(|fit| fit.balance > 0)))
+        {
+            readings.remove(0);
+        }
         readings.sort_by_key(|reading| std::cmp::Reverse(reading.fit()));
         if let [best, second, ..] = &readings[..]
             && best.fit() == second.fit()
@@ -78,9 +110,9 @@ impl Layout {
         {
             let message = "the delimiter is ambiguous: more than one of comma, semicolon, tab and bar fits the \
                            rows; name it with the option `delimiter`";
-            return Err(Fault { kind: ErrorKind::Csv, message, at: best.rows[best.header].text.start });
+            return Err(Fault::new(message, best.rows[best.header].text.start));
         }
-        readings.swap_remove(0).into_layout(sample, start, settings.header_line)
+        readings.swap_remove(0).into_layout(sample, start, settings)
     }
 }
 
@@ -94,10 +126,14 @@ fn declared_delimiter(sample: &[u8]) -> (Option<u8>, usize) {
                 && delimiter.is_ascii()
                 && (line[0] == b'"' || line[4..].iter().all(|&byte| byte == delimiter)) =>
         {
-            (Some(delimiter), start + line.len())
+            (Some(delimiter), after_line_end(sample, start + line.len()))
         }
         _ => (None, 0),
     }
+}
+
+fn after_line_end(sample: &[u8], at: usize) -> usize {
+    at + line_end_len(&sample[at..])
 }
 
 fn start_of_line(sample: &[u8], line: u64) -> usize {
@@ -107,41 +143,51 @@ fn start_of_line(sample: &[u8], line: u64) -> usize {
 }
 
 impl Reading {
-    fn new(
-        sample: &[u8],
-        mut at: usize,
-        has_ended: bool,
-        separator: Separator,
-        may_have_titles: bool,
-    ) -> Self {
-        let mut parser = RowParser::new(separator);
+    fn new(sample: &[u8], mut at: usize, has_ended: bool, dialect: Dialect, settings: &Settings) -> Self {
+        let mut parser = RowParser::default();
         let mut rows = Vec::new();
         let mut follows_empty_row = false;
         while rows.len() < SAMPLED_ROWS {
             let gap = &sample[at..at + gap_len(&sample[at..])];
             follows_empty_row |= b"\r\n".iter().any(|&end| memchr::memchr_iter(end, gap).count() > 1);
             at += gap.len();
-            parser.begin();
-            let is_whole = has_ended || rows.is_empty();
-            let Some(len) = parser.parse(&sample[at..], is_whole).filter(|_| at < sample.len()) else {
+            let text = &sample[at..];
+            if text.is_empty() {
                 break;
-            };
-            let row = parser.check(&sample[at..at + len]).map(|()| parser.row());
-            let row = row.map_err(|fault| Fault { at: at + fault.at, ..fault });
-            // Another encoding does not hide the delimiter, but wrong quotes speak against it.
-            let (width, filled) = match &row {
-                Ok(row) => (row.width(), row.filled_width()),
-                Err(fault) if fault.kind == ErrorKind::InvalidUtf8 => (parser.width(), parser.width()),
-                Err(_) => (0, usize::MAX),
+            }
+            let (len, cells, width, filled) = match parser.parse(&dialect, text, has_ended || rows.is_empty())
+            {
+                Parsed::Incomplete { .. } => break,
+                // Wrong quotes speak against the delimiter, but another encoding does not hide it.
+                Parsed::StrayQuote { at, len } => (len, Err(Fault::stray_quote(at)), 0, usize::MAX),
+                Parsed::Row { len } => {
+                    let row = parser.row(&dialect, text);
+                    let cells = match str::from_utf8(&text[..len]) {
+                        Ok(_) => Ok(row.cells.iter().map(|&cell| row.string(cell)).collect()),
+                        Err(error) => Err(Fault::invalid_utf8(error.valid_up_to())),
+                    };
+                    (len, cells, row.width(), row.filled_width())
+                }
             };
             if filled > 0 {
-                let cells = row.map(|row| row.cells().map(String::from).collect());
-                rows.push(Sampled { text: at..at + len, cells, width, filled, follows_empty_row });
+                let cells = cells.map_err(|fault| Fault { at: at + fault.at, ..fault });
+                let starts_quoted = Some(text[0]) == dialect.quote;
+                rows.push(Sampled {
+                    text: at..at + len,
+                    cells,
+                    width,
+                    filled,
+                    starts_quoted,
+                    follows_empty_row,
+                });
             }
-            (at, follows_empty_row) = (at + len, filled == 0);
+            at += len;
+            follows_empty_row = filled == 0;
         }
+        let may_have_row_names = settings.header_line != Some(0);
+        let may_have_titles = settings.header_line.is_none() && !has_row_names(&rows);
         let header = if may_have_titles { title_rows(&rows) } else { 0 };
-        Reading { separator, rows, header }
+        Reading { dialect, has_row_names: may_have_row_names && has_row_names(&rows[header..]), rows, header }
     }
 
     fn has_spaced_header(&self) -> bool {
@@ -153,36 +199,95 @@ impl Reading {
     /// None if the delimiter splits no header.
     fn fit(&self) -> Option<Fit> {
         let rows = &self.rows[self.header..];
-        let width = rows.first().map(|header| header.width).filter(|&width| width > 1)?;
-        let fitting = rows.iter().filter(|row| row.width == width).count();
-        let is_perfect = fitting == self.rows.len() && fitting > 1;
+        let width = Some(rows.first()?.width + usize::from(self.has_row_names)).filter(|&width| width > 1)?;
+        let fitting = 1 + rows[1..].iter().filter(|row| row.width == width).count();
+        let is_perfect = fitting == self.rows.len() && fitting > 1 && !self.has_row_names;
         Some(Fit { is_perfect, balance: fitting as isize - (rows.len() - fitting) as isize, width })
     }
 
-    fn into_layout(mut self, sample: &[u8], start: usize, header_line: Option<u64>) -> Result<Layout, Fault> {
-        let is_evident = self.fit().is_some_and(|fit| fit.balance > 1)
+    fn into_layout(mut self, sample: &[u8], start: usize, settings: &Settings) -> Result<Layout, Fault> {
+        let Reading { dialect, has_row_names, .. } = self;
+        let least_rows = if has_row_names { EVIDENT_NAMED_ROWS } else { 1 };
+        let is_evident = self.fit().is_some_and(|fit| fit.balance > least_rows as isize)
             || (self.rows.len() > 1 && self.rows.iter().all(|row| row.width == 1));
-        let is_fenced = self.rows[..self.header].iter().any(|row| fence_len(&sample[row.text.start..]) > 0);
-        let mut doubts: Vec<_> = self.rows.drain(..self.header).map(|row| (row.text, TITLE)).collect();
-        if let (None, Some(Sampled { text, cells: Ok(cells), .. })) = (header_line, self.rows.first())
-            && cells.iter().all(|cell| is_number(cell.trim().as_bytes()))
-        {
-            doubts.push((text.clone(), NUMERIC_HEADER));
-        }
-        let (mut names, body) = match self.rows.into_iter().next() {
-            Some(header) if header_line != Some(0) => (header.cells?, header.text.end),
-            Some(first) => (vec![String::new(); first.cells?.len()], start),
-            None => (Vec::new(), start),
+        let titles: Vec<_> = self.rows.drain(..self.header).map(|row| row.text).collect();
+        let is_fenced = titles.iter().any(|title| fence_len(&sample[title.start..]) > 0);
+        let mut doubts =
+            Vec::from_iter(titles.first().map(|first| (first.clone(), title_warning(titles.len()))));
+        let (first_row, mut header) = match self.rows.into_iter().next() {
+            Some(first) => (first.text, first.cells?),
+            None => (start..start, Vec::new()),
         };
-        let last_named = names.iter().rposition(|name| !name.trim().is_empty());
-        let named_width = last_named.map_or(names.len(), |last| last + 1);
-        for (column, name) in names.iter_mut().enumerate() {
-            *name =
-                if name.trim().is_empty() { format!("column_{}", column + 1) } else { name.trim().into() };
+        let is_numeric = |cell: &String| is_number(cell.trim().as_bytes(), settings.decimal_point());
+        if settings.header_line.is_none() && !header.is_empty() && header.iter().all(is_numeric) {
+            doubts.push((first_row.clone(), NUMERIC_HEADER.into()));
         }
-        make_distinct(&mut names);
-        Ok(Layout { separator: self.separator, is_fenced, doubts, body, names, named_width, is_evident })
+        let mut body = after_line_end(sample, first_row.end);
+        if settings.header_line == Some(0) {
+            header.fill(String::new());
+            body = start;
+        }
+        let last_named = header.iter().rposition(|name| !name.trim().is_empty());
+        let named_width = last_named.map_or(header.len(), |last| last + 1) + usize::from(has_row_names);
+        let names = names_of(&header, has_row_names, settings.unguard);
+        if has_row_names {
+            doubts.push((first_row.clone(), ROW_NAMES.into()));
+            header.insert(0, names[0].clone());
+        }
+        Ok(Layout {
+            dialect,
+            doubts,
+            first_row,
+            body,
+            header,
+            names,
+            named_width,
+            has_row_names,
+            is_evident,
+            is_fenced,
+            has_title: !titles.is_empty(),
+        })
     }
+}
+
+fn title_warning(rows: usize) -> String {
+    format!(
+        "skipped a title of {} above the header; if this is the header, say so with the option `header_line`, and if \
+         this is a table of one column, give a character that it lacks as the option `delimiter`",
+        counted(rows as u64, "row")
+    )
+}
+
+fn names_of(header: &[String], has_row_names: bool, unguards: bool) -> Vec<String> {
+    let name = |(column, cell): (usize, &String)| match cell
+        [if unguards { guard::len(cell.as_bytes()) } else { 0 }..]
+        .trim()
+    {
+        "" => format!("column_{}", column + 1),
+        name => name.into(),
+    };
+    let mut names: Vec<String> = header.iter().enumerate().map(name).collect();
+    // It comes last at first, so that a column of the same name keeps that.
+    names.extend(has_row_names.then(|| ROW_NAME.into()));
+    make_distinct(&mut names);
+    names.rotate_right(has_row_names.into());
+    names
+}
+
+/// Whether each row has one cell more than the first, and not just a delimiter at its end.
+fn has_row_names(rows: &[Sampled]) -> bool {
+    let [header, body @ ..] = rows else { return false };
+    // One name above two cells is more often a title, or a column of decimal commas. R quotes the names.
+    let has_number = |row: &Sampled| {
+        row.cells.as_ref().is_ok_and(|cells| cells.iter().any(|cell| is_number(cell.as_bytes(), b'.')))
+    };
+    let is_plausible =
+        || header.width > 1 || (rows.iter().all(|row| row.starts_quoted) && has_number(&body[0]));
+    header.filled == header.width
+        && body.first().is_some_and(|first| !first.follows_empty_row)
+        && body.iter().all(|row| row.width == header.width + 1)
+        && body.iter().any(|row| row.filled == row.width)
+        && is_plausible()
 }
 
 /// The number of rows above the header: narrow ones, followed by one that is as wide as the table.
@@ -192,7 +297,7 @@ fn title_rows(rows: &[Sampled]) -> usize {
         let Ok(cells) = &header.cells else { return false };
         let fits_body =
             |row: &Sampled| 2 * body.iter().filter(|other| other.width == row.width).count() > body.len();
-        let is_text = |cell: &String| !is_number(cell.as_bytes()) && !cell.starts_with(' ');
+        let is_text = |cell: &String| !is_number(cell.as_bytes(), b'.') && !cell.starts_with(' ');
         let is_title = |row: &Sampled| match header.follows_empty_row {
             true => row.filled == 1 || (row.filled < header.filled && row.width < header.width),
             false if row.width == 1 => is_text(&cells[0]) && !cells[1].starts_with(' '),

@@ -1,210 +1,234 @@
-//! Splits one row into cells. `csv-core` accepts any quotes, so those that it would guess at are refused here.
+//! Splits one row into cells.
+//!
+//! `csv-core` was passed over: it copies each byte through a state machine, and it guesses at stray quotes, which
+//! must be refused here. This parser finds the end of a cell a block at a time, and copies nothing.
 
-use crate::text::BOM;
-use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
+use super::block::{Block, equals, prefix_xor};
+use super::dialect::{Dialect, is_line_end};
+use super::row::{Cell, Row};
 use jsonl_pipeline::ErrorKind;
-
-/// What stands between cells.
-#[derive(Clone, Copy)]
-pub(super) struct Separator {
-    pub delimiter: u8,
-    /// Whether the spaces after a delimiter belong to it, as in `a, "b"`.
-    pub has_spaces: bool,
-}
-
-impl From<u8> for Separator {
-    fn from(delimiter: u8) -> Self {
-        Separator { delimiter, has_spaces: false }
-    }
-}
-
-pub(super) struct RowParser {
-    separator: Separator,
-    /// The last byte read was a delimiter, or a space after one.
-    is_between_cells: bool,
-    reader: Reader,
-    data: Vec<u8>,
-    ends: Vec<usize>,
-    /// How much of the row has been read, and how much of `data` and `ends` that filled.
-    read: usize,
-    len: usize,
-    count: usize,
-    has_ended: bool,
-    /// The cells, one after the other, once they have been checked.
-    text: String,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Row<'a> {
-    data: &'a str,
-    ends: &'a [usize],
-}
+use memchr::memchr2;
+use std::borrow::Cow;
+use std::ops::ControlFlow;
 
 /// Why a row is refused, and the index of the fault in it.
-pub(super) struct Fault {
+pub(in crate::csv) struct Fault {
     pub kind: ErrorKind,
-    pub message: &'static str,
+    pub message: Cow<'static, str>,
     pub at: usize,
 }
 
-pub(super) fn is_line_end(byte: u8) -> bool {
-    matches!(byte, b'\r' | b'\n')
-}
+impl Fault {
+    pub fn new(message: impl Into<Cow<'static, str>>, at: usize) -> Self {
+        Fault { kind: ErrorKind::Csv, message: message.into(), at }
+    }
 
-/// The length of the line ends and byte order marks that start `text`.
-pub(super) fn gap_len(text: &[u8]) -> usize {
-    let mut len = 0;
-    loop {
-        match text.get(len) {
-            Some(b'\r' | b'\n') => len += 1,
-            Some(0xef) if text[len..].starts_with(BOM) => len += BOM.len(),
-            _ => return len,
-        }
+    pub fn stray_quote(at: usize) -> Self {
+        let message = "this quote is not closed at the end of its cell; a quote within a cell is written as two, or \
+                       else see the option `escape` and the option `quote=none`";
+        Fault::new(message, at)
+    }
+
+    pub fn invalid_utf8(at: usize) -> Self {
+        Fault { kind: ErrorKind::InvalidUtf8, message: crate::text::INVALID_UTF8.into(), at }
     }
 }
 
-impl<'a> Row<'a> {
-    pub fn width(&self) -> usize {
-        self.ends.len()
-    }
+/// Lengths are without the line end.
+pub(super) enum Parsed {
+    Row {
+        len: usize,
+    },
+    /// The row ends with the line of the quote that opens the faulty cell, so later lines are read as rows.
+    StrayQuote {
+        at: usize,
+        len: usize,
+    },
+    /// The text ends within the row, and perhaps within the cell of this quote.
+    Incomplete {
+        quote: Option<usize>,
+    },
+}
 
-    /// A cell past the row's end is empty.
-    #[inline]
-    pub fn cell(&self, column: usize) -> &'a str {
-        let Some(&end) = self.ends.get(column) else { return "" };
-        &self.data[column.checked_sub(1).map_or(0, |previous| self.ends[previous])..end]
-    }
+/// Where a row was left, so that a long one is not read again whenever more of it arrives.
+#[derive(Clone, Copy, Default)]
+struct Position {
+    cell: usize,
+    searched: usize,
+    is_stray: bool,
+}
 
-    pub fn cells(self) -> impl Iterator<Item = &'a str> {
-        (0..self.width()).map(move |column| self.cell(column))
-    }
+/// The end of a cell, or else the index from which to search on when there is more text.
+type Search = Result<usize, usize>;
 
-    /// The number of cells up to the last that is not blank.
-    pub fn filled_width(&self) -> usize {
-        (0..self.width())
-            .rfind(|&column| !self.cell(column).trim_ascii().is_empty())
-            .map_or(0, |last| last + 1)
-    }
+#[derive(Default)]
+pub(super) struct RowParser {
+    cells: Vec<Cell>,
+    suspended: Position,
 }
 
 impl RowParser {
-    pub fn new(separator: Separator) -> Self {
-        let reader = ReaderBuilder::new().delimiter(separator.delimiter).build();
-        RowParser {
-            separator,
-            is_between_cells: false,
-            reader,
-            data: vec![0; 256],
-            ends: vec![0; 16],
-            read: 0,
-            len: 0,
-            count: 0,
-            has_ended: false,
-            text: String::new(),
+    /// Forgets an incomplete row.
+    pub fn reset(&mut self) {
+        self.suspended = Position::default();
+    }
+
+    /// The row that was parsed, which starts `text`.
+    #[inline(always)]
+    pub fn row<'a>(&'a self, dialect: &'a Dialect, text: &'a [u8]) -> Row<'a> {
+        Row { dialect, text, cells: &self.cells }
+    }
+
+    /// Parses the row that starts `text`, or goes on with it if it was incomplete.
+    #[inline(always)]
+    pub fn parse(&mut self, dialect: &Dialect, text: &[u8], has_ended: bool) -> Parsed {
+        let Position { cell: mut start, searched, is_stray } = std::mem::take(&mut self.suspended);
+        if is_stray {
+            return self.stray_quote(text, start, searched, has_ended);
         }
-    }
-
-    pub fn begin(&mut self) {
-        self.reader.reset();
-        self.is_between_cells = false;
-        (self.read, self.len, self.count, self.has_ended) = (0, 0, 0, false);
-    }
-
-    pub fn width(&self) -> usize {
-        self.count
-    }
-
-    pub fn has_ended(&self) -> bool {
-        self.has_ended
-    }
-
-    pub fn has_begun(&self) -> bool {
-        self.read > 0
-    }
-
-    /// Reads on in the row that starts `text`. Once that has ended, it gives its length without its line end.
-    pub fn parse(&mut self, text: &[u8], has_ended: bool) -> Option<usize> {
+        if start == 0 {
+            self.cells.clear();
+        }
+        let is_plain = !dialect.has_spaces && dialect.escape.is_none();
         loop {
-            if self.is_between_cells {
-                self.read += self.spaces(&text[self.read..]);
-            }
-            let mut input = &text[self.read..];
-            if input.is_empty() && !has_ended {
-                return None;
-            }
-            if self.separator.has_spaces {
-                let cell_end = memchr::memchr2(self.separator.delimiter, b'\n', input);
-                input = &input[..cell_end.map_or(input.len(), |end| end + 1)];
-            }
-            let (result, read, len, count) =
-                self.reader.read_record(input, &mut self.data[self.len..], &mut self.ends[self.count..]);
-            (self.read, self.len, self.count) = (self.read + read, self.len + len, self.count + count);
-            self.is_between_cells = count > 0 || (self.is_between_cells && read == 0);
-            match result {
-                ReadRecordResult::InputEmpty => {}
-                ReadRecordResult::OutputFull => self.data.resize(2 * self.len, 0),
-                ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.count, 0),
-                ReadRecordResult::Record | ReadRecordResult::End => {
-                    self.has_ended = true;
-                    return Some(self.read - usize::from(read > 0));
+            if is_plain && searched <= start && text.get(start).copied() != dialect.quote {
+                match self.bare_cells(dialect, text, start) {
+                    ControlFlow::Break(len) => return Parsed::Row { len },
+                    ControlFlow::Continue(next) => start = next,
                 }
             }
-        }
-    }
-
-    /// The length of the spaces that start `text` and belong to the delimiter before it.
-    fn spaces(&self, text: &[u8]) -> usize {
-        text.iter().take_while(|&&byte| self.separator.has_spaces && byte == b' ').count()
-    }
-
-    /// Checks the row that was parsed, whose text is `raw`.
-    pub fn check(&mut self, raw: &[u8]) -> Result<(), Fault> {
-        if memchr::memchr(b'"', raw).is_some() {
-            self.check_quotes(raw)?;
-        }
-        let invalid = |error: std::str::Utf8Error| Fault {
-            kind: ErrorKind::InvalidUtf8,
-            message: crate::text::INVALID_UTF8,
-            at: error.valid_up_to(),
-        };
-        if !raw.is_ascii() {
-            std::str::from_utf8(raw).map_err(invalid)?;
-        }
-        self.text.clear();
-        self.text.push_str(std::str::from_utf8(&self.data[..self.len]).map_err(invalid)?);
-        Ok(())
-    }
-
-    /// The row that has passed `check`.
-    pub fn row(&self) -> Row<'_> {
-        Row { data: &self.text, ends: &self.ends[..self.count] }
-    }
-
-    /// Checks that each cell that starts with a quote is its contents in quotes, with its own quotes doubled.
-    fn check_quotes(&self, raw: &[u8]) -> Result<(), Fault> {
-        let mut at = 0;
-        let mut start = 0;
-        for &end in &self.ends[..self.count] {
-            let cell = &self.data[start..end];
-            let opening = at;
-            if raw.get(at) == Some(&b'"') {
-                at += 1;
-                // The text between the cell's quotes is followed by a doubled quote, and at last by a single one.
-                let mut pieces = cell.split(|&byte| byte == b'"').peekable();
-                while let Some(piece) = pieces.next() {
-                    let quotes: &[u8] = if pieces.peek().is_some() { b"\"\"" } else { b"\"" };
-                    if !raw[at..].strip_prefix(piece).is_some_and(|rest| rest.starts_with(quotes)) {
-                        let message = "this quote is not closed at the end of its cell; a quote within a cell is \
-                                       written as two";
-                        return Err(Fault { kind: ErrorKind::Csv, message, at: opening });
-                    }
-                    at += piece.len() + quotes.len();
+            if dialect.has_spaces && start > 0 {
+                start += text[start..].iter().take_while(|&&byte| byte == b' ').count();
+            }
+            let quote = dialect.quote.filter(|quote| text.get(start) == Some(quote));
+            let end = if let Some(quote) = quote {
+                match quoted_end(dialect, quote, text, searched.max(start + 1)) {
+                    Ok(end) if text.get(end).map_or(has_ended, |&byte| dialect.ends_cell(byte)) => end,
+                    // The last quote may be the first of two.
+                    Ok(end) if end == text.len() => return self.suspend(start, end - 1, true),
+                    Err(searched) if !has_ended => return self.suspend(start, searched, true),
+                    _ => return self.stray_quote(text, start, start, has_ended),
                 }
             } else {
-                at += cell.len();
+                match bare_end(dialect, text, searched.max(start)) {
+                    Ok(end) => end,
+                    Err(_) if has_ended => text.len(),
+                    Err(searched) => return self.suspend(start, searched, false),
+                }
+            };
+            self.cells.push(Cell::new(start..end, quote.is_some()));
+            if text.get(end) != Some(&dialect.delimiter) {
+                return Parsed::Row { len: end };
             }
-            (at, start) = (at + 1 + self.spaces(raw.get(at + 1..).unwrap_or_default()), end);
+            start = end + 1;
         }
-        Ok(())
     }
+
+    /// Takes all cells of a block at once, up to the row's end, or else up to the cell that has a quote or is near
+    /// the end of the text.
+    #[inline(always)]
+    fn bare_cells(&mut self, dialect: &Dialect, text: &[u8], mut start: usize) -> ControlFlow<usize, usize> {
+        let quote = dialect.quote.unwrap_or(b'\n');
+        let mut at = start;
+        while at + Block::<2>::LEN <= text.len() {
+            let block = Block::<2>::load(text, at);
+            let stops =
+                block.mask(|bytes| equals(bytes, b'\n') | equals(bytes, b'\r') | equals(bytes, quote));
+            let mut delimiters =
+                block.mask(|bytes| equals(bytes, dialect.delimiter)) & (stops ^ stops.wrapping_sub(1));
+            while delimiters != 0 {
+                let end = at + delimiters.trailing_zeros() as usize;
+                self.cells.push(Cell::new(start..end, false));
+                start = end + 1;
+                delimiters &= delimiters - 1;
+            }
+            if stops != 0 {
+                let end = at + stops.trailing_zeros() as usize;
+                if !is_line_end(text[end]) {
+                    break;
+                }
+                self.cells.push(Cell::new(start..end, false));
+                return ControlFlow::Break(end);
+            }
+            at += Block::<2>::LEN;
+        }
+        ControlFlow::Continue(start)
+    }
+
+    #[cold]
+    fn suspend(&mut self, cell: usize, searched: usize, is_quoted: bool) -> Parsed {
+        self.suspended = Position { cell, searched, is_stray: false };
+        Parsed::Incomplete { quote: is_quoted.then_some(cell) }
+    }
+
+    #[cold]
+    fn stray_quote(&mut self, text: &[u8], at: usize, searched: usize, has_ended: bool) -> Parsed {
+        match memchr2(b'\n', b'\r', &text[searched..]) {
+            Some(end) => Parsed::StrayQuote { at, len: searched + end },
+            None if has_ended => Parsed::StrayQuote { at, len: text.len() },
+            None => {
+                self.suspended = Position { cell: at, searched: text.len(), is_stray: true };
+                Parsed::Incomplete { quote: Some(at) }
+            }
+        }
+    }
+}
+
+/// The index after the closing quote: that of the first other byte which follows an odd number of quotes.
+#[inline(always)]
+fn quoted_end(dialect: &Dialect, quote: u8, text: &[u8], mut at: usize) -> Search {
+    if let Some(escape) = dialect.escape {
+        return escaped_quoted_end(quote, escape, text, at);
+    }
+    let mut carry = 0;
+    while at <= text.len() {
+        let quotes = Block::<4>::load(text, at).mask(|bytes| equals(bytes, quote));
+        if quotes | carry != 0 {
+            let odd = prefix_xor(quotes) ^ carry;
+            if odd & !quotes != 0 {
+                return Ok(at + (odd & !quotes).trailing_zeros() as usize);
+            }
+            carry = 0u64.wrapping_sub(odd >> 63);
+        }
+        at += Block::<4>::LEN;
+    }
+    Err(text.len())
+}
+
+fn escaped_quoted_end(quote: u8, escape: u8, text: &[u8], mut at: usize) -> Search {
+    while let Some(found) = memchr2(quote, escape, &text[at..]) {
+        at += found;
+        match text.get(at + 1) {
+            next if text[at] == quote && next != Some(&quote) => return Ok(at + 1),
+            Some(_) => at += 2,
+            None => return Err(at),
+        }
+    }
+    Err(text.len())
+}
+
+/// The index of the delimiter or line end after a cell without quotes.
+#[inline(always)]
+fn bare_end(dialect: &Dialect, text: &[u8], mut at: usize) -> Search {
+    let escape = dialect.escape.unwrap_or(b'\n');
+    while at < text.len() {
+        let stops = Block::<2>::load(text, at).mask(|bytes| {
+            equals(bytes, dialect.delimiter)
+                | equals(bytes, b'\n')
+                | equals(bytes, b'\r')
+                | equals(bytes, escape)
+        });
+        if stops == 0 {
+            at += Block::<2>::LEN;
+            continue;
+        }
+        at += stops.trailing_zeros() as usize;
+        match text[at.min(text.len())..] {
+            [] => break,
+            [stop, ..] if Some(stop) != dialect.escape => return Ok(at),
+            [_] => return Err(at),
+            _ => at += 2,
+        }
+    }
+    Err(text.len())
 }

@@ -1,15 +1,41 @@
-//! The type of a column, which all of its cells must allow.
+//! The types of columns, and the cells that each allows.
 
-use jsonl_pipeline::{Diagnostic, ErrorKind};
+use super::block::{Block, is_digit};
+use super::row::{Cell, Row};
+use jsonl_pipeline::{Error, Result};
+use std::borrow::Cow;
+use std::ops::Range;
 
-/// The characters of a cell that a warning quotes.
-const QUOTED_CHARACTERS: usize = 40;
+/// The type that the user gives a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ColumnType {
+    String,
+    Number,
+    Boolean,
+    Json,
+}
+
+/// The column and the type in a text such as `id=string`.
+pub fn column_type(text: &str) -> Result<(String, ColumnType)> {
+    let (name, kind) = match text.rsplit_once('=') {
+        Some((name, "string")) => (name, ColumnType::String),
+        Some((name, "number")) => (name, ColumnType::Number),
+        Some((name, "boolean")) => (name, ColumnType::Boolean),
+        Some((name, "json")) => (name, ColumnType::Json),
+        _ => {
+            return Err(Error::Usage(format!(
+                "the option `type` cannot be {text:?}; give a column's name, `=`, and string, number, boolean or json"
+            )));
+        }
+    };
+    Ok((name.into(), kind))
+}
 
 /// What the cells so far could all be, besides strings. With both, all were empty.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Types {
-    number: bool,
-    boolean: bool,
+    pub number: bool,
+    pub boolean: bool,
 }
 
 impl Types {
@@ -19,93 +45,93 @@ impl Types {
     pub fn merge(&mut self, other: Types) {
         *self = Types { number: self.number && other.number, boolean: self.boolean && other.boolean };
     }
+}
 
-    /// The JSON text of a cell in a column that is not of strings, if the cell fits it.
-    #[inline]
-    pub fn json(self, cell: &str) -> Option<&str> {
-        match cell.trim_ascii() {
-            "" => Some("null"),
-            cell if self.number && is_number(cell.as_bytes()) => Some(cell),
-            cell => boolean(cell).filter(|_| self.boolean),
+/// A cell's text as far as numbers and booleans need it: they have no quotes, but a decimal comma may be escaped.
+#[inline(always)]
+pub(super) fn scalar_text<'a>(row: &Row<'a>, cell: Cell) -> Cow<'a, [u8]> {
+    if row.dialect.escape.is_some() { row.decoded(cell) } else { row.raw(cell).into() }
+}
+
+#[inline(always)]
+pub(super) fn boolean(cell: &[u8]) -> Option<bool> {
+    // This bit is all that tells the cases of a letter apart.
+    let lower = |word: &[u8; 4]| (u32::from_le_bytes(*word) | 0x2020_2020).to_le_bytes();
+    let first = lower(cell.first_chunk()?);
+    let last = lower(cell.last_chunk()?);
+    // Which of the two it is cannot be predicted, so that takes no branch.
+    let is_true = (cell.len() == 4) & (first == *b"true");
+    let is_false = (cell.len() == 5) & (first == *b"fals") & (last == *b"alse");
+    (is_true | is_false).then_some(is_true)
+}
+
+/// As `boolean`, with the other spellings that databases and people use.
+pub(super) fn loose_boolean(cell: &[u8]) -> Option<bool> {
+    let is_among = |words: [&str; 5]| words.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()));
+    let is_true = is_among(["true", "t", "yes", "y", "1"]);
+    (is_true || is_among(["false", "f", "no", "n", "0"])).then_some(is_true)
+}
+
+#[inline(always)]
+fn split_digits(text: &[u8]) -> (&[u8], &[u8]) {
+    text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())
+}
+
+/// Whether `text` is nothing, or the exponent of a number.
+#[inline(always)]
+fn is_exponent(text: &[u8]) -> bool {
+    match text {
+        [b'e' | b'E', b'+' | b'-', digits @ ..] | [b'e' | b'E', digits @ ..] => {
+            matches!(split_digits(digits), ([_, ..], []))
         }
+        _ => text.is_empty(),
     }
 }
 
-/// What the cells of one column of one input were.
-#[derive(Clone)]
-pub(super) struct Tally {
-    pub types: Types,
-    /// The cells that look like numbers, less those that do not.
-    numeric_lead: i64,
-    /// The first cell that is neither a number nor a code of digits, and its row's line and offset.
-    odd_cell: Option<String>,
-    odd_place: Option<(u64, u64)>,
-}
-
-impl Tally {
-    pub fn new() -> Self {
-        Tally { types: Types::ANY, numeric_lead: 0, odd_cell: None, odd_place: None }
-    }
-
-    /// Counts a cell, and says whether it is the first odd one.
-    #[inline]
-    pub fn add(&mut self, cell: &str) -> bool {
-        let cell = cell.trim_ascii();
-        if cell.is_empty() {
-            return false;
+/// Whether the cell is a number as JSON writes it, but for its decimal `point`, so that its digits can stay.
+#[inline(always)]
+pub(super) fn is_number(cell: &[u8], point: u8) -> bool {
+    match split_digits(cell.strip_prefix(b"-").unwrap_or(cell)) {
+        ([] | [b'0', _, ..], _) => false,
+        (_, [first, fraction @ ..]) if *first == point => {
+            matches!(split_digits(fraction), ([_, ..], rest) if is_exponent(rest))
         }
-        let number = is_number(cell.as_bytes());
-        self.types.merge(Types { number, boolean: boolean(cell).is_some() });
-        let is_local_number = || {
-            let unsigned = cell.trim_start_matches('-');
-            unsigned.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b',' | b'.')) && unsigned.contains(',')
-        };
-        self.numeric_lead += if number || is_local_number() { 1 } else { -1 };
-        let is_odd = !number && self.odd_cell.is_none() && !cell.bytes().all(|byte| byte.is_ascii_digit());
-        if is_odd {
-            self.odd_cell = Some(cell.chars().take(QUOTED_CHARACTERS).collect());
-        }
-        is_odd
-    }
-
-    pub fn place_odd_cell(&mut self, place: (u64, u64)) {
-        if self.odd_cell.is_some() {
-            self.odd_place.get_or_insert(place);
-        }
-    }
-
-    /// The warning that is due if the column is of strings, although it mostly looks numeric.
-    pub fn surprise(&self, name: &str) -> Option<Diagnostic<'static>> {
-        let (cell, (line, offset)) =
-            self.odd_cell.as_ref().zip(self.odd_place).filter(|_| self.numeric_lead > 0)?;
-        let message = format!(
-            "the column {name:?} is read as strings, since {cell:?} is not a number as JSON writes it"
-        );
-        let mut warning = Diagnostic::new(ErrorKind::Csv, message).warning();
-        (warning.line, warning.offset, warning.line_offset) = (line, offset, offset);
-        Some(warning)
+        (_, rest) => is_exponent(rest),
     }
 }
 
-fn boolean(cell: &str) -> Option<&'static str> {
-    ["true", "false"].into_iter().find(|word| cell.eq_ignore_ascii_case(word))
-}
-
-/// Whether the cell is a number as JSON writes it, so that its text can stay.
-pub(super) fn is_number(cell: &[u8]) -> bool {
-    fn after_digits(text: &[u8]) -> Option<&[u8]> {
-        let count = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
-        (count > 0).then_some(&text[count..])
-    }
-    let mut rest = match cell.strip_prefix(b"-").unwrap_or(cell) {
-        [b'0', rest @ ..] => Some(rest),
-        unsigned => after_digits(unsigned),
+/// Whether the cell is a number of the commonest form: short, with no exponent or spaces. It takes no loop over the
+/// digits, whose end is hard to predict. If it says no, `is_number` decides.
+#[inline(always)]
+pub(super) fn is_plain_number(row: &Row<'_>, cell: Cell, point: u8) -> bool {
+    let Range { start, end } = cell.range();
+    let start = start + usize::from(row.raw(cell).starts_with(b"-"));
+    let len = end - start;
+    let Some(text) = row.text[start..].first_chunk::<{ Block::<1>::LEN }>().filter(|text| len < text.len())
+    else {
+        return false;
     };
-    if let Some([b'.', fraction @ ..]) = rest {
-        rest = after_digits(fraction);
+    let others = !Block::<1>::load(text, 0).mask(is_digit) & ((1 << len) - 1);
+    let whole_len = (others | 1 << len).trailing_zeros() as usize;
+    let has_fraction =
+        (others == 1 << whole_len) & (text[whole_len % text.len()] == point) & (whole_len + 1 < len);
+    ((others == 0) | has_fraction) & (whole_len > 0) & ((text[0] != b'0') | (whole_len == 1))
+}
+
+/// Writes a number that may also be spelled as `+1`, `007`, `.5` or `5.`, or says that the cell is none.
+pub(super) fn write_loose_number(cell: &[u8], point: u8, out: &mut Vec<u8>) -> bool {
+    let unsigned = if let [b'+' | b'-', unsigned @ ..] = cell { unsigned } else { cell };
+    let (whole, rest) = split_digits(unsigned);
+    let (fraction, exponent) = rest.strip_prefix(&[point]).map_or((&[][..], rest), split_digits);
+    if (whole.is_empty() && fraction.is_empty()) || !is_exponent(exponent) {
+        return false;
     }
-    if let Some([b'e' | b'E', b'+' | b'-', exponent @ ..] | [b'e' | b'E', exponent @ ..]) = rest {
-        rest = after_digits(exponent);
-    }
-    rest == Some(&[])
+    out.extend(cell.starts_with(b"-").then_some(b'-'));
+    out.extend_from_slice(
+        whole.iter().position(|&digit| digit != b'0').map_or(b"0", |first| &whole[first..]),
+    );
+    out.extend((!fraction.is_empty()).then_some(b'.'));
+    out.extend_from_slice(fraction);
+    out.extend_from_slice(exponent);
+    true
 }

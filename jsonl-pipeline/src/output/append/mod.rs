@@ -105,7 +105,7 @@ impl Appender {
     }
 
     /// Compresses `text` if need be, and adds it. With several threads, that may take until [`Appender::flush`].
-    pub fn add(&mut self, text: &[u8], threads: &Threads) -> io::Result<()> {
+    pub(super) fn add(&mut self, text: &[u8], threads: &Threads) -> io::Result<()> {
         if text.is_empty() {
             return Ok(());
         }
