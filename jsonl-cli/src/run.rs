@@ -76,6 +76,8 @@ impl<'a> Run<'a> {
             signals::on_interrupt(crate::abi::cancel_running_job);
         }
         let (max_errors, max_warnings) = match self.bad_lines {
+            // No total would ever tell of the lines that are not shown.
+            BadLines::Skipped if self.is_endless => (u64::MAX, u64::MAX),
             BadLines::Skipped => (SHOWN_SKIPS, u64::MAX),
             BadLines::Listed => (u64::MAX, u64::MAX),
             BadLines::InOutput => (0, 0),

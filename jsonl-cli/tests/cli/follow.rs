@@ -90,3 +90,9 @@ fn following_ends_with_its_reader() {
         .quietly();
     sh("timeout 60 jsonl tail -F absent | true; echo ${PIPESTATUS[0]}").gives(0, &["0"]);
 }
+
+#[test]
+fn every_skipped_line_is_shown() {
+    following("echo 1 > f", "-f f --on-error skip", "seen 1; yes x | head -n 200 >> f; said f:201:1")
+        .gives(0, &["1"]);
+}

@@ -91,7 +91,10 @@ fn a_fault_in_what_a_pointer_passes_over_is_never_skipped() {
         (r#"],"b":"\\q"}"#, "1:15: error[escape]"),
         (r#"],"b":"\xe9"}"#, "1:15: error[invalid-utf8]"),
         (r#"],"b":"\t"}"#, "1:15: error[control-character]"),
-        ("],}", "1:10: error[syntax]"),
+        ("],}", "1:10: error[trailing-comma]"),
+        ("],'b':1}", "1:10: error[quotes]"),
+        ("] // c", "1:10: error[comment]"),
+        ("]}```", "1:10: error[comment]: a Markdown"),
         ("]}]", "1:10: error[syntax]"),
     ] {
         fed(&format!(r#"{{"a":[1{rest}"#), "from-json --at /a --on-error skip").gives(1, &["1"]).says(error);

@@ -1,7 +1,7 @@
 //! Reads documents up to the value that a pointer names, and on from its end.
 //!
 //! All that it passes over is validated, and none of it is held. The core's parsers need a whole value in memory,
-//! so they judge only single words and escapes.
+//! so they judge only single words, and name the causes of faults.
 
 use super::fault::Fault;
 use super::pointer::Pointer;
@@ -110,7 +110,6 @@ impl Walker {
         let byte = text[*at];
         let closer = self.closers.last().copied();
         let in_object = closer == Some(b'}');
-        let expected = |message| Err(Fault::new(ErrorKind::Syntax, message, *at).fatal());
         self.wants = match (self.wants, byte) {
             (Wants::Document, RECORD_SEPARATOR) => Wants::Document,
             (Wants::Document, 0xef) if text[*at..].starts_with(BOM) => {
@@ -128,18 +127,38 @@ impl Walker {
                 self.token.push(byte);
                 Wants::RestOfKey
             }
-            (Wants::Key | Wants::KeyOrEnd, _) => return expected("expected a key in double quotes"),
             (Wants::Colon, b':') => Wants::Value,
-            (Wants::Colon, _) => return expected("expected ':' after the key"),
             (Wants::CommaOrEnd, b',') if in_object => Wants::Key,
             (Wants::CommaOrEnd, b',') => Wants::Value,
-            (Wants::CommaOrEnd, _) if in_object => return expected("expected ',' or '}'"),
-            (Wants::CommaOrEnd, _) => return expected("expected ',' or ']'"),
-            _ if matches!(byte, b'"' | b'[' | b'{') || is_word_byte(byte) => return self.value(byte, at),
-            _ => return expected("expected a value"),
+            (Wants::Document | Wants::Value | Wants::ElementOrEnd, _)
+                if matches!(byte, b'"' | b'[' | b'{') || is_word_byte(byte) =>
+            {
+                return self.value(byte, at);
+            }
+            _ => return Err(self.unexpected(byte, *at)),
         };
         *at += 1;
         Ok(false)
+    }
+
+    /// Has the core name the likely cause, from a short line that goes wrong in the same way.
+    #[cold]
+    fn unexpected(&self, byte: u8, at: usize) -> Fault {
+        let before = match (self.wants, self.closers.last()) {
+            (Wants::Value, Some(b']')) => "[0,",
+            (Wants::CommaOrEnd, Some(b']')) => "[0 ",
+            (Wants::CommaOrEnd, _) => r#"{"":0 "#,
+            (Wants::Key, _) => r#"{"":0,"#,
+            (Wants::KeyOrEnd, _) => "{",
+            (Wants::Colon, _) => r#"{"""#,
+            _ => r#"{"":"#,
+        };
+        // Three times, as a comment or a code fence takes more than one.
+        let rest = [if byte.is_ascii_graphic() || byte == 0 { byte } else { b'?' }; 3];
+        let line = [before.as_bytes(), &rest].concat();
+        let cause = check_line(&line, &ParseOptions::new()).err().map(|bad| (bad.kind(), bad.message()));
+        let (kind, message) = cause.unwrap_or((ErrorKind::Syntax, "expected a value"));
+        Fault::new(kind, message, at).fatal()
     }
 
     fn value(&mut self, first: u8, at: &mut usize) -> Result<bool, Fault> {
