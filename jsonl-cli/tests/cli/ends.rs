@@ -63,3 +63,15 @@ fn tail_passes_over_a_hole_at_the_start() {
     }
     sh(&format!("{make} -n 2")).gives(0, &["2"]).says("f:3:1: error");
 }
+
+#[test]
+fn counts_hold_for_prefixed_lines_folders_and_archives() {
+    let make = r#"mkdir d; printf 'w | {"n":%s}\n' 1 2 3 > d/p-2; echo 'w | {"n":4}' | gzip > d/p-10.gz
+        tar czf t.tgz d; zcat -f d/p-2 d/p-10.gz > f"#;
+    for input in ["f", "d", "t.tgz"] {
+        let each = format!(
+            "for c in 'tail -2' 'tail -n +3' 'head -n -3'; do jsonl $c --framing prefixed {input}; done"
+        );
+        sh(&format!("{make}; {each} | tr -dc 0-9; echo")).gives(0, &["34341"]).quietly();
+    }
+}

@@ -96,3 +96,13 @@ fn every_skipped_line_is_shown() {
     following("echo 1 > f", "-f f --on-error skip", "seen 1; yes x | head -n 200 >> f; said f:201:1")
         .gives(0, &["1"]);
 }
+
+#[test]
+fn prefixed_lines_and_the_files_of_a_folder_are_followed() {
+    let steps = r#"seen '{"p":"a","n":2}'; echo 'b {"n":x}' >> d/f; said d/f:3:8
+        echo 'c {"n":3}' > g; seen '{"p":"c","n":3}'"#;
+    let setup = r#"mkdir d; printf 'a {"n":%s}\n' 1 2 > d/f"#;
+    following(setup, "-1 -F d g --framing prefixed --prefix-key p --on-error skip", steps)
+        .gives(0, &[r#"{"p":"a","n":2}"#, r#"{"p":"c","n":3}"#]);
+    sh("timeout 60 jsonl tail -F absent --framing sse").gives(2, &[]).says("not events");
+}

@@ -7,7 +7,7 @@ use super::backwards::Backwards;
 use super::growing::GrowingFile;
 use super::{Start, warn};
 use crate::{Job, Outcome};
-use jsonl_pipeline::{Error, ErrorKind, Format, Result, Source};
+use jsonl_pipeline::{Error, ErrorKind, Format, Framing, Result, Source};
 use std::fs::{File, Metadata};
 use std::io;
 use std::path::PathBuf;
@@ -31,6 +31,12 @@ pub fn follow(job: &mut Job<'_>, start: Start, retries: bool) -> Result<Outcome>
         |source: &Source<'_>| source.as_path().is_none_or(|path| path.exists() && !path.is_file());
     if job.inputs().len() <= 1 && job.inputs().iter().all(is_stream) {
         return super::run(job, start);
+    }
+    if job.options().get_framing() == Framing::Sse {
+        return Err(Error::Usage(
+            "the option `follow` reads lines, and not events; those can be read from a pipe as they come"
+                .into(),
+        ));
     }
     if job.writes_to_an_input() {
         return Err(Error::Usage("a file that is followed cannot be the output too".into()));
