@@ -3,7 +3,7 @@
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use jsonl_benches::{shapes, work};
-use jsonl_core::{Kernel, ParseOptions, count_lines};
+use jsonl_core::{Kernel, ParseOptions, Parser, Paths, count_lines};
 
 fn inputs() -> Vec<(String, Vec<u8>)> {
     let seeded = shapes::USUAL
@@ -22,6 +22,16 @@ fn inputs() -> Vec<(String, Vec<u8>)> {
         .collect()
 }
 
+/// Splits the input at the first line end after each `size` bytes.
+fn whole_lines(input: &[u8], size: usize) -> Vec<&[u8]> {
+    let mut len = 0;
+    let is_end = |&byte: &u8| {
+        len = if len >= size && byte == b'\n' { 0 } else { len + 1 };
+        len == 0
+    };
+    input.split_inclusive(is_end).collect()
+}
+
 fn core(criterion: &mut Criterion) {
     for (name, input) in inputs() {
         let mut group = criterion.benchmark_group(name);
@@ -33,6 +43,17 @@ fn core(criterion: &mut Criterion) {
             });
         }
         group.bench_function("count", |bench| bench.iter(|| count_lines(&input, Kernel::best())));
+        let mut parser = Parser::new();
+        let paths = Paths::new(["/id", "/level", "/meta/id"]).unwrap();
+        let chunks = whole_lines(&input, 256 << 10);
+        group.bench_function("fields", |bench| {
+            bench
+                .iter(|| chunks.iter().map(|chunk| parser.parse_fields(chunk, &paths).count()).sum::<usize>())
+        });
+        let lines = whole_lines(&input, 0);
+        group.bench_function("one by one", |bench| {
+            bench.iter(|| lines.iter().filter(|line| parser.parse_one(line).is_ok()).count())
+        });
         group.bench_function("visit", |bench| bench.iter(|| work::visit(&input, 1)));
     }
 }
