@@ -25,9 +25,11 @@ pub fn fed(input: &str, command: &str) -> Ran {
 pub fn sh_in(folder: &Path, script: &str) -> Ran {
     let path =
         format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
-    let mut bash = Command::new("bash");
+    let mut bash = Command::new("env");
+    // A background job starts with Ctrl-C ignored, and a test that sends it would wait for ever.
     let output = bash
-        .args(["-c", script])
+        .args(cfg!(target_os = "linux").then_some("--default-signal=INT"))
+        .args(["bash", "-c", script])
         .env("PATH", path)
         .current_dir(folder)
         .stdin(Stdio::null())
