@@ -49,6 +49,13 @@ fn files_as_variables() {
         .gives(2, &[])
         .says("v:2:2: ");
     sh(r"printf 'a\nb\xe9' > t; jsonl query -n --rawfile t t 1").gives(2, &[]).says("t:2:2: ").says("UTF-8");
+    for reading in ["--slurpfile v v.json .", "--rawfile v v.json .", r#"'import "v" as $v; .'"#] {
+        sh(&format!(
+            "echo 7 > v.json; echo x | jsonl query --rejects v.json {reading}; echo $? $(cat v.json)"
+        ))
+        .gives(0, &["2 7"])
+        .says("both an input and the rejects");
+    }
     sh("jsonl query -n --rawfile t absent 1").gives(2, &[]).says("absent");
 }
 

@@ -132,8 +132,9 @@ fn query(job: &mut Job<'_>, options: &jsonl_options, messages: &Messages) -> Res
     let origin = options.text(JSONL_OPTION_FILTER_FOLDER).unwrap_or_default();
     let filter = match options.texts(JSONL_OPTION_LIBRARY_PATH) {
         [] => Filter::compile(text, &variables),
-        folders => Filter::compile_with(text, &variables, files.searching(folders, origin.as_ref())),
+        folders => Filter::compile_with(text, &variables, files.clone().searching(folders, origin.as_ref())),
     }?;
+    files.protect(job)?;
     let query::Ending { tally, halt } = match options.number(JSONL_OPTION_KEEP_MESSAGES) {
         Some(limit) => query::run_with_messages(job, &filter, settings, messages.hook(limit)),
         None => query::run(job, &filter, settings),

@@ -4,19 +4,23 @@ use crate::{Job, from_json};
 use jsonl_pipeline::{Cancel, Error, Framing, Options, Pipeline, Reader, Result, Sink, Source};
 use jsonl_query::{Import, Loader};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Reads whole files, which may be compressed or UTF-16 as inputs may. The options for inputs do not apply: no part
 /// of such a file is ever skipped.
+#[derive(Clone)]
 pub struct Files {
     options: Options,
     folders: Vec<PathBuf>,
     origin: PathBuf,
+    /// The files that it and its clones have read.
+    read: Arc<Mutex<Vec<PathBuf>>>,
 }
 
 impl Files {
     pub fn new(cancel: &Cancel) -> Self {
         let options = Options::new().cancel(cancel).threads(1).max_record_size(usize::MAX);
-        Files { options, folders: Vec::new(), origin: PathBuf::new() }
+        Files { options, folders: Vec::new(), origin: PathBuf::new(), read: Arc::default() }
     }
 
     /// Modules are looked for in the current folder, and then in `folders`. A `search` in the filter itself is relative
@@ -28,6 +32,20 @@ impl Files {
             origin: origin.into(),
             ..self
         }
+    }
+
+    /// Fails if the job's rejects would replace a file that has been read.
+    pub fn protect(&self, job: &mut Job<'_>) -> Result<()> {
+        let read = self.read.lock().unwrap_or_else(PoisonError::into_inner);
+        job.also_reads(&read.iter().map(Source::path).collect::<Vec<_>>())
+    }
+
+    fn source<'a>(&self, path: &Path) -> Source<'a> {
+        let mut read = self.read.lock().unwrap_or_else(PoisonError::into_inner);
+        if !read.iter().any(|other| other == path) {
+            read.push(path.into());
+        }
+        Source::path(path)
     }
 }
 
@@ -50,7 +68,7 @@ impl Loader for Files {
     fn read_text(&self, path: &Path) -> Result<String> {
         let read = || {
             let options = self.options.clone().framing(Framing::TextWithLineEnds);
-            let mut reader = Reader::new(Source::path(path), options)?;
+            let mut reader = Reader::new(self.source(path), options)?;
             let mut text = String::new();
             while let Some(line) = reader.next_record()? {
                 text += &line.as_str()?;
@@ -62,11 +80,8 @@ impl Loader for Files {
 
     fn read_values(&self, path: &Path) -> Result<String> {
         let mut lines = Vec::new();
-        let job = Job::new(
-            Pipeline::new(self.options.clone()),
-            vec![Source::path(path)],
-            Sink::writer(&mut lines),
-        )?;
+        let job =
+            Job::new(Pipeline::new(self.options.clone()), vec![self.source(path)], Sink::writer(&mut lines))?;
         let settings = from_json::Settings { keep_arrays: true, ..Default::default() };
         job.run(|job| from_json::run(job, &settings)).0.map_err(as_usage)?;
         Ok(format!("[{}]", String::from_utf8_lossy(&lines).trim_end().replace('\n', ",")))

@@ -102,6 +102,11 @@ impl<'a> Job<'a> {
         self.writes(format)
     }
 
+    /// Refuses rejects that would destroy one of `files`, which the job reads beside its inputs.
+    pub fn also_reads(&mut self, files: &[Source<'_>]) -> Result<()> {
+        self.pipeline.protect_from_rejects(files)
+    }
+
     /// Warns about the job as a whole, once its inputs have been read. A second pass does not silence this, and it
     /// adds no input's name: see [`FinishedChunk::label`].
     pub fn warn(&mut self, warning: Diagnostic<'_>) -> Result<()> {

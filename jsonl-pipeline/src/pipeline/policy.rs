@@ -115,7 +115,7 @@ impl<'h> Pipeline<'h> {
     }
 
     /// Refuses rejects that would replace an input, or be added to one.
-    pub(super) fn protect_from_rejects(&mut self, inputs: &[Source<'_>]) -> Result<()> {
+    pub(crate) fn protect_from_rejects(&mut self, inputs: &[Source<'_>]) -> Result<()> {
         match self.rejects_id() {
             Some(rejects) if inputs.iter().any(|input| input.file_id().as_ref() == Some(&rejects)) => {
                 Err(self.refuse_rejects("an input"))
