@@ -40,8 +40,12 @@ impl<'s> Rewriter<'s, '_> {
         if let (None, "del", [paths]) = (local, name, &mut arguments[..]) {
             return call("!delete", [array([self.paths(std::mem::take(paths))])]);
         }
-        let arguments: Vec<_> = arguments.into_iter().map(|argument| self.term(argument)).collect();
+        let mut arguments: Vec<_> = arguments.into_iter().map(|argument| self.term(argument)).collect();
         let Some(index) = local else { return self.builtin(name, arguments) };
+        // The definition, which has been read by now, may ask for the paths of its parameters.
+        if self.scope.needs.paths && !self.is_in_library {
+            arguments.iter_mut().for_each(|argument| self.mark_computed(argument));
+        }
         let is_open = |local: &(_, Meaning<'_>)| matches!(local.1, Meaning::Open { .. });
         let is_innermost = self.scope.locals.iter().rposition(is_open) == Some(index);
         let called = Term::Call(name, arguments);
