@@ -214,7 +214,7 @@ func TestFramingsAndFolders(t *testing.T) {
 		}
 	}
 	var files []string
-	reader, err := Open(folder, Prefixed(), PrefixKey("from"), SkipBadLines(func(bad *Error) { files = append(files, bad.File) }))
+	reader, err := jsonl.Open(folder, jsonl.Prefixed(), jsonl.PrefixKey("from"), jsonl.SkipBadLines(func(bad *jsonl.Error) { files = append(files, bad.File) }))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -223,13 +223,13 @@ func TestFramingsAndFolders(t *testing.T) {
 		N    int
 	}
 	var entries []entry
-	for one := range Decode[entry](t.Context(), reader) {
+	for one := range jsonl.Decode[entry](t.Context(), reader) {
 		entries = append(entries, one)
 	}
 	if !slices.Equal(entries, []entry{{"web |", 1}}) || !slices.Equal(files, []string{filepath.Join(folder, "p-10")}) {
 		t.Errorf("got %v, and bad lines in %v", entries, files)
 	}
-	record, err := NewBytesReader([]byte("event: a\ndata: 7\n\n"), ServerSentEvents()).Read(t.Context())
+	record, err := jsonl.NewBytesReader([]byte("event: a\ndata: 7\n\n"), jsonl.ServerSentEvents()).Read(t.Context())
 	if err != nil || record.Raw() != "7" || record.Line() != 2 {
 		t.Errorf("got %v, %v", record, err)
 	}
