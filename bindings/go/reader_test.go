@@ -14,7 +14,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"syscall"
 	"testing"
 	"testing/iotest"
 	"time"
@@ -95,7 +94,7 @@ func TestAFailedReadComesAfterItsRecordsAndStays(t *testing.T) {
 	stuck := jsonl.NewReader(readerFunc(func([]byte) (int, error) { return 0, nil }))
 	is(t, second(stuck.Read(t.Context())), io.ErrNoProgress)
 	is(t, second(jsonl.Open("no/such/file")), fs.ErrNotExist)
-	is(t, second(must(jsonl.Open(t.TempDir())).Read(t.Context())), syscall.EISDIR)
+	is(t, second(must(jsonl.Open(t.TempDir())).Read(t.Context())), io.EOF)
 }
 
 func TestAPanicOrGoexitInTheStreamReachesTheCaller(t *testing.T) {
@@ -204,6 +203,18 @@ func TestAReaderThatIsNeverClosedIsFreed(t *testing.T) {
 		}
 	}
 	t.Error("the stream is still held")
+}
+
+func TestTheLastBatchBeforeDamageKeepsItsNameAndPolicy(t *testing.T) {
+	var skipped []string
+	skip := jsonl.SkipBadLines(func(bad *jsonl.Error) { skipped = append(skipped, bad.File) })
+	packed := []byte(gzipped("\"x\"\n2\n"))
+	var results []string
+	for number, err := range jsonl.Decode[int](t.Context(), jsonl.NewBytesReader(packed[:len(packed)-3], skip)) {
+		results = append(results, fmt.Sprint(number, err != nil))
+	}
+	equal(t, results, []string{"2 false", "0 true"})
+	equal(t, skipped, []string{"<memory>"})
 }
 
 func TestFramingsAndFolders(t *testing.T) {

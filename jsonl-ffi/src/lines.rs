@@ -54,7 +54,7 @@ impl Lines {
     pub fn begin(&mut self) -> Checked {
         self.is_ready = false;
         if let Some(status) = self.held_status.take() {
-            return Err(status);
+            return Err(self.give(status));
         }
         self.error.clear();
         Ok(())
@@ -75,7 +75,7 @@ impl Lines {
 
     pub fn next(&mut self, out: &mut jsonl_record) -> Checked {
         self.begin()?;
-        self.next_run_if_taken(true)?;
+        self.next_run_if_taken(true).map_err(|status| self.give(status))?;
         self.is_ready = true;
         self.next_if_ready(out);
         Ok(())
@@ -126,7 +126,16 @@ impl Lines {
 
     fn end_batch(&mut self, ending: jsonl_status, has_any: bool) -> Checked {
         self.held_status = (has_any && !self.error.failure().is_null()).then_some(ending);
-        if has_any { Ok(()) } else { Err(ending) }
+        if has_any { Ok(()) } else { Err(self.give(ending)) }
+    }
+
+    /// Drops the pipeline of a failed input only now: until the caller is told, the last batch may need its name
+    /// and its policy.
+    fn give(&mut self, status: jsonl_status) -> jsonl_status {
+        if let Input::Ended = self.input {
+            self.end();
+        }
+        status
     }
 
     #[inline(always)]
@@ -225,12 +234,14 @@ impl Lines {
                 None => cursor.advance(&mut self.pipeline),
             }
             .map_err(|error| self.fail(&error))?,
-            _ => false,
+            Input::Pushed(_) => false,
+            Input::Ended => return Err(JSONL_END),
         };
-        if has_more {
-            Ok(())
-        } else {
-            Err(self.end().finish().map_or_else(|error| self.fail(&error), |_| JSONL_END))
+        match (has_more, may_wait) {
+            (true, _) => Ok(()),
+            // The caller may yet refuse a record of this batch.
+            (false, false) => Err(JSONL_NEED_INPUT),
+            (false, true) => Err(self.end().finish().map_or_else(|error| self.fail(&error), |_| JSONL_END)),
         }
     }
 
@@ -246,7 +257,7 @@ impl Lines {
         let status = self.error.set_error(error);
         let has_ended = matches!(&self.input, Input::Sources(cursor) if cursor.has_ended());
         if has_ended || !matches!(status, JSONL_ERROR_DATA | JSONL_SKIPPED) {
-            self.end();
+            (self.run, self.taken, self.input) = Default::default();
         }
         status
     }
