@@ -31,6 +31,8 @@ pub struct Source<'a> {
     pub(crate) member: MemberNumber,
     /// Known once the system has been asked.
     pub(crate) is_live: Option<bool>,
+    /// The length of a regular file when it was asked. It may have changed since.
+    pub(crate) likely_len: Option<u64>,
 }
 
 /// Where a source lies within a larger input, for its diagnostics.
@@ -98,6 +100,7 @@ impl<'a> Source<'a> {
             number: None,
             member: [0; 3],
             is_live: None,
+            likely_len: None,
         }
     }
 

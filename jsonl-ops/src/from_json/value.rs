@@ -70,6 +70,7 @@ impl OpenValue {
     }
 
     /// Reads on from `at`, and says whether the value has ended, whole or truncated.
+    #[inline(always)]
     pub fn read(&mut self, text: &[u8], at: &mut usize, has_ended: bool, out: &mut Vec<u8>) -> bool {
         let rest = &text[*at..];
         let len = match self.shape {
@@ -82,6 +83,7 @@ impl OpenValue {
         len.is_some() || has_ended
     }
 
+    #[inline(always)]
     fn read_delimited(&mut self, text: &[u8], place: &mut usize, has_ended: bool, out: &mut Vec<u8>) -> bool {
         loop {
             let start = *place;

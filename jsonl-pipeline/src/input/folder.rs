@@ -15,7 +15,10 @@ pub(crate) fn expand_folders(inputs: &mut Vec<Source<'_>>) -> Result<Vec<Diagnos
         match (about, input.as_path()) {
             (Some(about), Some(folder)) if about.is_dir() => warnings.extend(list(&input, folder, inputs)?),
             (about, _) => {
-                input.is_live = input.is_live.or(about.map(|about| !about.is_file()));
+                if let Some(about) = about {
+                    input.is_live = Some(!about.is_file());
+                    input.likely_len = about.is_file().then_some(about.len());
+                }
                 inputs.push(input);
             }
         }

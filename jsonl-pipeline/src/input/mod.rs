@@ -12,7 +12,7 @@ mod store;
 mod stream;
 mod transcode;
 
-use crate::source::Origin;
+use crate::source::{Memory, Origin};
 use crate::spool::Spool;
 use crate::{Cancel, Compression, Diagnostic, Error, ErrorKind, Framing, Options, Progress, Result, Source};
 pub(crate) use archive::{Archive, Unpacked};
@@ -34,6 +34,7 @@ use transcode::Transcoder;
 
 /// Compression within compression happens by accident. A limit stops one made on purpose.
 const MOST_LAYERS: usize = 3;
+const SMALL_FILE: u64 = 16 << 10;
 
 pub(crate) enum Input<'a> {
     /// Plain UTF-8 that threads can read in pieces, and the part of it that is wanted.
@@ -77,6 +78,10 @@ pub(crate) fn open_as_stream<'a>(source: Source<'a>, options: &Options) -> Resul
 }
 
 fn open_as<'a>(source: Source<'a>, options: &Options, may_be_plain: bool) -> Result<Input<'a>> {
+    if may_be_plain && let Some(store) = read_if_small(&source, options) {
+        let whole = 0..store.len();
+        return Ok(Input::Plain(store, whole));
+    }
     let Source { name, origin, range, map, is_decoded, consumed_from, number, member, .. } = source;
     let bytes = stored_bytes(origin, consumed_from, map).map_err(|error| Error::io(&name, error))?;
     let mut sample = [0; sniff::SAMPLE];
@@ -117,6 +122,15 @@ fn open_as<'a>(source: Source<'a>, options: &Options, may_be_plain: bool) -> Res
     }
 }
 
+/// A small plain file in one read, since system calls are most of its cost. None leaves all else, errors included, to
+/// the usual way.
+fn read_if_small(source: &Source<'_>, options: &Options) -> Option<Store<'static>> {
+    let len = source.likely_len.filter(|len| (1..=SMALL_FILE).contains(len) && source.range.is_none())?;
+    let bytes = store::read_exactly(&open_file(source.as_path()?).ok()?, len as usize)?;
+    is_plain(&bytes[..bytes.len().min(sniff::SAMPLE)], &source.name, options)
+        .then(|| Store::Memory(Memory::Owned(Arc::new(bytes))))
+}
+
 fn stored_bytes(origin: Origin<'_>, start: Option<u64>, map: bool) -> io::Result<Bytes<'_>> {
     let (file, start) = match origin {
         Origin::Path(path) => (Arc::new(open_file(&path)?), cfg!(target_os = "linux").then_some(0)),
@@ -125,7 +139,21 @@ fn stored_bytes(origin: Origin<'_>, start: Option<u64>, map: bool) -> io::Result
         Origin::Memory(memory) => return Ok(Bytes::Store(Store::Memory(memory))),
         Origin::Reader(reader) => return Ok(Bytes::Reader(reader)),
     };
-    Ok(Store::of_file(&file, start, map)?.map_or(Bytes::Pipe(file), Bytes::Store))
+    let store = Store::of_file(&file, start, map)?;
+    #[cfg(target_os = "linux")]
+    if store.is_none() {
+        enlarge_pipe(&file);
+    }
+    Ok(store.map_or(Bytes::Pipe(file), Bytes::Store))
+}
+
+/// With room for a chunk, the writer and our threads wake each other less often. A refusal costs only that.
+#[cfg(target_os = "linux")]
+fn enlarge_pipe(file: &File) {
+    const CAPACITY: usize = 256 << 10;
+    if rustix::pipe::fcntl_getpipe_size(file).is_ok_and(|capacity| capacity < CAPACITY) {
+        let _ = rustix::pipe::fcntl_setpipe_size(file, CAPACITY);
+    }
 }
 
 fn open_file(path: &Path) -> io::Result<File> {

@@ -105,6 +105,14 @@ impl Store<'_> {
     }
 }
 
+/// All of a file, if it has `len` bytes.
+pub(super) fn read_exactly(file: &File, len: usize) -> Option<Vec<u8>> {
+    let mut bytes = vec![0; len + 1];
+    let read = read_at(file, &mut bytes, 0).ok()?;
+    bytes.truncate(len);
+    (read == len).then_some(bytes)
+}
+
 fn ends_at(file: &File, len: u64) -> bool {
     read_at(file, &mut [0; 2], len.saturating_sub(1)).is_ok_and(|read| read as u64 == len.min(1))
 }
