@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import json
+import math
 import shutil
 import subprocess
 import sys
@@ -97,7 +98,14 @@ def duckdb_from_csv(bench: Bench, ours: Command, path: Path) -> Callable[[], flo
     def once(setting: str, target: Path = Path("/dev/null")) -> float:
         return float(run([bench.python(), "-c", DUCKDB_FROM_CSV, path, target, THREADS, setting]))
 
-    best = min(DUCKDB_CSV_SETTINGS, key=lambda setting: min(once(setting), once(setting)))
+    def trial(setting: str) -> float:
+        """DuckDB's parallel reader can fail on cells that span lines."""
+        try:
+            return min(once(setting), once(setting))
+        except subprocess.CalledProcessError:
+            return math.inf
+
+    best = min(DUCKDB_CSV_SETTINGS, key=trial)
     our_records = folder(bench) / "ours.jsonl"
     their_records = folder(bench) / "duckdb.jsonl"
     write_output(ours, our_records)
