@@ -3,7 +3,6 @@
 import hashlib
 import itertools
 import json
-import math
 import shutil
 import subprocess
 import sys
@@ -52,7 +51,7 @@ try:
         COPY (FROM read_csv('{source}', auto_detect=false, {dialect}, columns={columns}, {setting}))
         TO '{target}' (FORMAT json, USE_TMP_FILE false)''')
     print(time.perf_counter() - start)
-except duckdb.NotImplementedException:
+except duckdb.Error:
     print("inf")
 """
 
@@ -98,14 +97,7 @@ def duckdb_from_csv(bench: Bench, ours: Command, path: Path) -> Callable[[], flo
     def once(setting: str, target: Path = Path("/dev/null")) -> float:
         return float(run([bench.python(), "-c", DUCKDB_FROM_CSV, path, target, THREADS, setting]))
 
-    def trial(setting: str) -> float:
-        """DuckDB's parallel reader can fail on cells that span lines."""
-        try:
-            return min(once(setting), once(setting))
-        except subprocess.CalledProcessError:
-            return math.inf
-
-    best = min(DUCKDB_CSV_SETTINGS, key=trial)
+    best = min(DUCKDB_CSV_SETTINGS, key=lambda setting: min(once(setting), once(setting)))
     our_records = folder(bench) / "ours.jsonl"
     their_records = folder(bench) / "duckdb.jsonl"
     write_output(ours, our_records)
