@@ -123,6 +123,16 @@ fn a_file_may_grow_between_the_passes_but_not_change() {
     assert!(from_csv("a\nx\n").unwrap_err().to_string().contains("changed"));
 }
 
+#[test]
+fn quoted_white_space_is_text_unless_its_column_has_numbers() {
+    let input = b"a,b,c,d\n\"\n\", ,\" \",x\n\" \",,1,x\n";
+    let ran = imported(input.into(), Options::new(), &Default::default());
+    assert_eq!(
+        ran.out,
+        "{\"a\":\"\\n\",\"b\":null,\"c\":null,\"d\":\"x\"}\n{\"a\":\" \",\"b\":null,\"c\":1,\"d\":\"x\"}\n"
+    );
+}
+
 proptest! {
     #[test]
     fn each_value_is_read_back_under_its_name(records in vec(object_of(value()), 1..6)) {

@@ -2,13 +2,13 @@
 
 use super::Settings;
 use super::batch::Misfit;
-use super::block::append_start;
 use super::parser::Fault;
 use super::row::{Cell, Row};
 use super::string::StringWriter;
 use super::types::{
     ColumnType, Types, boolean, is_number, is_plain_number, loose_boolean, scalar_text, write_loose_number,
 };
+use crate::block::append_start;
 use jsonl_pipeline::{ParseOptions, Parser, Style};
 
 /// The characters of a cell that a message quotes.
@@ -97,6 +97,8 @@ impl ValueWriter {
             return Ok(());
         }
         match scalar_text(row, cell).trim_ascii() {
+            // Nothing says that this column is not text, and the quotes say that the spaces are meant.
+            [] if cell.is_quoted && types == Types::ANY => self.strings.write(row, cell, out),
             [] => out.extend_from_slice(b"null"),
             text if types.number && is_number(text, self.point) => {
                 out.extend(text.iter().map(|&byte| if byte == self.point { b'.' } else { byte }));
