@@ -10,6 +10,7 @@ use std::ops::Range;
 
 /// Read past a stretch's end at once, since that mostly holds the end of its last line.
 const OVERREAD: usize = 4 << 10;
+const CACHE_LINE: usize = 64;
 const RELEASED_AT_ONCE: u64 = 8 << 20;
 
 pub(crate) struct PlainChunker<'a> {
@@ -85,13 +86,19 @@ impl<'a> PlainChunker<'a> {
         if buffer.len() > oversize(self.chunk_size) {
             *buffer = Vec::new();
         }
-        let mut len = 0;
-        while len < stretch_len {
-            len += self.read_into(buffer, len..stretch_len + OVERREAD, origin)?;
+        // On Zen 3 and 4, the kernel's copy takes twice as long if its target lies a few bytes further into a page
+        // than its source, as the start of a large allocation does. So both get the same place in a cache line.
+        grow(buffer, CACHE_LINE + stretch_len + OVERREAD);
+        let lead = (origin as usize).wrapping_sub(buffer.as_ptr().addr()) % CACHE_LINE;
+        let offset_of = |index: usize| origin + (index - lead) as u64;
+        let stretch_end = lead + stretch_len;
+        let mut len = lead;
+        while len < stretch_end {
+            len += self.read_into(buffer, len..stretch_end + OVERREAD, offset_of(len))?;
         }
-        let Some(first) = first_line(buffer) else { return Ok(none) };
-        let last_line = memrchr(b'\n', &buffer[..stretch_len - 1]).map_or(0, |at| at + 1);
-        let mut searched = stretch_len - 1;
+        let Some(first) = first_line(&buffer[lead..]).map(|at| lead + at) else { return Ok(none) };
+        let mut searched = stretch_end - 1;
+        let last_line = lead + memrchr(b'\n', &buffer[lead..searched]).map_or(0, |at| at + 1);
         let (last, kind) = loop {
             if let Some(at) = memchr(b'\n', &buffer[searched..len]) {
                 break (searched + at + 1, SpanKind::Lines);
@@ -100,12 +107,13 @@ impl<'a> PlainChunker<'a> {
                 break (last_line, SpanKind::LinesBeforeLongLine);
             }
             searched = len;
-            len += self.read_into(buffer, len..len + (len - last_line).clamp(OVERREAD, 1 << 20), origin)?;
+            let more = (len - last_line).clamp(OVERREAD, 1 << 20);
+            len += self.read_into(buffer, len..len + more, offset_of(len))?;
             if len == searched {
                 break (len, SpanKind::Lines);
             }
         };
-        Ok(Span { bytes: first..last, offset: origin + first as u64, kind, ..Span::default() })
+        Ok(Span { bytes: first..last, offset: offset_of(first), kind, ..Span::default() })
     }
 
     /// Now and then lets go of mapped pages that all threads are past, so that they do not pile up.
@@ -127,11 +135,10 @@ impl<'a> PlainChunker<'a> {
         }
     }
 
-    /// Reads into `room` of a buffer that mirrors the input from `origin` on.
-    fn read_into(&self, buffer: &mut Vec<u8>, room: Range<usize>, origin: u64) -> Result<usize> {
+    /// Reads from `offset` on into `room` of the buffer.
+    fn read_into(&self, buffer: &mut Vec<u8>, room: Range<usize>, offset: u64) -> Result<usize> {
         self.cancel.check()?;
         grow(buffer, room.end);
-        let offset = origin + room.start as u64;
         self.store.read_at(&mut buffer[room], offset).map_err(|error| Error::io(&self.name, error))
     }
 }
