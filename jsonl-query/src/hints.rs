@@ -4,13 +4,12 @@ use crate::builtins::NOT_SORTABLE;
 use crate::session::Stop;
 use crate::stack;
 use crate::value::Val;
-use jsonl_core::Record;
 
-/// The hint is added only here, so that `catch` gets jq's message.
+/// `record` gives the filter's input. The hint is added only here, so that `catch` gets jq's message.
 #[cold]
-pub fn with_hint(stop: Stop, record: &Record<'_>) -> Stop {
+pub fn with_hint(stop: Stop, record: impl Fn() -> Option<Val>) -> Stop {
     let is_record = |subject: &str| {
-        stack::catch(|| Val::copy_of(record.value()).described()).is_ok_and(|own| own == subject.trim_end())
+        stack::catch(|| record().is_some_and(|own| own.described() == subject.trim_end())).unwrap_or(false)
     };
     match stop {
         Stop::Failed(message) if message.strip_suffix(NOT_SORTABLE).is_some_and(is_record) => {

@@ -143,7 +143,7 @@ impl Runner {
         }
         let input = stack::catch(|| Val::copy_with(record.value(), &mut self.spare))?;
         self.run_value(input, &SingleRecord { line: record.line() }, out, drain)
-            .map_err(|stop| with_hint(stop, record))
+            .map_err(|stop| with_hint(stop, || Some(Val::copy_of(record.value()))))
     }
 
     #[inline(always)]

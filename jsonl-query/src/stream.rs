@@ -1,5 +1,6 @@
 //! Runs a filter over all records in order, so that it can read further ones and halt.
 
+use crate::hints::with_hint;
 use crate::session::{Inputs, Stop};
 use crate::value::Val;
 use crate::{Runner, stack};
@@ -77,7 +78,11 @@ impl Runner {
         let mut null = Some(Val::Null);
         while let Some(input) = if mode.null_input { null.take() } else { reader.next()? } {
             let records = reader.borrow().records;
-            match self.run_value(input, &reader, &mut out, &mut drain) {
+            // A second reference to any other value would make an edit copy it.
+            let record =
+                (!mode.null_input && !mode.slurp && matches!(input, Val::Parsed(_))).then(|| input.clone());
+            let result = self.run_value(input, &reader, &mut out, &mut drain);
+            match result.map_err(|stop| with_hint(stop, || record.clone())) {
                 Ok(()) => {}
                 Err(Stop::Halted(code)) => return Ok(Some(code)),
                 Err(Stop::Failed(message)) => {

@@ -49,7 +49,8 @@ fn files_as_variables() {
         .gives(2, &[])
         .says("v:2:2: ");
     sh(r"printf 'a\nb\xe9' > t; jsonl query -n --rawfile t t 1").gives(2, &[]).says("t:2:2: ").says("UTF-8");
-    for reading in ["--slurpfile v v.json .", "--rawfile v v.json .", r#"'import "v" as $v; .'"#] {
+    for reading in ["--slurpfile v v.json .", "--rawfile v v.json .", "-f v.json", r#"'import "v" as $v; .'"#]
+    {
         sh(&format!(
             "echo 7 > v.json; echo x | jsonl query --rejects v.json {reading}; echo $? $(cat v.json)"
         ))
@@ -108,7 +109,7 @@ fn unbuffered_results_arrive_while_the_filter_runs() {
 fn hints() {
     sh("echo 1 > a.jsonl; jsonl query a.jsonl").gives(2, &[]).says("a.jsonl is a file");
     sh("touch length; echo '[1]' | jsonl query length").gives(0, &["1"]).quietly();
-    for filter in ["sort_by(.a)", "group_by(.a)", "unique", "max_by(.a)"] {
+    for filter in ["sort_by(.a)", "group_by(.a)", "unique", "max_by(.a)", "debug | sort"] {
         fed(r#"{"a":{}}"#, &format!("query '{filter}'")).gives(1, &[]).says("-s (--slurp)");
     }
     for arguments in ["'.a | sort'", "-s '.[0] | sort'"] {

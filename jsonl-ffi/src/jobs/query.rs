@@ -41,8 +41,9 @@ pub const JSONL_OPTION_UNBUFFERED: jsonl_option = 74;
 /// List of texts: the folders in which modules are looked for, after the current one. Without any, a filter can
 /// import nothing. With one, it can read any .jq or .json file, since an import may name a folder of its own.
 pub const JSONL_OPTION_LIBRARY_PATH: jsonl_option = 75;
-/// Text: the folder that a `search` in the filter's own imports is relative to. The default is the current one.
-pub const JSONL_OPTION_FILTER_FOLDER: jsonl_option = 76;
+/// Text: the file that the caller has read the filter from. A `search` in the filter's own imports is relative to its
+/// folder, and the rejects may not replace it.
+pub const JSONL_OPTION_FILTER_FILE: jsonl_option = 76;
 /// Number: keep up to this many bytes from the end of what `debug`, `stderr` and `halt_error` say, for
 /// `jsonl_diagnostics_messages`, and write nothing to standard error.
 pub const JSONL_OPTION_KEEP_MESSAGES: jsonl_option = 132;
@@ -71,7 +72,7 @@ pub(super) const KEYS: Keys = &[
     (JSONL_OPTION_RAW_OUTPUT0, OptionType::Flag),
     (JSONL_OPTION_UNBUFFERED, OptionType::Flag),
     (JSONL_OPTION_LIBRARY_PATH, OptionType::Texts),
-    (JSONL_OPTION_FILTER_FOLDER, OptionType::Text),
+    (JSONL_OPTION_FILTER_FILE, OptionType::Text),
     (JSONL_OPTION_KEEP_MESSAGES, OptionType::Number),
 ];
 
@@ -127,12 +128,12 @@ fn query(job: &mut Job<'_>, options: &jsonl_options, messages: &Messages) -> Res
         unbuffered: options.flag(JSONL_OPTION_UNBUFFERED),
     };
     let files = Files::new(job.options().get_cancel());
+    let files = options.text(JSONL_OPTION_FILTER_FILE).into_iter().fold(files, Files::filter_file);
     let variables = variables(options, &files)?;
     let text = options.text(JSONL_OPTION_FILTER).unwrap_or(".");
-    let origin = options.text(JSONL_OPTION_FILTER_FOLDER).unwrap_or_default();
     let filter = match options.texts(JSONL_OPTION_LIBRARY_PATH) {
         [] => Filter::compile(text, &variables),
-        folders => Filter::compile_with(text, &variables, files.clone().searching(folders, origin.as_ref())),
+        folders => Filter::compile_with(text, &variables, files.clone().searching(folders)),
     }?;
     files.protect(job)?;
     let query::Ending { tally, halt } = match options.number(JSONL_OPTION_KEEP_MESSAGES) {

@@ -23,15 +23,17 @@ impl Files {
         Files { options, folders: Vec::new(), origin: PathBuf::new(), read: Arc::default() }
     }
 
-    /// Modules are looked for in the current folder, and then in `folders`. A `search` in the filter itself is relative
-    /// to `origin`.
+    /// Modules are looked for in the current folder, and then in `folders`.
     #[must_use]
-    pub fn searching(self, folders: &[String], origin: &Path) -> Self {
-        Files {
-            folders: folders.iter().filter_map(|folder| expand(folder)).collect(),
-            origin: origin.into(),
-            ..self
-        }
+    pub fn searching(self, folders: &[String]) -> Self {
+        Files { folders: folders.iter().filter_map(|folder| expand(folder)).collect(), ..self }
+    }
+
+    /// Names the file that the filter was read from. A `search` in the filter itself is relative to its folder.
+    #[must_use]
+    pub fn filter_file(self, path: impl AsRef<Path>) -> Self {
+        self.note(path.as_ref());
+        Files { origin: path.as_ref().parent().map(PathBuf::from).unwrap_or_default(), ..self }
     }
 
     /// Fails if the job's rejects would replace a file that has been read.
@@ -40,11 +42,15 @@ impl Files {
         job.also_reads(&read.iter().map(Source::path).collect::<Vec<_>>())
     }
 
-    fn source<'a>(&self, path: &Path) -> Source<'a> {
+    fn note(&self, path: &Path) {
         let mut read = self.read.lock().unwrap_or_else(PoisonError::into_inner);
         if !read.iter().any(|other| other == path) {
             read.push(path.into());
         }
+    }
+
+    fn source<'a>(&self, path: &Path) -> Source<'a> {
+        self.note(path);
         Source::path(path)
     }
 }

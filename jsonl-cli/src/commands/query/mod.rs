@@ -125,10 +125,8 @@ impl Query {
         {
             texts.iter().try_for_each(|text| run.options.set_text(key, text))?;
         }
-        if let Some(folder) =
-            Path::new(&self.filter).parent().and_then(Path::to_str).filter(|_| self.from_file)
-        {
-            run.options.set_text(JSONL_OPTION_FILTER_FOLDER, folder)?;
+        if let Some(path) = self.filter.to_str().filter(|_| self.from_file) {
+            run.options.set_text(JSONL_OPTION_FILTER_FILE, path)?;
         }
         run.options.set_some(JSONL_OPTION_INDENT, self.indent)?;
         for (key, flag) in [
