@@ -2,7 +2,7 @@
 
 use arrow_schema::DataType;
 use jsonl_pipeline::job::Line;
-use jsonl_pipeline::{Diagnostic, Error, ErrorKind, Kind, Value};
+use jsonl_pipeline::{Error, ErrorKind, Kind, Value};
 
 /// The most characters that a message quotes of a number or a key.
 const QUOTED: usize = 40;
@@ -57,13 +57,8 @@ impl Misfit {
     #[cold]
     pub fn into_error(mut self, line: Line<'_>) -> Error {
         self.keys.reverse();
-        let mut found =
-            Diagnostic::new(ErrorKind::Type, format!("column {}: {}", self.keys.join("."), self.reason));
-        let before = &line.bytes()[..self.address - line.bytes().as_ptr().addr()];
-        (found.line, found.offset) = (line.number(), line.offset() + before.len() as u64);
-        found.column =
-            1 + String::from_utf8_lossy(before).trim_start_matches('\u{feff}').chars().count() as u64;
-        found.into()
+        let message = format!("column {}: {}", self.keys.join("."), self.reason);
+        line.error_at(self.address - line.bytes().as_ptr().addr(), ErrorKind::Type, message)
     }
 }
 

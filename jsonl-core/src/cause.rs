@@ -34,6 +34,7 @@ causes! {
     ExpectedObjectComma: Syntax, "expected ',' or '}'";
     TextAfterRecord: Syntax, "unexpected text after the record";
     RecordSeparator: Syntax, "a record separator (0x1E), as in an RFC 7464 sequence; `jsonl from-json` converts it";
+    ColourCode: Syntax, "a terminal's colour code; `jsonl repair` removes it";
     TruncatedString: Truncated, "the line ends inside a string: the record was truncated, or the string has a raw line break; \
         `jsonl repair` recovers what it can";
     TruncatedValue: Truncated, "the line ends inside a value: the record was truncated (see `jsonl repair`), or the value is \
@@ -57,6 +58,7 @@ causes! {
     PythonLiteral: Literal, "Python's True, False and None are not JSON; `jsonl repair` converts them";
     UnknownWord: Literal, "a bare word: expected true, false, null or a string in double quotes";
     UnknownEscape: Escape, "unknown escape in a string; a backslash itself is written as two";
+    HexEscape: Escape, "an unknown escape: JSON has no \\x, which nginx writes; `jsonl repair` converts it";
     UnicodeEscape: Escape, "a \\u escape needs four hexadecimal digits";
     ControlCharacter: ControlCharacter, "a raw control character in a string; `jsonl repair` escapes it";
     Nul: Nul, "NUL bytes, as a crash leaves in a log; `jsonl repair` removes them";
@@ -97,6 +99,7 @@ pub(crate) fn diagnose(line: &[u8], at: usize, expected: Expected) -> Fault {
     let cause = match rest {
         [0, ..] => Cause::Nul,
         [0x1e, ..] => Cause::RecordSeparator,
+        [0x1b, b'[', ..] => Cause::ColourCode,
         [b'/', b'/' | b'*', ..] | [b'#', ..] => Cause::Comment,
         [b'`', b'`', b'`', ..] => Cause::Fence,
         [b'\'', ..] if takes_text => Cause::SingleQuotes,

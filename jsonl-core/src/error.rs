@@ -87,8 +87,8 @@ impl fmt::Display for ErrorKind {
     }
 }
 
-pub(crate) fn column(line: &[u8], at: usize) -> u64 {
-    let before = &line[..at];
+/// The column, from 1, of what follows `before` in a line. It counts characters, and no byte order mark.
+pub fn column_after(before: &[u8]) -> u64 {
     1 + before[bom_len(before)..].iter().filter(|&&byte| byte & 0xc0 != 0x80).count() as u64
 }
 
@@ -125,7 +125,7 @@ impl<'a> BadLine<'a> {
 
     /// The fault's column, in characters from 1. A byte order mark takes no column.
     pub fn column(&self) -> u64 {
-        column(self.bytes, self.fault.at)
+        column_after(&self.bytes[..self.fault.at])
     }
 
     /// The fault's byte offset in the input, from 0.

@@ -101,6 +101,17 @@ impl Paths {
         Ok(paths)
     }
 
+    /// The JSON Pointer that leads through these keys.
+    ///
+    /// ```
+    /// assert_eq!(jsonl_core::Paths::pointer_to(["paths", "/home"]), "/paths/~1home");
+    /// ```
+    pub fn pointer_to<I: IntoIterator<Item: AsRef<str>>>(keys: I) -> String {
+        keys.into_iter()
+            .flat_map(|key| ["/".into(), key.as_ref().replace('~', "~0").replace('/', "~1")])
+            .collect()
+    }
+
     /// How to find the paths on the scanner's masks, if they suit that.
     pub(crate) fn plan(&self) -> Option<&Plan> {
         self.plan.as_ref()

@@ -4,7 +4,8 @@ use crate::cause::{Cause, Expected, Fault, diagnose};
 use crate::nesting::Nesting;
 use crate::{BadLine, ParseOptions};
 
-const BOM: &[u8] = b"\xef\xbb\xbf";
+/// The byte order mark in UTF-8.
+pub const BOM: &[u8] = b"\xef\xbb\xbf";
 
 /// A line that is not bad.
 pub(crate) struct Accepted {
@@ -232,6 +233,8 @@ impl Cursor<'_> {
             Cause::UnicodeEscape
         } else if b"\"\\/bfnrt".iter().any(|&letter| self.eat(letter)) {
             return Ok(());
+        } else if self.peek() == Some(b'x') {
+            Cause::HexEscape
         } else {
             Cause::UnknownEscape
         };

@@ -4,7 +4,7 @@ use wide::u8x16;
 
 /// `N` vectors of 16 bytes, where `N` is at most 4. Bit `i` of a mask stands for byte `i`.
 #[derive(Clone, Copy)]
-pub(super) struct Block<const N: usize>([[u8; 16]; N]);
+pub(crate) struct Block<const N: usize>([[u8; 16]; N]);
 
 impl<const N: usize> Block<N> {
     pub const LEN: usize = 16 * N;
@@ -35,30 +35,32 @@ impl<const N: usize> Block<N> {
 }
 
 #[inline(always)]
-pub(super) fn equals(bytes: u8x16, byte: u8) -> u8x16 {
+pub(crate) fn equals(bytes: u8x16, byte: u8) -> u8x16 {
     bytes.simd_eq(u8x16::splat(byte))
 }
 
 #[inline(always)]
-pub(super) fn is_control(bytes: u8x16) -> u8x16 {
+pub(crate) fn is_control(bytes: u8x16) -> u8x16 {
     bytes.min(u8x16::splat(0x1f)).simd_eq(bytes)
 }
 
+#[cfg(feature = "csv")]
 #[inline(always)]
-pub(super) fn is_digit(bytes: u8x16) -> u8x16 {
+pub(crate) fn is_digit(bytes: u8x16) -> u8x16 {
     let values = bytes - u8x16::splat(b'0');
     values.min(u8x16::splat(9)).simd_eq(values)
 }
 
 /// Sets each bit that has an odd number of set bits at or below it.
 #[inline(always)]
-pub(super) fn prefix_xor(mask: u64) -> u64 {
+pub(crate) fn prefix_xor(mask: u64) -> u64 {
     [1, 2, 4, 8, 16, 32].iter().fold(mask, |mask, shift| mask ^ mask << shift)
 }
 
 /// Appends the first `len` bytes of `text`, with no call if `text` goes on for a block.
+#[cfg(feature = "csv")]
 #[inline(always)]
-pub(super) fn append_start(text: &[u8], len: usize, out: &mut Vec<u8>) {
+pub(crate) fn append_start(text: &[u8], len: usize, out: &mut Vec<u8>) {
     match text.first_chunk::<{ Block::<2>::LEN }>() {
         Some(block) if len <= block.len() => {
             let end = out.len() + len;

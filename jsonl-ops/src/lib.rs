@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 #![doc(hidden)]
 
+mod block;
 mod text;
 mod unchecked;
 

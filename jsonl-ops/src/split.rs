@@ -84,7 +84,7 @@ fn check_role(name: &str, in_use: &FilesInUse) -> Result<()> {
 fn copy(job: &mut Job<'_>, files: &mut Files<'_>) -> Result<()> {
     job.fold_chunks(
         || (),
-        |(), chunk, lines| chunk.write_records(lines, normalize::copy),
+        |(), chunk, lines| normalize::copy(chunk, lines),
         |lines, _, names| files.write(lines, names).map(|()| lines.clear()),
     )
 }
@@ -92,7 +92,7 @@ fn copy(job: &mut Job<'_>, files: &mut Files<'_>) -> Result<()> {
 /// The records must be counted first.
 fn in_equal_parts(job: &mut Job<'_>, files: &mut Files<'_>, parts: u64) -> Result<()> {
     let first_pass =
-        job.first_pass(|| (), |(), chunk, ()| chunk.for_each_record(|_| Ok(())), |(), _| Ok(()))?;
+        job.first_pass(|| (), |(), chunk, ()| chunk.for_each_line(|_| Ok(())), |(), _| Ok(()))?;
     files.total = first_pass.records();
     copy(job, files)?;
     first_pass.stop.map_or(Ok(()), Err)?;

@@ -1,6 +1,7 @@
 //! What the jobs that read other text than JSON Lines have in common.
 
-pub(crate) const BOM: &[u8] = b"\xef\xbb\xbf";
+pub(crate) use jsonl_core::BOM;
+
 pub(crate) const INVALID_UTF8: &str = "these bytes are not valid UTF-8; name the input's encoding, such as windows-1252, with the option `encoding`";
 /// The bytes of something past the size limit that its error quotes.
 pub(crate) const QUOTED_LEN: usize = 256;

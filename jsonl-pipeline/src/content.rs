@@ -2,6 +2,7 @@
 
 use crate::framing::{events, record_start};
 use crate::{Diagnostic, Error, ErrorKind, Lines, ParseOptions, Result, check_line, is_blank};
+use jsonl_core::BOM;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Content {
@@ -21,7 +22,7 @@ impl Content {
     /// What text that starts with `start` is, where that is beyond doubt. A log with a banner or with bad lines is
     /// not taken for anything else. Unless `is_whole`, its last line is incomplete.
     pub fn detect(start: &[u8], is_whole: bool) -> Option<Content> {
-        let start = start.strip_prefix(b"\xef\xbb\xbf").unwrap_or(start);
+        let start = start.strip_prefix(BOM).unwrap_or(start);
         let whole =
             if is_whole { start } else { &start[..memchr::memrchr2(b'\n', b'\r', start).unwrap_or(0)] };
         let lines: Vec<&[u8]> = Lines::new(whole).filter(|line| !is_blank(line)).collect();
@@ -51,7 +52,7 @@ impl Content {
 
     /// What one bad line looks like.
     fn of_line(line: &[u8], is_first: bool) -> Option<Content> {
-        let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line);
+        let line = line.strip_prefix(BOM).unwrap_or(line);
         match line {
             [b'{', ..] => None,
             _ if line.contains(&b':') && events::is_field(line) => Some(Content::Events),

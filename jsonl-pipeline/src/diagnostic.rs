@@ -1,5 +1,6 @@
 //! Errors and warnings with their place in an input.
 
+use crate::Error;
 use jsonl_core::{BadLine, ErrorKind, Record, Row};
 use std::borrow::Cow;
 use std::fmt;
@@ -114,6 +115,16 @@ impl<'a> Line<'a> {
     /// The line without its LF.
     pub fn bytes(&self) -> &'a [u8] {
         self.bytes
+    }
+
+    /// An error about the data at byte `at` of the line.
+    ///
+    /// # Panics
+    /// If the line is shorter.
+    pub fn error_at(&self, at: usize, kind: ErrorKind, message: impl Into<String>) -> Error {
+        let column = jsonl_core::column_after(&self.bytes[..at]);
+        let offset = self.offset + at as u64;
+        Diagnostic { line: self.number, column, offset, ..Diagnostic::new(kind, message.into()) }.into()
     }
 }
 

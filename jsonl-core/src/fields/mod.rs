@@ -145,7 +145,7 @@ impl TokenSink for TableBuilder<'_> {
             blank_rows.extend(blanks.map(|&at| search.rows.of(&window.newlines, at as usize) as u32));
         }
         if let Some(plan) = self.plan {
-            if !search.find::<W>(plan, (columns, rows), window, checked) {
+            if columns.is_empty() || !search.find::<W>(plan, (columns, rows), window, checked) {
                 return;
             }
             search.select_tokens::<W>(plan, (columns, rows), self.tape.len(), window, checked);

@@ -50,7 +50,7 @@ impl DeserializeError {
     pub(super) fn in_record(mut self, record: &Record<'_>) -> Self {
         let at = self.0.start.unwrap_or(record.token.start()) - record.start as usize;
         self.0.line = record.line();
-        self.0.column = crate::error::column(record.bytes(), at);
+        self.0.column = crate::column_after(&record.bytes()[..at]);
         self.0.offset = record.offset() + at as u64;
         self
     }

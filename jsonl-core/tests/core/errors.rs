@@ -19,6 +19,8 @@ fn causes_are_named() {
         (b"{a:1}", Quotes, 2, "repair"),
         (b"[None]", Literal, 2, "Python"),
         (b"[trux]", Literal, 2, "word"),
+        (b"\x1b[32m{}", Syntax, 1, "colour"),
+        (br#""a\x22""#, Escape, 3, "repair"),
         (b"\0\0{}", Nul, 1, "NUL"),
         (b"{}{}", MultipleValues, 3, "repair"),
         (b"{}\r{}", MultipleValues, 4, "CR"),

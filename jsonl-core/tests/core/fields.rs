@@ -43,6 +43,7 @@ pub fn assert_fields_agree(input: &[u8], pointers: &[impl AsRef<str>], options: 
     let records = whole.parse(input).starting_at(7, 100);
     let count = records.line_count();
     let fields = |record: Record| pointers.iter().map(|pointer| record.pointer(pointer).map(found)).collect();
+    let texts: Vec<_> = records.clone().map(|line| line.map(|record| record.raw().as_bytes())).collect();
     let expected: Vec<Line> = records
         .map(|record| record.map(|record| (record.line(), record.offset(), record.bytes(), fields(record))))
         .collect();
@@ -59,6 +60,8 @@ pub fn assert_fields_agree(input: &[u8], pointers: &[impl AsRef<str>], options: 
             assert_eq!(line, expected, "{}", context());
         }
         assert!(by_batches(rows, pointers.len(), 5) == expected, "{}", context());
+        let rows = parser.parse_fields(input, &Paths::new([""; 0]).unwrap()).starting_at(7, 100);
+        assert!(rows.map(|line| line.map(|row| row.raw())).eq(texts.iter().copied()), "{}", context());
     }
 }
 

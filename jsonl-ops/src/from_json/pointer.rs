@@ -59,7 +59,7 @@ impl Pointer {
     pub fn key(&mut self, depth: usize, text: &[u8]) -> Result<(), String> {
         let Some(level) = innermost(&mut self.levels, depth) else { return Ok(()) };
         let key = self.parser.parse_one(text).ok().and_then(|key| key.as_str().ok());
-        let step = key.map(|key| key.replace('~', "~0").replace('/', "~1"));
+        let step = key.map(|key| Paths::pointer_to([key]).split_off(1));
         level.is_match = step.as_ref() == Some(&self.steps[depth - 1]);
         if level.keys.len() < LISTED_KEYS && text.len() <= LONGEST_LISTED_KEY {
             level.keys.extend(step);

@@ -2,7 +2,9 @@
 //!
 //! Nothing is validated here, but no invalid value is made valid.
 
+use crate::block::{Block, equals, is_control, prefix_xor};
 use crate::text::is_space;
+use wide::u8x16;
 
 pub(super) const RECORD_SEPARATOR: u8 = 0x1e;
 /// Stands in the output for a line break in a string, and is as invalid.
@@ -30,6 +32,8 @@ pub(super) struct OpenValue {
     in_string: bool,
     /// The last byte that was copied.
     last: u8,
+    /// White space has been met between its tokens, so there will be too much of it for whole blocks to pay.
+    has_gaps: bool,
 }
 
 fn is_delimiter(byte: u8) -> bool {
@@ -62,7 +66,7 @@ impl OpenValue {
             _ if is_nested => Shape::Word,
             _ => Shape::Junk,
         };
-        OpenValue { shape, indent, depth: 0, objects: 0, in_string: false, last: first }
+        OpenValue { shape, indent, depth: 0, objects: 0, in_string: false, last: first, has_gaps: false }
     }
 
     pub fn is_number(&self) -> bool {
@@ -70,7 +74,6 @@ impl OpenValue {
     }
 
     /// Reads on from `at`, and says whether the value has ended, whole or truncated.
-    #[inline(always)]
     pub fn read(&mut self, text: &[u8], at: &mut usize, has_ended: bool, out: &mut Vec<u8>) -> bool {
         let rest = &text[*at..];
         let len = match self.shape {
@@ -83,7 +86,6 @@ impl OpenValue {
         len.is_some() || has_ended
     }
 
-    #[inline(always)]
     fn read_delimited(&mut self, text: &[u8], place: &mut usize, has_ended: bool, out: &mut Vec<u8>) -> bool {
         loop {
             let start = *place;
@@ -105,6 +107,7 @@ impl OpenValue {
                 Some(b'\\') if has_ended => *place += 1,
                 None | Some(b'\\') => return has_ended,
                 Some(_) => {
+                    self.has_gaps = true;
                     if let Some(is_over) = self.pass_gap(text, place, has_ended, out) {
                         return is_over;
                     }
@@ -118,6 +121,9 @@ impl OpenValue {
     fn pass_tokens(&mut self, text: &[u8], place: &mut usize) -> bool {
         let mut at = *place;
         let is_whole = 'value: loop {
+            if !self.has_gaps && self.depth > 0 && self.pass_blocks(text, &mut at) {
+                break true;
+            }
             while self.in_string {
                 at = plain_end(text, at);
                 at += match text[at..] {
@@ -136,13 +142,8 @@ impl OpenValue {
             }
             match text.get(at) {
                 Some(b'"') => self.in_string = true,
-                Some(&opener @ (b'[' | b'{')) => {
-                    (self.depth, self.objects) =
-                        (self.depth + 1, self.objects << 1 | u64::from(opener == b'{'));
-                }
-                Some(b']' | b'}') => {
-                    (self.depth, self.objects) = (self.depth - 1, self.objects >> 1);
-                    if self.depth == 0 {
+                Some(&bracket @ (b'[' | b'{' | b']' | b'}')) => {
+                    if self.pass_bracket(bracket) {
                         at += 1;
                         break true;
                     }
@@ -154,6 +155,50 @@ impl OpenValue {
         };
         *place = at;
         is_whole
+    }
+
+    /// As `pass_tokens` within a container, up to a backslash, a control character, a gap or the last whole block.
+    #[inline(always)]
+    fn pass_blocks(&mut self, text: &[u8], at: &mut usize) -> bool {
+        const LEN: usize = Block::<4>::LEN;
+        while let Some(bytes) = text[*at..].first_chunk::<LEN>() {
+            let block = Block::<4>::load(bytes, 0);
+            let quotes = block.mask(|bytes| equals(bytes, b'"'));
+            let in_string = prefix_xor(quotes) ^ u64::from(self.in_string).wrapping_neg();
+            let stops = block.mask(|bytes| is_control(bytes) | equals(bytes, b'\\'))
+                | block.mask(|bytes| equals(bytes, b' ')) & !in_string;
+            let before_stop = stops.wrapping_sub(1) & !stops;
+            let curly = |bytes: u8x16| bytes | u8x16::splat(0x20);
+            let mut brackets = block.mask(|bytes| equals(curly(bytes), b'{') | equals(curly(bytes), b'}'))
+                & !in_string
+                & before_stop;
+            while brackets != 0 {
+                let index = brackets.trailing_zeros() as usize;
+                brackets &= brackets - 1;
+                if self.pass_bracket(bytes[index]) {
+                    *at += index + 1;
+                    return true;
+                }
+            }
+            if stops != 0 {
+                self.in_string = in_string >> stops.trailing_zeros() & 1 == 1;
+                *at += stops.trailing_zeros() as usize;
+                break;
+            }
+            self.in_string = in_string >> (LEN - 1) == 1;
+            *at += LEN;
+        }
+        false
+    }
+
+    /// Says whether the bracket ends the value.
+    #[inline(always)]
+    fn pass_bracket(&mut self, bracket: u8) -> bool {
+        (self.depth, self.objects) = match bracket {
+            b'[' | b'{' => (self.depth + 1, self.objects << 1 | u64::from(bracket == b'{')),
+            _ => (self.depth - 1, self.objects >> 1),
+        };
+        self.depth == 0
     }
 
     /// Passes white space. If reading cannot go on, it says whether the value has ended.

@@ -242,7 +242,7 @@ impl GrowingFile {
         let lines_before = move || before_start.map_or(0, |count| **count) + since_start;
         job.inputs()
             .push(Source::vec(lines.to_vec()).named(name).assume_plain().continuing(offset, lines_before));
-        match job.map_records(normalize::copy) {
+        match normalize::write_records(job) {
             Err(Error::Data(torn)) if may_be_torn => job.downgrade(*torn),
             result => result,
         }

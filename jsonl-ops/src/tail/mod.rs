@@ -50,7 +50,7 @@ fn write_after(job: &mut Job<'_>, mut unwanted: u64) -> Result<()> {
     job.fold_chunks(
         || (),
         |(), chunk, (lines, out): &mut (Unchecked, Vec<u8>)| match has_started.load(Ordering::Relaxed) {
-            true => chunk.write_records(out, normalize::copy),
+            true => normalize::copy(chunk, out),
             false => lines.fill(chunk),
         },
         |(lines, out), chunk, output| {
@@ -94,7 +94,7 @@ fn write_last(job: &mut Job<'_>, mut wanted: u64) -> Result<()> {
             }
         };
         job.inputs().push(source);
-        job.map_records(normalize::copy)?;
+        normalize::write_records(job)?;
     }
     Ok(())
 }

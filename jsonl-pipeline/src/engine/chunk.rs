@@ -10,8 +10,8 @@ use crate::source::Extent;
 use crate::{BadLine, Cancel, Diagnostic, Error, ParseOptions, Parser, Paths, Record, Result, Row, Severity};
 use jsonl_core::{LineCount, count_lines};
 use std::ops::ControlFlow;
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::sync::{Arc, LazyLock};
 
 /// Whole lines of one input, as a worker gets them.
 pub struct Chunk<'c> {
@@ -188,6 +188,14 @@ impl<'c> Chunk<'c> {
         account.publish(rows.line_count());
         let rows = rows.starting_at(account.first_line()?, account.diagnostics.chunk_offset);
         account.visit(rows, Row::line, |row| row.into(), Frame::place_row, visit)
+    }
+
+    /// As [`Chunk::for_each_record`], for work that only passes records on. They are validated, and get no tape.
+    #[inline]
+    pub fn for_each_line<'s>(&'s mut self, mut visit: impl FnMut(Row<'s>) -> Result<()>) -> Result<()> {
+        static NO_PATHS: LazyLock<Paths> =
+            LazyLock::new(|| Paths::new([""; 0]).expect("there is no pointer"));
+        self.try_for_each_row(&NO_PATHS, |row| visit(row).map(ControlFlow::Continue))
     }
 
     /// For work that scans the bytes itself: notes a warning, or an error that makes its line a bad line.

@@ -3,10 +3,10 @@
 
 use super::{Frame, Located, NO_RECORD, Unit};
 use crate::ErrorKind;
+use jsonl_core::BOM;
 use memchr::{memchr2, memchr2_iter};
 use std::ops::Range;
 
-const BOM: &[u8] = b"\xef\xbb\xbf";
 /// How the streams of language models end.
 const DONE: &[u8] = b"[DONE]";
 /// Stands for the LF between two values. Like that, it is white space between tokens, and not allowed in a string.

@@ -10,6 +10,7 @@ mod text;
 pub(crate) use prefixed::record_start;
 
 use crate::{BadLine, Diagnostic, Error, ErrorKind, Options, Record, Result, Row};
+use jsonl_core::column_after;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -197,14 +198,13 @@ impl Frame {
                 ..BadLine::too_long(bytes, line, line_offset).into()
             };
         }
-        let before = String::from_utf8_lossy(&bytes[located.line_start..located.at]);
         let (kind, message) =
             located.fault.map_or((diagnostic.kind, diagnostic.message), |(kind, why)| (kind, why.into()));
         Diagnostic {
             kind,
             message,
             line: line + located.lines_before,
-            column: 1 + before.trim_start_matches('\u{feff}').chars().count() as u64,
+            column: column_after(&bytes[located.line_start..located.at]),
             offset: line_offset + located.at as u64,
             line_offset,
             bytes: bytes.into(),
@@ -226,4 +226,14 @@ impl Frame {
             ..Diagnostic::new(ErrorKind::Syntax, "").warning()
         })
     }
+}
+
+/// The place of each line in `bytes`, without its LF.
+#[inline(always)]
+fn line_ranges(bytes: &[u8]) -> impl Iterator<Item = Range<usize>> {
+    let unended = (!bytes.is_empty() && !bytes.ends_with(b"\n")).then_some(bytes.len());
+    let mut start = 0;
+    memchr::memchr_iter(b'\n', bytes)
+        .chain(unended)
+        .map(move |end| std::mem::replace(&mut start, end + 1)..end)
 }

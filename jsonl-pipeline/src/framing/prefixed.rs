@@ -1,6 +1,6 @@
 //! Lines whose record follows a prefix, such as a container's name or a time.
 
-use super::{Frame, Located, NO_RECORD};
+use super::{Frame, Located, NO_RECORD, line_ranges};
 use crate::{ErrorKind, Style, is_blank};
 use memchr::{memchr, memchr_iter};
 
@@ -24,11 +24,9 @@ pub(super) fn fill(frame: &mut Frame, bytes: &[u8], key: Option<&str>) {
         Style::new().write_str(key, &mut opening);
         opening.push(b':');
     }
-    let unended = (!bytes.is_empty() && !bytes.ends_with(b"\n")).then_some(bytes.len());
-    let mut start = 0;
-    for (index, end) in memchr_iter(b'\n', bytes).chain(unended).enumerate() {
-        let line = &bytes[start..end];
-        frame.begin_unit(start, index as u64);
+    for (index, range) in line_ranges(bytes).enumerate() {
+        frame.begin_unit(range.start, index as u64);
+        let line = &bytes[range];
         let out = &mut frame.text;
         match record_start(line) {
             _ if line.len() > frame.max_unit_len => out.extend_from_slice(NO_RECORD),
@@ -44,7 +42,6 @@ pub(super) fn fill(frame: &mut Frame, bytes: &[u8], key: Option<&str>) {
             None => out.extend_from_slice(NO_RECORD),
         }
         out.push(b'\n');
-        start = end + 1;
     }
     frame.lines = frame.units.len() as u64;
 }

@@ -1,21 +1,21 @@
 //! Lines of plain text, each of which becomes a string.
 
-use super::{Frame, Framing, Located, NO_RECORD};
+use super::{Frame, Framing, Located, NO_RECORD, line_ranges};
 use crate::{ErrorKind, Style};
-use memchr::{memchr, memchr_iter};
+use jsonl_core::BOM;
+use memchr::memchr;
+use std::ops::Range;
 
 const NOT_UTF8: &str = "these bytes are not valid UTF-8, or not valid in the encoding read; name the input's with the option `encoding`";
 const TOO_LONG: &str =
     "as a JSON string, the line is longer than the limit; the option `max_record_size` raises it";
 
 pub(super) fn fill(frame: &mut Frame, bytes: &[u8]) {
-    let unended = (!bytes.is_empty() && !bytes.ends_with(b"\n")).then_some(bytes.len());
-    let mut start = 0;
-    for (index, end) in memchr_iter(b'\n', bytes).map(|at| at + 1).chain(unended).enumerate() {
+    for (index, Range { start, end }) in line_ranges(bytes).enumerate() {
         frame.begin_unit(start, index as u64);
-        let mut line = &bytes[start..end];
+        let mut line = &bytes[start..bytes.len().min(end + 1)];
         if frame.offset == 0 && start == 0 {
-            line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line);
+            line = line.strip_prefix(BOM).unwrap_or(line);
         }
         if frame.framing == Framing::Text {
             line = line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line);
@@ -30,7 +30,6 @@ pub(super) fn fill(frame: &mut Frame, bytes: &[u8]) {
             out.extend_from_slice(NO_RECORD);
         }
         out.push(b'\n');
-        start = end;
     }
     frame.lines = frame.units.len() as u64;
 }

@@ -18,7 +18,7 @@ impl Fields {
         }
         let paths = Paths::new(names.iter().map(|name| match name.bytes().next() {
             None | Some(b'/') => name.clone(),
-            _ => format!("/{}", name.replace('~', "~0").replace('/', "~1")),
+            _ => Paths::pointer_to([name]),
         }))?;
         Ok(Fields { names, paths })
     }

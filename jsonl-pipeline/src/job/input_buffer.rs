@@ -1,10 +1,9 @@
 //! The part of an input that a job holds, for jobs whose units are not lines.
 
 use crate::{Diagnostic, ErrorKind};
+use jsonl_core::BOM;
 use std::borrow::Cow;
 use std::ops::Range;
-
-const BOM: &[u8] = b"\xef\xbb\xbf";
 
 /// Bytes of an input, and the means to name a place in them. Places are asked for in order, so that
 /// each byte is counted once.

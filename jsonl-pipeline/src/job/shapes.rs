@@ -13,7 +13,17 @@ impl<'a> Job<'a> {
         &mut self,
         write: impl Fn(Record<'_>, &mut Vec<u8>) -> Result<()> + Sync,
     ) -> Result<()> {
-        self.map_chunks(|| (), |(), chunk, out| chunk.write_records(out, &write))
+        self.map_chunks(
+            || (),
+            |(), chunk, out| {
+                chunk.for_each_record(|record| {
+                    let start = out.len();
+                    write(record, out).inspect_err(|_| out.truncate(start))?;
+                    out.push(b'\n');
+                    Ok(())
+                })
+            },
+        )
     }
 
     /// Turns each chunk into bytes on some thread, with a state of that thread's from `init`, and writes those
@@ -83,22 +93,5 @@ impl<'a> Job<'a> {
             }
         }
         Ok(())
-    }
-}
-
-impl Chunk<'_> {
-    /// The work of [`Job::map_records`], for a job that writes the lines itself.
-    #[inline]
-    pub fn write_records(
-        &mut self,
-        out: &mut Vec<u8>,
-        write: impl Fn(Record<'_>, &mut Vec<u8>) -> Result<()>,
-    ) -> Result<()> {
-        self.for_each_record(|record| {
-            let start = out.len();
-            write(record, out).inspect_err(|_| out.truncate(start))?;
-            out.push(b'\n');
-            Ok(())
-        })
     }
 }

@@ -84,12 +84,12 @@ impl Finder {
             // Below the root, nothing tells whether a step of digits has met an object or an array.
             let step = match key {
                 Key::Name(name) if depth == 0 || !name.bytes().all(|byte| byte.is_ascii_digit()) => {
-                    name.replace('~', "~0").replace('/', "~1")
+                    name.clone()
                 }
                 Key::Index(index @ 0..) if depth == 0 => index.to_string(),
                 _ => break,
             };
-            pointer = pointer + "/" + &step;
+            pointer += &Paths::pointer_to([step]);
             depth += 1;
         }
         if depth == 0 {

@@ -16,10 +16,6 @@ pub(super) struct Fields {
     has_scalar_column: bool,
 }
 
-fn pointer(keys: &[&str]) -> String {
-    keys.iter().map(|key| format!("/{}", key.replace('~', "~0").replace('/', "~1"))).collect()
-}
-
 impl Fields {
     /// None if the tape is the faster way to these columns.
     pub fn new(columns: &Columns) -> Option<Self> {
@@ -32,16 +28,15 @@ impl Fields {
         for (_, name) in &chosen {
             let keys: Vec<&str> = name.split('.').collect();
             for end in 1..=keys.len() {
-                steps.insert(pointer(&keys[..end]));
-                dotted.extend(
-                    (0..end - 1)
-                        .map(|start| pointer(&keys[..start]) + &pointer(&[&keys[start..end].join(".")])),
-                );
+                steps.insert(Paths::pointer_to(&keys[..end]));
+                dotted.extend((0..end - 1).map(|start| {
+                    Paths::pointer_to(&keys[..start]) + &Paths::pointer_to([keys[start..end].join(".")])
+                }));
                 if steps.len() + dotted.len() > MOST_STEPS {
                     return None;
                 }
             }
-            pointers.push(pointer(&keys));
+            pointers.push(Paths::pointer_to(&keys));
         }
         Some(Fields {
             paths: Paths::new(pointers.iter().chain(&dotted)).ok()?,

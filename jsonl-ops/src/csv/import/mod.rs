@@ -5,7 +5,6 @@
 //! `record`. `table` takes the batches in order, and reads serially wherever a piece did not start with a row.
 
 mod batch;
-mod block;
 mod dialect;
 pub(super) mod header;
 pub(super) mod layout;

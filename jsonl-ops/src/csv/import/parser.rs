@@ -3,9 +3,9 @@
 //! `csv-core` was passed over: it copies each byte through a state machine, and it guesses at stray quotes, which
 //! must be refused here. This parser finds the end of a cell a block at a time, and copies nothing.
 
-use super::block::{Block, equals, prefix_xor};
 use super::dialect::{Dialect, is_line_end};
 use super::row::{Cell, Row};
+use crate::block::{Block, equals, prefix_xor};
 use jsonl_pipeline::ErrorKind;
 use memchr::memchr2;
 use std::borrow::Cow;

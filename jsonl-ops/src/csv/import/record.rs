@@ -2,12 +2,12 @@
 
 use super::Settings;
 use super::batch::{Misfit, Visitor};
-use super::block::{Block, append_start};
 use super::layout::Layout;
 use super::row::Row;
 use super::table::Consumer;
 use super::types::Types;
 use super::value::{Conversion, Scratch, ValueWriter};
+use crate::block::{Block, append_start};
 use jsonl_pipeline::job::TextInput;
 use jsonl_pipeline::{ParseOptions, Result, Sink, Style};
 use std::collections::{HashMap, HashSet};

@@ -1,7 +1,7 @@
 //! Writes a cell as a JSON string, straight from the table's text.
 
-use super::block::{Block, append_start, equals, is_control};
 use super::row::{Cell, Row};
+use crate::block::{Block, append_start, equals, is_control};
 use crate::csv::guard;
 use jsonl_pipeline::Style;
 use std::ops::Range;

@@ -1,7 +1,7 @@
 //! The types of columns, and the cells that each allows.
 
-use super::block::{Block, is_digit};
 use super::row::{Cell, Row};
+use crate::block::{Block, is_digit};
 use jsonl_pipeline::{Error, Result};
 use std::borrow::Cow;
 use std::ops::Range;
