@@ -35,14 +35,18 @@ impl<'a> Text<'a> {
     /// The string, borrowed unless it has escapes.
     #[inline]
     pub fn decode(self) -> Cow<'a, str> {
-        self.as_plain().map_or_else(
-            || {
-                let mut decoded = String::new();
-                self.append_to(&mut decoded);
-                Cow::Owned(decoded)
-            },
-            Cow::Borrowed,
-        )
+        match self.as_plain() {
+            Some(plain) => Cow::Borrowed(plain),
+            None => Cow::Owned(self.unescaped()),
+        }
+    }
+
+    /// Out of line, so that `decode` stays small enough to be inlined into each field of a derived type.
+    #[inline(never)]
+    fn unescaped(self) -> String {
+        let mut decoded = String::new();
+        self.append_to(&mut decoded);
+        decoded
     }
 
     /// The string, borrowed from the input or else decoded into `scratch`, so that a loop need not allocate.

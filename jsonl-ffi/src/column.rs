@@ -69,24 +69,16 @@ impl Column {
         let Column { valid, flags, words, text, .. } = self;
         match self.holds {
             JSONL_COLUMN_BOOL => decode(cells, valid, flags, |value| value.map_or(Ok(false), Value::as_bool)),
-            JSONL_COLUMN_INT64 => {
-                decode(cells, valid, words, |value| Ok(value.map_or(Ok(0), Value::as_i64)?.cast_unsigned()))
-            }
-            JSONL_COLUMN_UINT64 => decode(cells, valid, words, |value| value.map_or(Ok(0), Value::as_u64)),
-            JSONL_COLUMN_DOUBLE => {
-                decode(cells, valid, words, |value| Ok(value.map_or(Ok(0.0), Value::as_f64)?.to_bits()))
-            }
+            JSONL_COLUMN_INT64 => decode(cells, valid, words, bits::<JSONL_COLUMN_INT64>),
+            JSONL_COLUMN_UINT64 => decode(cells, valid, words, bits::<JSONL_COLUMN_UINT64>),
+            JSONL_COLUMN_DOUBLE => decode(cells, valid, words, bits::<JSONL_COLUMN_DOUBLE>),
             JSONL_COLUMN_RAW => decode(cells, valid, words, |value| {
                 text.push_str(value.map_or("", Value::raw));
                 Ok(text.len() as u64)
             }),
             _ => decode(cells, valid, words, |value| {
                 if let Some(value) = value {
-                    let value = value.as_text()?;
-                    match value.as_plain() {
-                        Some(plain) => text.push_str(plain),
-                        None => value.append_to(text),
-                    }
+                    value.as_text()?.append_to(text);
                 }
                 Ok(text.len() as u64)
             }),
@@ -112,6 +104,17 @@ impl Column {
         };
         self.view =
             Some(jsonl_column { rows: self.valid.len(), valid: self.valid.as_ptr(), values, offsets });
+    }
+}
+
+/// A number as its column holds it. Behind `Option::map_or`, the decoding is not inlined.
+#[inline(always)]
+fn bits<const HOLDS: jsonl_column_type>(value: Option<Value<'_>>) -> Result<u64, ValueError> {
+    match (value, HOLDS) {
+        (None, _) => Ok(0),
+        (Some(value), JSONL_COLUMN_INT64) => value.as_i64().map(i64::cast_unsigned),
+        (Some(value), JSONL_COLUMN_UINT64) => value.as_u64(),
+        (Some(value), _) => value.as_f64().map(f64::to_bits),
     }
 }
 
