@@ -161,11 +161,11 @@ fn threads_are_bounded_and_end_with_the_job() {
         let names = tasks.filter_map(|task| std::fs::read(task.path().join("comm")).ok());
         names.filter(|name| name == b"jsonl-codec\n").count()
     };
-    // A joined thread may be listed a moment longer.
-    let all_end = || {
-        (0..1000).any(|_| {
+    // A new thread gets its name only once it runs, and a joined one may be listed a moment longer.
+    let soon = |is_expected: fn(usize) -> bool| {
+        (0..3000).any(|_| {
             std::thread::sleep(std::time::Duration::from_millis(10));
-            codec_threads() == 0
+            is_expected(codec_threads())
         })
     };
     let text = numbers(40_000);
@@ -182,15 +182,18 @@ fn threads_are_bounded_and_end_with_the_job() {
             job.fold_chunks(
                 || (),
                 |(), chunk, out: &mut Vec<u8>| Ok(out.write_all(chunk.bytes())?),
-                |out, _, sink| {
+                |out, chunk, sink| {
+                    if threads > 1 && chunk.ends_input() && chunk.file().index() == 7 {
+                        assert!(soon(|count| count > 0), "{format:?}");
+                    }
                     most = most.max(codec_threads());
                     sink.write_all(&std::mem::take(out))
                 },
             )
         });
         result.unwrap();
-        assert!(most < threads && (most > 0) == (threads > 1), "{threads} {format:?} {most}");
-        assert!(all_end());
+        assert!(most < threads, "{threads} {format:?} {most}");
+        assert!(soon(|count| count == 0));
     }
     let mut reader = Pipeline::new(Options::new().threads(3)).into_reader(Source::slice(&blocks)).unwrap();
     let mut sink = Sink::writer(std::io::sink()).compression(Compression::Gzip);
