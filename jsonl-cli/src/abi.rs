@@ -113,6 +113,15 @@ impl Options {
             "an option",
         )
     }
+
+    /// Sets a text if there is one, or adds each to a list.
+    pub fn set_texts(
+        &mut self,
+        key: jsonl_option,
+        values: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<(), Failure> {
+        values.into_iter().try_for_each(|value| self.set_text(key, value.as_ref()))
+    }
 }
 
 impl<'a> Source<'a> {

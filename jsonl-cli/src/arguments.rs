@@ -5,6 +5,7 @@ use crate::colour::Colour;
 use crate::exit::Failure;
 use clap::{Args, ValueEnum};
 use jsonl::*;
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 #[derive(Args, Clone)]
@@ -64,6 +65,16 @@ pub struct Reading {
     pub threads: Option<u64>,
 }
 
+/// For the commands that hold records.
+#[derive(Args)]
+pub struct Holding {
+    /// Hold at most this much in memory, and the rest in unnamed files in TMPDIR [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = byte_size)]
+    pub memory: Option<u64>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum OnError {
     /// Write the records before it, report it, and exit with 1
@@ -121,6 +132,14 @@ impl Common {
     /// The output file; `-o -` is standard output.
     pub fn output_file(&self) -> Option<&PathBuf> {
         self.output.as_ref().filter(|path| path.as_os_str() != "-")
+    }
+
+    pub fn writes_to_terminal(&self) -> bool {
+        self.output_file().is_none() && std::io::stdout().is_terminal()
+    }
+
+    pub fn reads_stdin(&self) -> bool {
+        self.files.is_empty() || self.files.iter().any(|file| file.as_os_str() == "-")
     }
 
     pub fn options(&self) -> Result<Options, Failure> {

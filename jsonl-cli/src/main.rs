@@ -6,6 +6,7 @@ mod colour;
 mod commands;
 mod exit;
 mod flags;
+mod progress;
 mod report;
 mod run;
 mod signals;

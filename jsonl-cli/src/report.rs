@@ -1,19 +1,16 @@
-//! Shows diagnostics and progress on standard error.
+//! Shows diagnostics on standard error.
 
 use crate::abi::{Listener, Report};
+use crate::progress::Progress;
 use crate::terminal::{self, Waiting, visible};
-use indicatif::{ProgressBar, ProgressStyle};
 use jsonl::JSONL_OK;
 use std::fmt::Write as _;
 use std::io::{self, IsTerminal, Write};
-use std::time::{Duration, Instant};
 
-/// A run that is over by then shows no progress.
-const PROGRESS_DELAY: Duration = Duration::from_secs(1);
 /// The bytes shown on each side of a fault.
 const EXCERPT_REACH: usize = 40;
 
-pub struct Reporter {
+pub struct Reporter<'p> {
     /// Written out after each chunk: a write for each of a million bad lines would take seconds.
     pending: String,
     pub shown_errors: u64,
@@ -24,14 +21,11 @@ pub struct Reporter {
     max_warnings: u64,
     is_terminal: bool,
     pub has_colour: bool,
-    /// When to start showing progress, if at all.
-    progress_from: Option<Instant>,
-    bar: Option<ProgressBar>,
+    progress: &'p Progress,
 }
 
-impl Reporter {
-    pub fn new(max_errors: u64, max_warnings: u64, may_show_progress: bool) -> Self {
-        let is_terminal = io::stderr().is_terminal();
+impl<'p> Reporter<'p> {
+    pub fn new(max_errors: u64, max_warnings: u64, progress: &'p Progress) -> Self {
         Reporter {
             pending: String::new(),
             shown_errors: 0,
@@ -39,10 +33,9 @@ impl Reporter {
             is_quiet: false,
             max_errors,
             max_warnings,
-            is_terminal,
+            is_terminal: io::stderr().is_terminal(),
             has_colour: terminal::wants_colour(&io::stderr()),
-            progress_from: (is_terminal && may_show_progress).then(|| Instant::now() + PROGRESS_DELAY),
-            bar: None,
+            progress,
         }
     }
 
@@ -78,8 +71,7 @@ impl Reporter {
 
     fn flush(&mut self) {
         if !self.pending.is_empty() {
-            let write = || drop(Waiting(io::stderr()).write_all(self.pending.as_bytes()));
-            self.bar.as_ref().map_or_else(write, |bar| bar.suspend(write));
+            self.progress.suspend(|| drop(Waiting(io::stderr()).write_all(self.pending.as_bytes())));
             self.pending.clear();
         }
     }
@@ -99,7 +91,7 @@ fn excerpt(line: &[u8], at: usize) -> (String, String) {
     )
 }
 
-impl Listener for Reporter {
+impl Listener for Reporter<'_> {
     fn report(&mut self, report: &Report<'_>) {
         let (shown, most) = match report.code {
             JSONL_OK => (&mut self.shown_warnings, self.max_warnings),
@@ -114,31 +106,13 @@ impl Listener for Reporter {
 
     fn progress(&mut self, bytes: u64, total: u64) {
         self.flush();
-        if self.is_quiet || self.progress_from.is_none_or(|from| Instant::now() < from) {
-            return;
-        }
-        let bar = self.bar.get_or_insert_with(ProgressBar::no_length);
-        if bar.length() != Some(total) {
-            let template = match total {
-                0 => "{spinner} {bytes}, {bytes_per_sec}",
-                _ => "{wide_bar} {bytes} of {total_bytes}, {bytes_per_sec}, {eta} left",
-            };
-            bar.set_style(
-                ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
-            );
-            bar.set_length(total);
-            bar.update(|state| state.set_pos(bytes));
-            bar.reset_eta();
-        }
-        bar.set_position(bytes);
+        self.progress.show(bytes, total);
     }
 }
 
-impl Drop for Reporter {
+impl Drop for Reporter<'_> {
     fn drop(&mut self) {
-        if let Some(bar) = self.bar.take() {
-            bar.finish_and_clear();
-        }
+        self.progress.end();
         self.flush();
     }
 }

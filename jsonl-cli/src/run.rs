@@ -1,13 +1,12 @@
 //! Runs one job with the common arguments, and turns its end into messages and an exit code.
 
 use crate::abi::{Diagnostics, Job, Options, Sink};
-use crate::arguments::Common;
+use crate::arguments::{Common, Holding};
 use crate::exit::{self, Exit, Failure};
+use crate::progress::{Progress, TerminalOutput};
 use crate::report::Reporter;
 use crate::signals;
-use crate::terminal::FlushedStdout;
 use jsonl::*;
-use std::io::{self, IsTerminal};
 
 /// The skipped lines that are shown before the rest are only counted.
 const SHOWN_SKIPS: u64 = 100;
@@ -27,7 +26,7 @@ pub struct Run<'a> {
     common: &'a Common,
     pub options: Options,
     pub bad_lines: BadLines,
-    /// The job writes only at its end, so progress cannot get in the way of its output.
+    /// The job may write only at its end, so progress is shown on a terminal until output comes.
     pub writes_last: bool,
     /// The job has no end to make progress towards.
     pub is_endless: bool,
@@ -51,14 +50,22 @@ impl<'a> Run<'a> {
         })
     }
 
+    pub fn holding(holding: &'a Holding) -> Result<Self, Failure> {
+        let mut run = Run::new(&holding.common)?;
+        run.options.set_some(JSONL_OPTION_MEMORY, holding.memory)?;
+        run.writes_last = true;
+        Ok(run)
+    }
+
     pub fn job(&mut self, job: Job) -> Exit {
         let common = self.common;
-        let to_terminal = common.output_file().is_none() && io::stdout().is_terminal();
+        let to_terminal = common.writes_to_terminal();
         self.options.set(JSONL_OPTION_ESCAPE_CONTROLS, to_terminal)?;
         if let Some(colours) = common.output_file().is_none().then(|| common.colour.of_stdout()).flatten() {
             self.options.set_text(JSONL_OPTION_COLORS, &colours)?;
         }
-        let mut stdout = FlushedStdout;
+        let progress = Progress::new(!self.is_endless && !common.quiet && (self.writes_last || !to_terminal));
+        let mut stdout = TerminalOutput(&progress);
         let mut sink = Sink::new();
         match common.output_file() {
             Some(path) if common.append => sink.set_append(path)?,
@@ -82,8 +89,7 @@ impl<'a> Run<'a> {
             BadLines::Listed => (u64::MAX, u64::MAX),
             BadLines::InOutput => (0, 0),
         };
-        let mut reporter =
-            Reporter::new(max_errors, max_warnings, !self.is_endless && (self.writes_last || !to_terminal));
+        let mut reporter = Reporter::new(max_errors, max_warnings, &progress);
         reporter.is_quiet = common.quiet;
         reporter.has_colour &= !common.colour.monochrome_output;
         let status = self.diagnostics.run(job, &common.source()?, &mut sink, &self.options, &mut reporter);
@@ -92,7 +98,7 @@ impl<'a> Run<'a> {
         exit
     }
 
-    fn conclude(&self, status: jsonl_status, mut reporter: Reporter) -> Exit {
+    fn conclude(&self, status: jsonl_status, mut reporter: Reporter<'_>) -> Exit {
         // Nothing else tells of the lines that a quiet job has skipped, however it ends.
         let owes_total = reporter.is_quiet && self.common.skips();
         if matches!(status, JSONL_OK | JSONL_ERROR_BAD_LINES) || owes_total {
@@ -110,7 +116,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn sum_up(&self, reporter: &mut Reporter) {
+    fn sum_up(&self, reporter: &mut Reporter<'_>) {
         let skipped = self.diagnostics.count(JSONL_COUNT_INVALID);
         if (self.bad_lines == BadLines::Skipped || reporter.is_quiet) && skipped > 0 {
             let failed = self.diagnostics.count(JSONL_COUNT_FILTER_FAILURES);

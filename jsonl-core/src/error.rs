@@ -79,6 +79,14 @@ error_kinds! {
     Extension = "extension",
     /// A folder or an archive holds something that is not read, or nothing.
     Input = "input",
+    /// A record is out of order in an input that must be sorted.
+    Order = "order",
+    /// Valid records were left out, as the job was asked to.
+    Dropped = "dropped",
+    /// Records have null where their key should be.
+    NullKey = "null-key",
+    /// A name was taken, so another was chosen.
+    Renamed = "renamed",
 }
 
 impl fmt::Display for ErrorKind {

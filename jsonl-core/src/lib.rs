@@ -41,7 +41,7 @@ pub use error::{BadLine, ErrorKind, column_after};
 pub use kernel::{Kernel, KernelError};
 pub use lines::{LineCount, Lines, count_lines, is_blank};
 pub use options::ParseOptions;
-pub use reference::{BOM, check_line};
+pub use reference::{BOM, check_line, trim_line};
 pub use validate::{Finding, Validator};
 
 #[cfg(feature = "alloc")]

@@ -24,6 +24,15 @@ pub fn check_line<'a>(line: &'a [u8], options: &ParseOptions) -> Result<(), BadL
     }
 }
 
+/// The JSON text of a valid line: all but the white space and the byte order marks around it.
+#[inline]
+pub fn trim_line(line: &[u8]) -> &[u8] {
+    match line {
+        [0x21..0x80, .., 0x21..0x80] => line,
+        _ => line[bom_len(line)..].trim_ascii(),
+    }
+}
+
 /// The length of the byte order marks at the start of a line. Joining empty files stacks them.
 pub(crate) fn bom_len(line: &[u8]) -> usize {
     line.chunks_exact(BOM.len()).take_while(|&bytes| bytes == BOM).count() * BOM.len()

@@ -13,6 +13,7 @@ pub type jsonl_diagnostic_fn =
     Option<unsafe extern "C" fn(context: *mut c_void, error: *const jsonl_error) -> c_int>;
 
 /// Takes the bytes read of the current input, as it is stored, and its size, or 0 if that is unknown.
+/// A job that holds its records then counts through those in the same way.
 /// Return 0 to go on, or anything else to cancel. It runs on the thread that called the job, after each chunk.
 pub type jsonl_progress_fn =
     Option<unsafe extern "C" fn(context: *mut c_void, bytes: u64, total: u64) -> c_int>;
@@ -30,6 +31,8 @@ pub const JSONL_COUNT_INVALID: jsonl_counter = 3;
 pub const JSONL_COUNT_WARNINGS: jsonl_counter = 4;
 /// Those of the bad lines that are valid records, on which a filter failed.
 pub const JSONL_COUNT_FILTER_FAILURES: jsonl_counter = 5;
+/// Valid records that `jsonl_dedup` or `jsonl_join` has left out.
+pub const JSONL_COUNT_DROPPED: jsonl_counter = 6;
 
 /// Takes the reports of one job at a time, and keeps the counts and the error of the last.
 /// A job takes NULL if its status is all that you want.
@@ -162,6 +165,7 @@ pub extern "C" fn jsonl_diagnostics_count(
             JSONL_COUNT_INVALID => summary.invalid,
             JSONL_COUNT_WARNINGS => summary.warnings,
             JSONL_COUNT_FILTER_FAILURES => summary.filter_failures,
+            JSONL_COUNT_DROPPED => summary.dropped,
             crate::JSONL_COUNT_RESULTS => query.results,
             crate::JSONL_COUNT_LAST_RESULT_TRUE => query.last_is_true.into(),
             crate::JSONL_COUNT_HALT_CODE => query.halt_code.into(),

@@ -41,6 +41,9 @@ pub const JSONL_OPTION_YIELD_SKIPPED: jsonl_option = 14;
 pub const JSONL_OPTION_FRAMING: jsonl_option = 15;
 /// Text: with the framing "prefixed", the key under which each record gets its trimmed prefix, as its first member.
 pub const JSONL_OPTION_PREFIX_KEY: jsonl_option = 16;
+/// Number: the bytes that a job such as `jsonl_sort` holds in memory; 1 GiB by default. The rest goes to unnamed
+/// files in `TMPDIR`. Results never depend on it.
+pub const JSONL_OPTION_MEMORY: jsonl_option = 17;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum OptionType {
@@ -70,6 +73,7 @@ pub(crate) const COMMON_KEYS: Keys = &[
     (JSONL_OPTION_YIELD_SKIPPED, OptionType::Flag),
     (JSONL_OPTION_FRAMING, OptionType::Text),
     (JSONL_OPTION_PREFIX_KEY, OptionType::Text),
+    (JSONL_OPTION_MEMORY, OptionType::Number),
 ];
 
 /// Options for any job or reader; each ignores those of the others. NULL stands for the defaults.
@@ -108,7 +112,7 @@ impl jsonl_options {
         start.or(end).map(|_| start.unwrap_or(0)..end.unwrap_or(u64::MAX))
     }
 
-    /// The rules for a parser that is handed its bytes, with no source to decode or truncated them.
+    /// The rules for a parser that is handed its bytes, with no source to decode or divide them.
     pub(crate) fn in_memory(&self) -> Result<ParseOptions> {
         let options = self.reading()?;
         if self.text(JSONL_OPTION_ENCODING).is_some()
@@ -131,6 +135,7 @@ impl jsonl_options {
             (JSONL_OPTION_MAX_DEPTH, Options::max_depth),
             (JSONL_OPTION_MAX_RECORD_SIZE, Options::max_record_size),
             (JSONL_OPTION_CHUNK_SIZE, Options::chunk_size),
+            (JSONL_OPTION_MEMORY, Options::memory),
         ] {
             if let Some(number) = self.number(key) {
                 options = set(options, number.try_into().unwrap_or(usize::MAX));

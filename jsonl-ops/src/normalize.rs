@@ -23,8 +23,8 @@ pub(crate) fn copy(chunk: &mut Chunk<'_>, out: &mut Vec<u8>) -> Result<()> {
             out.push(b'\n');
         }
     };
-    let result = chunk.for_each_line(|row| {
-        let record = row.raw();
+    let result = chunk.for_each_line(|line| {
+        let record = line.record();
         let start = record.as_ptr().addr() - bytes.as_ptr().addr();
         if start != run.end + 1 || run.is_empty() {
             end_run(&bytes[std::mem::replace(&mut run, start..start)]);

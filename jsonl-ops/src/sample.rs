@@ -1,11 +1,10 @@
 //! Picks records at random in one pass, and writes them in input order.
 //!
-//! This is bottom-k sampling: each record gets a random key from the seed and its place alone, and those with the
-//! smallest keys are kept. So the result does not depend on threads or chunks.
+//! This is bottom-k sampling: each record gets a random key, and those with the smallest keys are kept.
 
-use crate::{Job, Outcome};
+use crate::{Job, Outcome, random};
 use jsonl_pipeline::job::FileNumber;
-use jsonl_pipeline::{Format, Result};
+use jsonl_pipeline::{Error, Format, Result};
 use std::collections::BinaryHeap;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -14,15 +13,7 @@ struct Candidate {
     key: u64,
     /// The file, and the line.
     place: (FileNumber, u64),
-    json: Box<str>,
-}
-
-/// The SplitMix64 generator's output number `index` after `seed`. It is fixed: a seed must keep its sample.
-fn split_mix(seed: u64, index: u64) -> u64 {
-    let mut mixed = seed.wrapping_add(index.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-    mixed = (mixed ^ mixed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    mixed ^ mixed >> 31
+    json: Box<[u8]>,
 }
 
 pub fn run(job: &mut Job<'_>, wanted: u64, seed: u64) -> Result<Outcome> {
@@ -33,16 +24,15 @@ pub fn run(job: &mut Job<'_>, wanted: u64, seed: u64) -> Result<Outcome> {
         || (),
         |(), chunk, candidates: &mut Vec<Candidate>| {
             let file = chunk.file();
-            let file_seed =
-                file.member().map(u64::from).fold(split_mix(seed, file.index() as u64 + 1), split_mix);
+            let key_of = random::for_lines(seed, file);
             let threshold = threshold.load(Ordering::Relaxed);
-            let result = chunk.for_each_record(|record| {
-                let key = split_mix(file_seed, record.line());
+            let result = chunk.for_each_line(|line| {
+                let key = key_of(line.number());
                 if key <= threshold {
                     candidates.push(Candidate {
                         key,
-                        place: (file, record.line()),
-                        json: record.raw().into(),
+                        place: (file, line.number()),
+                        json: line.record().into(),
                     });
                 }
                 Ok(())
@@ -63,6 +53,31 @@ pub fn run(job: &mut Job<'_>, wanted: u64, seed: u64) -> Result<Outcome> {
     )?;
     let mut kept = kept.into_vec();
     kept.sort_unstable_by_key(|record| record.place);
-    kept.iter().try_for_each(|record| job.output().write_line(record.json.as_bytes()))?;
+    kept.iter().try_for_each(|record| job.output().write_line(&record.json))?;
+    Ok(Outcome::Done)
+}
+
+/// Keeps each record with the probability `fraction`. It holds nothing, so it streams.
+pub fn fraction(job: &mut Job<'_>, fraction: f64, seed: u64) -> Result<Outcome> {
+    if !(0.0..=1.0).contains(&fraction) {
+        return Err(Error::Usage(format!(
+            "the option `fraction` takes 0 to 1, such as 0.05, and not {fraction}"
+        )));
+    }
+    job.writes(Format::Records)?;
+    let threshold = (fraction * (1_u128 << 64) as f64) as u128;
+    job.map_chunks(
+        || (),
+        |(), chunk, out| {
+            let key_of = random::for_lines(seed, chunk.file());
+            chunk.for_each_line(|line| {
+                if u128::from(key_of(line.number())) < threshold {
+                    out.extend_from_slice(line.record());
+                    out.push(b'\n');
+                }
+                Ok(())
+            })
+        },
+    )?;
     Ok(Outcome::Done)
 }

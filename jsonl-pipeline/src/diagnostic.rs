@@ -98,6 +98,7 @@ pub struct Line<'a> {
 
 impl<'a> Line<'a> {
     /// Line `number`, from 1, which starts at `offset` and has `bytes` before its LF.
+    #[inline]
     pub fn new(number: u64, offset: u64, bytes: &'a [u8]) -> Self {
         Line { number, offset, bytes }
     }
@@ -117,6 +118,12 @@ impl<'a> Line<'a> {
         self.bytes
     }
 
+    /// The JSON text of a valid line, as [`Value::raw`](crate::Value::raw) gives it.
+    #[inline]
+    pub fn record(&self) -> &'a [u8] {
+        jsonl_core::trim_line(self.bytes)
+    }
+
     /// An error about the data at byte `at` of the line.
     ///
     /// # Panics
@@ -129,12 +136,14 @@ impl<'a> Line<'a> {
 }
 
 impl<'a> From<&Record<'a>> for Line<'a> {
+    #[inline]
     fn from(record: &Record<'a>) -> Self {
         Line::new(record.line(), record.offset(), record.bytes())
     }
 }
 
 impl<'a> From<&Row<'a>> for Line<'a> {
+    #[inline]
     fn from(row: &Row<'a>) -> Self {
         Line::new(row.line(), row.offset(), row.bytes())
     }

@@ -47,6 +47,7 @@ mod pipeline;
 mod pool;
 mod reader;
 mod source;
+mod spill;
 mod spool;
 mod wait;
 

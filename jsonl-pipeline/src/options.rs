@@ -71,6 +71,7 @@ pub struct Options {
     pub(crate) kernel: Option<Kernel>,
     pub(crate) threads: usize,
     pub(crate) chunk_size: usize,
+    pub(crate) memory: usize,
     pub(crate) on_error: OnError,
     pub(crate) encoding: Option<Encoding>,
     pub(crate) framing: Framing,
@@ -88,6 +89,7 @@ impl Default for Options {
             threads: 0,
             // With its tape and its output, a chunk of this size stays in a core's own cache.
             chunk_size: 256 << 10,
+            memory: 1 << 30,
             on_error: OnError::Stop,
             encoding: None,
             framing: Framing::Lines,
@@ -114,6 +116,13 @@ impl Options {
     #[must_use]
     pub fn chunk_size(self, bytes: usize) -> Self {
         Self { chunk_size: bytes.clamp(1, 1 << 30), ..self }
+    }
+
+    /// The bytes that a job such as a sort holds in memory: 1 GiB by default. The rest goes to unnamed files in
+    /// `TMPDIR`. Results never depend on it.
+    #[must_use]
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
     }
 
     /// What happens at a bad line.
@@ -220,6 +229,11 @@ impl Options {
     /// The bytes that a thread takes at a time.
     pub fn get_chunk_size(&self) -> usize {
         self.chunk_size
+    }
+
+    /// The bytes that a job holds in memory.
+    pub fn get_memory(&self) -> usize {
+        self.memory
     }
 
     /// A line past this length is refused before it is held whole. Shorter ones are left to the parser.

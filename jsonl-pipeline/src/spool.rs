@@ -1,4 +1,4 @@
-//! A temporary file for bytes that can be read only once, and are needed again.
+//! A temporary file for bytes that are needed again: those that can be read only once, or do not fit in memory.
 
 use crate::{Error, Result};
 use std::fs::File;
@@ -7,15 +7,19 @@ use std::sync::Arc;
 
 /// The file has no name, so not even a kill leaves it behind. It is made when it is first needed.
 pub(crate) struct Spool {
-    /// That of the input.
-    name: String,
+    /// What it is, for an error.
+    description: String,
     file: Option<Arc<File>>,
     len: u64,
 }
 
 impl Spool {
-    pub fn new(name: &str) -> Self {
-        Spool { name: name.into(), file: None, len: 0 }
+    pub fn new(description: String) -> Self {
+        Spool { description, file: None, len: 0 }
+    }
+
+    pub fn copy_of(input: &str) -> Self {
+        Spool::new(format!("the temporary copy of {input}"))
     }
 
     pub fn len(&self) -> u64 {
@@ -42,7 +46,10 @@ impl Spool {
     }
 
     fn failed(&self, error: io::Error) -> Error {
-        let folder = std::env::temp_dir();
-        Error::io(format!("the temporary copy of {} in {} (see TMPDIR)", self.name, folder.display()), error)
+        Self::failure_of(&self.description, error)
+    }
+
+    pub fn failure_of(description: &str, error: io::Error) -> Error {
+        Error::io(format!("{description} in {} (see TMPDIR)", std::env::temp_dir().display()), error)
     }
 }

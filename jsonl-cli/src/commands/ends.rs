@@ -1,4 +1,4 @@
-//! `head` and `tail`, which take their counts as those of coreutils do.
+//! `head` and `tail`, which take their counts as those of coreutils do, and `slice`.
 
 use crate::arguments::Common;
 use crate::exit::Exit;
@@ -110,5 +110,35 @@ impl Tail {
         run.options.set(JSONL_OPTION_FOLLOW, run.is_endless)?;
         run.options.set(JSONL_OPTION_RETRY, self.retry)?;
         run.job(jsonl_tail)
+    }
+}
+
+/// Write the records from one number to another
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  jsonl slice 48213 train.jsonl | jsonl fmt --pretty
+  jsonl slice 1001:2000 train.jsonl.zst")]
+pub struct Slice {
+    /// N or FROM:TO, counted from 1 with both ends included; either end may be left out
+    #[arg(value_name = "RECORDS", value_parser = record_range)]
+    records: (u64, u64),
+    #[command(flatten)]
+    common: Common,
+}
+
+fn record_range(text: &str) -> Result<(u64, u64), &'static str> {
+    let (first, last) = text.split_once(':').unwrap_or((text, text));
+    let bound = |digits: &str, open| {
+        if digits.is_empty() && !text.is_empty() { Some(open) } else { digits.parse().ok() }
+    };
+    bound(first, 1).zip(bound(last, u64::MAX)).ok_or("expected N or FROM:TO, such as 5, 5:8 or 5:")
+}
+
+impl Slice {
+    pub fn run(self) -> Exit {
+        let mut run = Run::new(&self.common)?;
+        run.options.set(JSONL_OPTION_FROM_RECORD, self.records.0)?;
+        run.options.set(JSONL_OPTION_TO_RECORD, self.records.1)?;
+        run.job(jsonl_slice)
     }
 }

@@ -1,6 +1,6 @@
-//! `sample`, `split` and `stats`.
+//! `sample` and `stats`.
 
-use crate::arguments::{Common, ReportForm, byte_size};
+use crate::arguments::{Common, ReportForm};
 use crate::exit::Exit;
 use crate::run::Run;
 use jsonl::*;
@@ -8,11 +8,15 @@ use jsonl::*;
 /// Write records picked at random, in their order
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  jsonl sample -n 1000 --seed 7 train.jsonl -o small.jsonl")]
+  jsonl sample -n 1000 --seed 7 train.jsonl -o small.jsonl
+  jsonl sample --fraction 0.01 events.jsonl.gz")]
 pub struct Sample {
     /// The number of records [default: 10]
     #[arg(short = 'n', long, value_name = "N")]
     records: Option<u64>,
+    /// Keep each record with this probability, such as 0.05, instead of a fixed number
+    #[arg(long, value_name = "F", conflicts_with = "records")]
+    fraction: Option<String>,
     /// Pick the same records on each run
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -24,54 +28,10 @@ impl Sample {
     pub fn run(self) -> Exit {
         let mut run = Run::new(&self.common)?;
         run.options.set_some(JSONL_OPTION_RECORDS, self.records)?;
+        run.options.set_texts(JSONL_OPTION_FRACTION, &self.fraction)?;
         run.options.set_some(JSONL_OPTION_SEED, self.seed)?;
         run.writes_last = true;
         run.job(jsonl_sample)
-    }
-}
-
-/// Split the records into numbered files, and print the files' names
-#[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("by").required(true))]
-#[command(mut_arg("output", |output| output.help("Write the files' names to FILE; --prefix names the files")))]
-#[command(after_help = "Examples:
-  jsonl split --records 50000 events.jsonl
-  jsonl split --bytes 100M --prefix upload/batch- events.jsonl
-  jsonl split --parts 8 --suffix .jsonl.gz train.jsonl")]
-pub struct Split {
-    /// Put N records in each file
-    #[arg(short = 'n', long, value_name = "N", group = "by")]
-    records: Option<u64>,
-    /// Put at most BYTES in each file, before compression, but at least one record
-    #[arg(long, value_name = "BYTES", value_parser = byte_size, group = "by")]
-    bytes: Option<u64>,
-    /// Make N files, with equal shares of the records
-    #[arg(long, value_name = "N", group = "by")]
-    parts: Option<u64>,
-    /// The files' path, up to their number
-    #[arg(long, value_name = "PATH", default_value = "part-")]
-    prefix: String,
-    /// What follows the number; .gz, .bz2, .zst and .xz compress
-    #[arg(long, value_name = "TEXT", default_value = ".jsonl")]
-    suffix: String,
-    /// Replace files that exist
-    #[arg(long)]
-    force: bool,
-    #[command(flatten)]
-    common: Common,
-}
-
-impl Split {
-    pub fn run(self) -> Exit {
-        let mut run = Run::new(&self.common)?;
-        run.options.set_some(JSONL_OPTION_SPLIT_RECORDS, self.records)?;
-        run.options.set_some(JSONL_OPTION_SPLIT_BYTES, self.bytes)?;
-        run.options.set_some(JSONL_OPTION_SPLIT_PARTS, self.parts)?;
-        run.options.set_text(JSONL_OPTION_SPLIT_PREFIX, &self.prefix)?;
-        run.options.set_text(JSONL_OPTION_SPLIT_SUFFIX, &self.suffix)?;
-        run.options.set(JSONL_OPTION_OVERWRITE, self.force)?;
-        run.creates_files = true;
-        run.job(jsonl_split)
     }
 }
 

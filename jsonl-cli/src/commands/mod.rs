@@ -1,12 +1,14 @@
 //! The commands. Each turns its own flags into options, and names its job.
 
 mod csv;
+mod datasets;
 mod ends;
 mod explore;
 mod format;
 mod manual;
 mod query;
 mod repair;
+mod split;
 mod validate;
 
 use crate::exit::Exit;
@@ -24,10 +26,16 @@ pub enum Command {
     FromCsv(csv::FromCsv),
     ToCsv(csv::ToCsv),
     Query(query::Query),
+    Group(datasets::Group),
+    Sort(datasets::Sort),
+    Dedup(datasets::Dedup),
+    Shuffle(datasets::Shuffle),
+    Join(datasets::Join),
     Head(ends::Head),
     Tail(ends::Tail),
+    Slice(ends::Slice),
     Sample(explore::Sample),
-    Split(explore::Split),
+    Split(split::Split),
     Stats(explore::Stats),
     View(crate::view::View),
     Completions(manual::Completions),
@@ -47,8 +55,14 @@ impl Command {
             Command::FromCsv(command) => command.run(),
             Command::ToCsv(command) => command.run(),
             Command::Query(command) => command.run(),
+            Command::Group(command) => command.run(),
+            Command::Sort(command) => command.run(),
+            Command::Dedup(command) => command.run(),
+            Command::Shuffle(command) => command.run(),
+            Command::Join(command) => command.run(),
             Command::Head(command) => command.run(),
             Command::Tail(command) => command.run(),
+            Command::Slice(command) => command.run(),
             Command::Sample(command) => command.run(),
             Command::Split(command) => command.run(),
             Command::Stats(command) => command.run(),

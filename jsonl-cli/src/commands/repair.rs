@@ -56,9 +56,7 @@ impl FromJson {
     pub fn run(self) -> Exit {
         let mut run = Run::new(&self.common)?;
         run.options.set(JSONL_OPTION_KEEP_ARRAYS, self.keep_arrays)?;
-        if let Some(pointer) = &self.at {
-            run.options.set_text(JSONL_OPTION_AT, pointer)?;
-        }
+        run.options.set_texts(JSONL_OPTION_AT, &self.at)?;
         run.job(jsonl_from_json)
     }
 }

@@ -3,7 +3,7 @@
 use crate::shell::sh;
 
 /// Every command that reads JSON Lines.
-const COMMANDS: [&str; 14] = [
+const COMMANDS: [&str; 20] = [
     "validate",
     "count",
     "normalize",
@@ -13,6 +13,12 @@ const COMMANDS: [&str; 14] = [
     "repair",
     "query .",
     "to-csv",
+    "group --by .",
+    "sort",
+    "dedup --keep last --quiet",
+    "shuffle",
+    "join --with /dev/null --on . --keep unmatched",
+    "slice 1:",
     "head",
     "tail",
     "sample",

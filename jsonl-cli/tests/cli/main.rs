@@ -5,6 +5,7 @@ mod shell;
 
 mod colour;
 mod csv;
+mod datasets;
 mod ends;
 mod explore;
 mod faults;

@@ -1,7 +1,6 @@
 //! The fields found in a buffer, read by row or by column.
 
 use crate::parser::Part;
-use crate::reference::bom_len;
 use crate::tape::Column;
 use crate::{BadLine, Bookmark, LineCount, Parser, Record, Value};
 use core::fmt;
@@ -203,15 +202,6 @@ impl<'a> Row<'a> {
     #[inline]
     pub fn bytes(&self) -> &'a [u8] {
         &self.part.tape.input()[self.start..self.part.table.line_ends[self.row] as usize]
-    }
-
-    /// The record's JSON text, as [`Value::raw`] gives it: the line without white space and byte order marks around it.
-    #[inline]
-    pub fn raw(&self) -> &'a [u8] {
-        match self.bytes() {
-            line @ [0x21..0x80, .., 0x21..0x80] => line,
-            line => line[bom_len(line)..].trim_ascii(),
-        }
     }
 
     /// The whole record, with this line number and offset, on the tape of another parser.

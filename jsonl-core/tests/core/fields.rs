@@ -61,7 +61,11 @@ pub fn assert_fields_agree(input: &[u8], pointers: &[impl AsRef<str>], options: 
         }
         assert!(by_batches(rows, pointers.len(), 5) == expected, "{}", context());
         let rows = parser.parse_fields(input, &Paths::new([""; 0]).unwrap()).starting_at(7, 100);
-        assert!(rows.map(|line| line.map(|row| row.raw())).eq(texts.iter().copied()), "{}", context());
+        assert!(
+            rows.map(|line| line.map(|row| trim_line(row.bytes()))).eq(texts.iter().copied()),
+            "{}",
+            context()
+        );
     }
 }
 

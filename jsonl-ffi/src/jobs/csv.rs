@@ -120,5 +120,5 @@ use {absent as export, absent as import};
 
 #[cfg(not(feature = "csv"))]
 fn absent(_: &mut Job<'_>, _: &jsonl_options) -> Result<Outcome> {
-    Err(jsonl_pipeline::Error::Usage("this library was built without the feature `csv`".into()))
+    Err(jsonl_ops::without_feature("csv"))
 }

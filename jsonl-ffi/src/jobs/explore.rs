@@ -6,56 +6,55 @@ use crate::{
     JSONL_OPTION_REPORT, jsonl_diagnostics, jsonl_option, jsonl_options, jsonl_sink, jsonl_source,
     jsonl_status,
 };
-use jsonl_ops::{head, sample, split, stats, tail};
-use jsonl_pipeline::Error;
-use std::hash::{BuildHasher, RandomState};
+use jsonl_ops::{head, sample, slice, stats, tail};
+use jsonl_pipeline::{Error, Result};
 
 /// Number: the records that `jsonl_head`, `jsonl_tail` and `jsonl_sample` write; 10 by default.
 pub const JSONL_OPTION_RECORDS: jsonl_option = 100;
 /// Flag: `jsonl_tail` goes on with what is added to its files, through truncation and rotation, until it is
 /// cancelled or the reader of its output has gone. The records to start with are then counted in each file.
 pub const JSONL_OPTION_FOLLOW: jsonl_option = 101;
-/// Number: makes `jsonl_sample` repeatable. By default, each run differs.
+/// Number: makes `jsonl_sample`, `jsonl_shuffle` and `jsonl_split` repeatable, in every release. By default, each run differs.
 pub const JSONL_OPTION_SEED: jsonl_option = 102;
-/// Number: `jsonl_split` puts this many records in each file.
-pub const JSONL_OPTION_SPLIT_RECORDS: jsonl_option = 103;
-/// Number: `jsonl_split` puts at most this many bytes in each file, but at least one record.
-pub const JSONL_OPTION_SPLIT_BYTES: jsonl_option = 104;
-/// Number: `jsonl_split` makes this many files, with equal shares of the records.
-pub const JSONL_OPTION_SPLIT_PARTS: jsonl_option = 105;
-/// Text: the path of the files of `jsonl_split`, up to their number; "part-" by default.
-pub const JSONL_OPTION_SPLIT_PREFIX: jsonl_option = 106;
-/// Text: what follows the number, which also chooses the compression; ".jsonl" by default.
-pub const JSONL_OPTION_SPLIT_SUFFIX: jsonl_option = 107;
-/// Flag: `jsonl_split` may replace files.
-pub const JSONL_OPTION_OVERWRITE: jsonl_option = 108;
 /// Number: the paths that `jsonl_stats` keeps apart; 10,000 by default.
 pub const JSONL_OPTION_MAX_PATHS: jsonl_option = 109;
 /// Number: `jsonl_tail` starts at this record, counted from 1, instead of writing the last ones. 0 is the first too.
+/// `jsonl_slice` starts there as well; by default at 1.
 pub const JSONL_OPTION_FROM_RECORD: jsonl_option = 110;
 /// Flag: with `JSONL_OPTION_FOLLOW`, a file that cannot be opened is waited for, with a warning.
 pub const JSONL_OPTION_RETRY: jsonl_option = 111;
 /// Number: `jsonl_head` writes all but this many lines at the end that are not blank, and does not check those.
 pub const JSONL_OPTION_ALL_BUT_LAST: jsonl_option = 112;
+/// Number: the last record that `jsonl_slice` writes, counted from 1. By default, it goes on to the end.
+pub const JSONL_OPTION_TO_RECORD: jsonl_option = 113;
+/// Text: a number from 0 to 1, such as "0.05". `jsonl_sample` keeps each record with this probability.
+pub const JSONL_OPTION_FRACTION: jsonl_option = 114;
 
 pub(super) const KEYS: Keys = &[
     (JSONL_OPTION_RECORDS, OptionType::Number),
     (JSONL_OPTION_FOLLOW, OptionType::Flag),
     (JSONL_OPTION_SEED, OptionType::Number),
-    (JSONL_OPTION_SPLIT_RECORDS, OptionType::Number),
-    (JSONL_OPTION_SPLIT_BYTES, OptionType::Number),
-    (JSONL_OPTION_SPLIT_PARTS, OptionType::Number),
-    (JSONL_OPTION_SPLIT_PREFIX, OptionType::Text),
-    (JSONL_OPTION_SPLIT_SUFFIX, OptionType::Text),
-    (JSONL_OPTION_OVERWRITE, OptionType::Flag),
     (JSONL_OPTION_MAX_PATHS, OptionType::Number),
     (JSONL_OPTION_FROM_RECORD, OptionType::Number),
     (JSONL_OPTION_RETRY, OptionType::Flag),
     (JSONL_OPTION_ALL_BUT_LAST, OptionType::Number),
+    (JSONL_OPTION_TO_RECORD, OptionType::Number),
+    (JSONL_OPTION_FRACTION, OptionType::Text),
 ];
 
 fn records(options: &jsonl_options) -> u64 {
     options.number(JSONL_OPTION_RECORDS).unwrap_or(10)
+}
+
+pub(super) fn seed(options: &jsonl_options) -> u64 {
+    options.number(JSONL_OPTION_SEED).unwrap_or_else(jsonl_ops::fresh_seed)
+}
+
+/// A number with a fraction, from the text of `option`.
+pub(super) fn decimal(text: &str, option: &str) -> Result<f64> {
+    text.trim()
+        .parse()
+        .map_err(|_| Error::Usage(format!("the option `{option}` has {text:?} where a number belongs")))
 }
 
 /// Writes the first `JSONL_OPTION_RECORDS` records of all inputs together, and reads no further.
@@ -95,7 +94,7 @@ pub extern "C" fn jsonl_tail(
     })
 }
 
-/// Writes `JSONL_OPTION_RECORDS` records, picked at random in one pass, in input order.
+/// Writes `JSONL_OPTION_RECORDS` records, or `JSONL_OPTION_FRACTION` of them, picked at random in one pass, in input order.
 #[unsafe(no_mangle)]
 pub extern "C" fn jsonl_sample(
     source: Option<&jsonl_source>,
@@ -104,34 +103,26 @@ pub extern "C" fn jsonl_sample(
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
     run((source, sink, options, diagnostics), Output::Required, |job, options| {
-        let seed = options.number(JSONL_OPTION_SEED).unwrap_or_else(|| RandomState::new().hash_one(0));
-        sample::run(job, records(options), seed)
+        match (options.text(JSONL_OPTION_FRACTION), options.number(JSONL_OPTION_RECORDS)) {
+            (None, _) => sample::run(job, records(options), seed(options)),
+            (Some(text), None) => sample::fraction(job, decimal(text, "fraction")?, seed(options)),
+            _ => Err(Error::Usage("the option `fraction` does not go with the option `records`".into())),
+        }
     })
 }
 
-/// Writes the records to numbered files, by one of `JSONL_OPTION_SPLIT_RECORDS`, `_BYTES` and `_PARTS`.
-/// `sink` may be NULL; it gets each file's name as a line, once that file is complete.
+/// Writes the records from `JSONL_OPTION_FROM_RECORD` to `JSONL_OPTION_TO_RECORD`, and reads no further. The lines
+/// before them are counted, and not checked.
 #[unsafe(no_mangle)]
-pub extern "C" fn jsonl_split(
+pub extern "C" fn jsonl_slice(
     source: Option<&jsonl_source>,
     sink: Option<&mut jsonl_sink>,
     options: Option<&jsonl_options>,
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
-    run((source, sink, options, diagnostics), Output::Optional, |job, options| {
-        let ways = [JSONL_OPTION_SPLIT_RECORDS, JSONL_OPTION_SPLIT_BYTES, JSONL_OPTION_SPLIT_PARTS];
-        let by = match ways.map(|key| options.number(key)) {
-            [Some(records), None, None] => split::By::Records(records),
-            [None, Some(bytes), None] => split::By::Bytes(bytes),
-            [None, None, Some(parts)] => split::By::Parts(parts),
-            _ => return Err(Error::Usage("split needs one of records, bytes and parts".into())),
-        };
-        let prefix = options.text(JSONL_OPTION_SPLIT_PREFIX).unwrap_or("part-");
-        let suffix = options.text(JSONL_OPTION_SPLIT_SUFFIX).unwrap_or(".jsonl");
-        split::run(
-            job,
-            &split::Settings { by, prefix, suffix, overwrite: options.flag(JSONL_OPTION_OVERWRITE) },
-        )
+    run((source, sink, options, diagnostics), Output::Required, |job, options| {
+        let first = options.number(JSONL_OPTION_FROM_RECORD).unwrap_or(1);
+        slice::run(job, first, options.number(JSONL_OPTION_TO_RECORD).unwrap_or(u64::MAX))
     })
 }
 

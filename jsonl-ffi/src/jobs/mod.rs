@@ -2,18 +2,22 @@
 
 mod arrow;
 mod csv;
+mod datasets;
 mod explore;
 mod format;
 mod query;
 mod repair;
+mod split;
 mod validate;
 
 pub use arrow::*;
 pub use csv::*;
+pub use datasets::*;
 pub use explore::*;
 pub use format::*;
 pub use query::*;
 pub use repair::*;
+pub use split::*;
 pub use validate::*;
 
 use crate::boundary::guard;
@@ -32,6 +36,8 @@ pub(crate) const KEYS: &[Keys] = &[
     repair::KEYS,
     validate::KEYS,
     explore::KEYS,
+    split::KEYS,
+    datasets::KEYS,
 ];
 
 /// The four arguments of an entry point.

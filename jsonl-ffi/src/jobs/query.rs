@@ -196,5 +196,5 @@ fn layout(options: &jsonl_options) -> Result<jsonl_ops::query::Layout> {
 
 #[cfg(not(feature = "query"))]
 fn query(_: &mut Job<'_>, _: &jsonl_options, _: &Messages) -> Result<QueryCounts> {
-    Err(Error::Usage("this library was built without the feature `query`".into()))
+    Err(jsonl_ops::without_feature("query"))
 }

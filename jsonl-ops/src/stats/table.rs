@@ -2,30 +2,19 @@
 
 use super::tally::{KINDS, Names, Tally};
 use super::tree::{Node, Tree};
+use crate::table::{Columns, bar};
 use jsonl_pipeline::{Kind, Result, Sink};
-use unicode_width::UnicodeWidthStr;
 
 const HEADER: [&str; 7] = ["path", "present", "type", "count", "", "first line", "range"];
 const IS_NUMERIC: [bool; 7] = [false, true, false, true, false, true, false];
-const BAR: u64 = 10;
-/// A longer cell pushes its row out of line, and not the whole table.
-const WIDEST_COLUMN: usize = 48;
 
 pub(super) fn write(tree: &Tree, names: &Names, sink: &mut Sink<'_>) -> Result<()> {
     let rows = || {
         std::iter::once(HEADER.map(String::from))
             .chain(tree.in_order().flat_map(|node| rows_of(tree, node, names)))
     };
-    let widths = rows().fold([0; 7], |widths, row| {
-        std::array::from_fn(|at| widths[at].max(row[at].width().min(WIDEST_COLUMN)))
-    });
-    for row in rows() {
-        let cells = (0..row.len()).map(|at| {
-            let padding = " ".repeat(widths[at].saturating_sub(row[at].width()));
-            if IS_NUMERIC[at] { padding + &row[at] } else { row[at].clone() + &padding }
-        });
-        sink.write_all(format!("{}\n", cells.collect::<Vec<_>>().join("  ").trim_end()).as_bytes())?;
-    }
+    let columns = Columns::fitting(rows(), IS_NUMERIC.into());
+    rows().try_for_each(|row| columns.write(&row, sink))?;
     if tree.unlisted > 0 {
         sink.write_all(
             format!("{} values at further paths are not listed; --max-paths lists more\n", tree.unlisted)
@@ -63,11 +52,6 @@ fn percent(part: u64, whole: u64) -> String {
         (0, _) => "<0.1%".into(),
         (tenths, _) => format!("{}.{}%", tenths / 10, tenths % 10),
     }
-}
-
-fn bar(part: u64, whole: u64) -> String {
-    let eighths = (u128::from(part) * u128::from(8 * BAR) / u128::from(whole)).max(1) as usize;
-    "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8]
 }
 
 fn range(kind: Kind, tally: &Tally) -> String {

@@ -6,12 +6,11 @@ mod growing;
 mod hole;
 
 use crate::unchecked::Unchecked;
-use crate::{Job, Outcome, normalize};
+use crate::{Job, Outcome, normalize, slice};
 use backwards::Backwards;
 pub use follow::follow;
 use jsonl_pipeline::{Diagnostic, ErrorKind, Format, Result, Source};
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Where the output starts.
 #[derive(Clone, Copy, Debug)]
@@ -39,31 +38,13 @@ pub fn run(job: &mut Job<'_>, start: Start) -> Result<Outcome> {
     Ok(Outcome::Done)
 }
 
-fn write_after(job: &mut Job<'_>, mut unwanted: u64) -> Result<()> {
+fn write_after(job: &mut Job<'_>, unwanted: u64) -> Result<()> {
     for source in std::mem::take(job.inputs()) {
         let holed = Backwards::open(&source, job.options())?.filter(|file| file.hole_len > 0);
         let source = holed.map_or(Ok(source), |file| file.after_hole(job))?;
         job.inputs().push(source);
     }
-    // Until this is set, a worker cannot know whether its lines are wanted, and leaves them to the merge.
-    let has_started = AtomicBool::new(unwanted == 0);
-    job.fold_chunks(
-        || (),
-        |(), chunk, (lines, out): &mut (Unchecked, Vec<u8>)| match has_started.load(Ordering::Relaxed) {
-            true => normalize::copy(chunk, out),
-            false => lines.fill(chunk),
-        },
-        |(lines, out), chunk, output| {
-            let records = std::mem::take(&mut lines.records);
-            if records > unwanted {
-                lines.lines.skip_records(unwanted);
-                lines.write(chunk.pipeline(), output)?;
-            }
-            unwanted = unwanted.saturating_sub(records + u64::from(chunk.precedes_long_line()));
-            has_started.store(unwanted == 0, Ordering::Relaxed);
-            output.write_all(out).map(|()| out.clear())
-        },
-    )
+    slice::write(job, unwanted..u64::MAX).map(drop)
 }
 
 fn write_last(job: &mut Job<'_>, mut wanted: u64) -> Result<()> {

@@ -192,10 +192,10 @@ impl<'c> Chunk<'c> {
 
     /// As [`Chunk::for_each_record`], for work that only passes records on. They are validated, and get no tape.
     #[inline]
-    pub fn for_each_line<'s>(&'s mut self, mut visit: impl FnMut(Row<'s>) -> Result<()>) -> Result<()> {
+    pub fn for_each_line<'s>(&'s mut self, mut visit: impl FnMut(Line<'s>) -> Result<()>) -> Result<()> {
         static NO_PATHS: LazyLock<Paths> =
             LazyLock::new(|| Paths::new([""; 0]).expect("there is no pointer"));
-        self.try_for_each_row(&NO_PATHS, |row| visit(row).map(ControlFlow::Continue))
+        self.try_for_each_row(&NO_PATHS, |row| visit((&row).into()).map(ControlFlow::Continue))
     }
 
     /// For work that scans the bytes itself: notes a warning, or an error that makes its line a bad line.

@@ -3,6 +3,7 @@
 use super::WorkItem;
 use super::diagnostic_buffer::DiagnosticBuffer;
 use crate::chunker::{Span, SpanKind};
+use crate::diagnostic::Line;
 use crate::framing::Frame;
 use crate::pipeline::FileNumber;
 use crate::source::Extent;
@@ -70,6 +71,15 @@ impl<'h> FinishedChunk<'_, 'h> {
     pub fn report(&mut self, diagnostic: Diagnostic<'_>) -> Result<()> {
         match self.frame {
             Some(frame) => self.pipeline.report(frame.restore(diagnostic, self.first_line())),
+            None => self.pipeline.report(diagnostic),
+        }
+    }
+
+    /// Makes a line that the work has visited a bad line, if `error` is about data, and passes any other error on.
+    pub fn refuse(&mut self, line: Line<'_>, error: Error) -> Result<()> {
+        let diagnostic = error.into_bad_line(line)?;
+        match self.frame {
+            Some(frame) => self.pipeline.report(frame.restore_placed(diagnostic)),
             None => self.pipeline.report(diagnostic),
         }
     }

@@ -10,6 +10,7 @@ mod line_chain;
 mod pull;
 mod queue;
 mod scheduler;
+mod side_by_side;
 
 use crate::chunker::{PlainChunker, Span};
 use crate::framing::Frame;
@@ -23,6 +24,7 @@ use diagnostic_buffer::DiagnosticBuffer;
 use jsonl_core::LineCount;
 pub use pull::Pull;
 use scheduler::{Caller, Role, Scheduler};
+pub use side_by_side::SideBySide;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -83,7 +85,10 @@ struct Rules {
 
 impl Rules {
     fn of(pipeline: &Pipeline<'_>) -> Result<Rules> {
-        let options = &pipeline.options;
+        Self::with_options(pipeline, &pipeline.options)
+    }
+
+    fn with_options(pipeline: &Pipeline<'_>, options: &Options) -> Result<Rules> {
         let options = options.clone().cancel(&options.cancel.child()).threads(options.thread_count());
         Ok(Rules {
             decoder_threads: DecoderThreads::new(&options),
@@ -98,6 +103,15 @@ impl Rules {
 
 pub(crate) fn thread_builder() -> thread::Builder {
     thread::Builder::new().name("jsonl".into()).stack_size(STACK_SIZE)
+}
+
+/// The work of one thread, whose state is made for its first chunk.
+fn with_state<S, T>(
+    init: &impl Fn() -> S,
+    work: &impl Fn(&mut S, &mut Chunk<'_>, &mut T) -> Result<()>,
+) -> impl FnMut(&mut Chunk<'_>, &mut T) -> Result<()> {
+    let mut state = None;
+    move |chunk, result| work(state.get_or_insert_with(init), chunk, result)
 }
 
 /// Ends the run's threads however the caller leaves, a panic included.
@@ -124,12 +138,7 @@ impl<'h> Pipeline<'h> {
     ) -> Result<()> {
         self.prepare(&mut inputs)?;
         let scheduler = &Scheduler::new(inputs, Rules::of(self)?);
-        let new_work = || {
-            let init = &init;
-            let work = &work;
-            let mut state = None;
-            move |chunk: &mut Chunk<'_>, result: &mut T| work(state.get_or_insert_with(init), chunk, result)
-        };
+        let new_work = || with_state(&init, &work);
         thread::scope(|scope| {
             let _stop = StopOnDrop(scheduler);
             let mut spawn = |role: Role| {

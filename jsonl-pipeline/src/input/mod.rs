@@ -114,7 +114,7 @@ fn open_as<'a>(source: Source<'a>, options: &Options, may_be_plain: bool) -> Res
             }
             match Decoded::new(bytes, name.clone(), is_decoded, options)? {
                 decoded if decoded.is_archive => {
-                    archive(ArchiveBytes::Stream(Box::new(decoded), Spool::new(&name)), name)
+                    archive(ArchiveBytes::Stream(Box::new(decoded), Spool::copy_of(&name)), name)
                 }
                 decoded => Ok(Input::Stream(decoded)),
             }

@@ -3,7 +3,7 @@
 use super::Job;
 use crate::file_id::FileId;
 use crate::output::Access;
-use crate::{Error, Result};
+use crate::{Error, Format, Framing, Result, Sink, Source};
 use std::path::Path;
 
 /// The regular files that a job reads and writes, for one that creates further files.
@@ -12,12 +12,49 @@ pub struct FilesInUse(Vec<(FileId, &'static str)>);
 impl FilesInUse {
     /// What the job uses the file at `path` as, if anything: "an input", "the output" or "the rejects".
     pub fn role_of(&self, path: &Path) -> Option<&'static str> {
-        let id = FileId::of_path(path)?;
-        self.0.iter().find(|(used, _)| *used == id).map(|(_, role)| *role)
+        self.role_of_id(&FileId::of_path(path)?)
+    }
+
+    fn role_of_id(&self, id: &FileId) -> Option<&'static str> {
+        self.0.iter().find(|(used, _)| used == id).map(|(_, role)| *role)
     }
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    /// Saves the records that the job [drops](crate::Pipeline::drop_record) in `sink`, which is made durable before
+    /// the output is completed. It refuses a file that is in use. Call it before a shape has taken the inputs.
+    pub fn keep_dropped(&mut self, mut sink: Sink<'a>) -> Result<()> {
+        if let Some(role) = sink.file_id().and_then(|(id, _)| self.files_in_use().role_of_id(&id)) {
+            sink.discard();
+            self.discard_outputs();
+            return Err(Error::Usage(format!(
+                "{} cannot be both {role} and the dropped records",
+                sink.name()
+            )));
+        }
+        sink.use_threads(self.options());
+        sink.declare(Format::Records)?.map_or(Ok(()), |warning| self.pipeline.report(warning))?;
+        self.pipeline.dropped = Some(sink);
+        Ok(())
+    }
+
+    /// Runs `body` with other inputs, whose lines are plain records, and then goes back to the job's own.
+    /// They get the same guards.
+    pub fn with_inputs<R>(
+        &mut self,
+        inputs: Vec<Source<'a>>,
+        body: impl FnOnce(&mut Self) -> Result<R>,
+    ) -> Result<R> {
+        let own_inputs = std::mem::replace(&mut self.inputs, inputs);
+        let own_options = self.pipeline.options.clone();
+        self.pipeline.options.framing = Framing::Lines;
+        self.pipeline.options.prefix_key = None;
+        let result = self.check_files().inspect_err(|_| self.discard_outputs()).and_then(|()| body(self));
+        self.inputs = own_inputs;
+        self.pipeline.options = own_options;
+        result
+    }
+
     /// The files in use. Ask before a shape has taken the inputs.
     pub fn files_in_use(&self) -> FilesInUse {
         let inputs = self.inputs.iter().map(|input| (input.file_id(), "an input"));

@@ -7,6 +7,8 @@
 //! | map each chunk, and write in order | [`Job::map_records`], [`Job::map_chunks`] |
 //! | fold each chunk, and merge in order | [`Job::fold_chunks`] |
 //! | two passes, spooling a pipe | [`Job::first_pass`], then any shape |
+//! | spill past a memory budget | [`Sorter`] and [`EntryLog`] in a fold, then [`Job::for_each_sorted`] |
+//! | read several inputs side by side | [`Job::side_by_side`] |
 //! | decode other text into records | [`Job::decode_each`]; [`TextInput::map_pieces`] for threads |
 //! | pull records one at a time | [`Job::cursor`]; [`Pull`] for whole chunks on threads |
 //!
@@ -37,8 +39,9 @@ mod text_input;
 pub use crate::content::START_LEN;
 pub use crate::cursor::Cursor;
 pub use crate::diagnostic::Line;
-pub use crate::engine::{Chunk, FinishedChunk, Pull};
+pub use crate::engine::{Chunk, FinishedChunk, Pull, SideBySide};
 pub use crate::pipeline::{FileNumber, ListDiagnostic};
+pub use crate::spill::{Entries, Entry, EntryLog, Sorted, Sorter};
 pub use appending::LineEnd;
 pub use excerpt::Excerpt;
 pub use fields::Fields;

@@ -27,8 +27,8 @@ impl<'a> Replay<'a> {
     }
 
     fn new(name: &str, again: Option<Source<'a>>) -> Self {
-        let again =
-            again.map_or_else(|| Again::Spool(Spool::new(name)), |source| Again::Source(Box::new(source)));
+        let again = again
+            .map_or_else(|| Again::Spool(Spool::copy_of(name)), |source| Again::Source(Box::new(source)));
         Replay { name: name.into(), again, extent: Extent::default() }
     }
 

@@ -1,7 +1,9 @@
 //! The shapes of jobs.
 
-use super::{Chunk, Cursor, FileNumber, FinishedChunk, Job, TextInput};
-use crate::{Record, Result, Sink};
+use super::{
+    Chunk, Cursor, Entry, EntryLog, FileNumber, FinishedChunk, Job, SideBySide, Sorted, Sorter, TextInput,
+};
+use crate::{Pipeline, Progress, Record, Result, Sink, Source};
 use std::collections::VecDeque;
 use std::mem::take;
 use std::ops::ControlFlow;
@@ -55,9 +57,21 @@ impl<'a> Job<'a> {
         work: impl Fn(&mut S, &mut Chunk<'_>, &mut T) -> Result<()> + Sync,
         mut merge: impl FnMut(&mut T, &mut FinishedChunk<'_, 'a>, &mut Sink<'a>) -> Result<()>,
     ) -> Result<()> {
+        self.try_fold_chunks(init, work, |result, chunk, output| {
+            merge(result, chunk, output).map(ControlFlow::Continue)
+        })
+    }
+
+    /// As [`Job::fold_chunks`], but `merge` can end the reading. That chunk's diagnostics are then not reported.
+    pub fn try_fold_chunks<S, T: Default + Send>(
+        &mut self,
+        init: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, &mut Chunk<'_>, &mut T) -> Result<()> + Sync,
+        mut merge: impl FnMut(&mut T, &mut FinishedChunk<'_, 'a>, &mut Sink<'a>) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
         let output = &mut self.output;
         let result = self.pipeline.run(take(&mut self.inputs), init, work, |result, chunk| {
-            merge(result, chunk, output)?;
+            let flow = merge(result, chunk, output)?;
             if chunk.pipeline().listing.is_some() {
                 chunk.report_before(u64::MAX)?;
                 chunk.pipeline().write_listed(output)?;
@@ -65,9 +79,56 @@ impl<'a> Job<'a> {
             if chunk.is_idle() {
                 output.flush()?;
             }
-            Ok(ControlFlow::Continue(()))
+            Ok(flow)
         });
         self.pipeline.write_listed(output).and(result)
+    }
+
+    /// Reads `inputs` at the same time. `work` turns each chunk into a `T` as in [`Job::fold_chunks`], and `body`
+    /// asks for those of whichever input it needs next.
+    pub fn side_by_side<S, T: Default + Send, R>(
+        &mut self,
+        inputs: Vec<Source<'a>>,
+        init: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, &mut Chunk<'_>, &mut T) -> Result<()> + Sync,
+        body: impl FnOnce(&mut SideBySide<'_, 'a, T>) -> Result<R>,
+    ) -> Result<R> {
+        self.pipeline.side_by_side(inputs, &mut self.output, init, work, body)
+    }
+
+    /// Visits the entries in order, and tells the progress handler how far it has come.
+    pub fn for_each_sorted(
+        &mut self,
+        mut sorted: Sorted,
+        mut visit: impl FnMut(Entry<'_>, &mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let mut meter = Meter::new(sorted.size());
+        while let Some(entry) = sorted.current() {
+            visit(entry, self)?;
+            meter.add(entry, &mut self.pipeline)?;
+            sorted.advance()?;
+        }
+        Ok(())
+    }
+
+    /// As [`Job::for_each_sorted`], for entries in the order in which they came.
+    pub fn for_each_logged(
+        &mut self,
+        log: &EntryLog,
+        mut visit: impl FnMut(Entry<'_>, &mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let mut meter = Meter::new(log.size());
+        log.for_each(|entry| visit(entry, self).and_then(|()| meter.add(entry, &mut self.pipeline)))
+    }
+
+    /// Writes the value of each entry as a line.
+    pub fn write_sorted(&mut self, sorter: Sorter) -> Result<()> {
+        let mut bytes = 0;
+        sorter.write_lines(|lines, total| {
+            self.output.write_all(lines)?;
+            bytes += lines.len() as u64;
+            self.pipeline.progress(Progress { bytes, total: Some(total) })
+        })
     }
 
     /// A cursor over the inputs. Give its calls the [`Job::parts`].
@@ -93,5 +154,30 @@ impl<'a> Job<'a> {
             }
         }
         Ok(())
+    }
+}
+
+/// Reports the progress through entries, as that through an input is reported.
+struct Meter {
+    progress: Progress,
+    reported: u64,
+}
+
+impl Meter {
+    const STEP: u64 = 1 << 20;
+
+    fn new(total: u64) -> Self {
+        Meter { progress: Progress { bytes: 0, total: Some(total) }, reported: 0 }
+    }
+
+    #[inline]
+    fn add(&mut self, entry: Entry<'_>, pipeline: &mut Pipeline<'_>) -> Result<()> {
+        // Each of its two lengths takes a byte or more.
+        self.progress.bytes += (entry.key.len() + entry.value.len() + 2) as u64;
+        if self.progress.bytes < self.reported + Self::STEP {
+            return Ok(());
+        }
+        self.reported = self.progress.bytes;
+        pipeline.progress(self.progress)
     }
 }

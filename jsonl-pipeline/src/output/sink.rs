@@ -234,8 +234,9 @@ impl Sink<'_> {
         self.attempt(|sink| sink.complete(true))
     }
 
-    /// Lets the sink compress on threads, which it keeps until it is finished or dropped.
-    pub(crate) fn use_threads(&mut self, options: &Options) {
+    /// Lets the sink compress on the options' threads, which it keeps until it is finished or dropped. Call it before
+    /// writing. A job does so for its output.
+    pub fn use_threads(&mut self, options: &Options) {
         if self.compression != Compression::None {
             self.threads = Threads { count: options.thread_count(), cancel: options.cancel.clone() };
         }

@@ -5,8 +5,7 @@ mod policy;
 
 use crate::{Diagnostic, OnError, Options, Result, Sink};
 pub use input_state::FileNumber;
-pub(crate) use input_state::InputInfo;
-use input_state::InputState;
+pub(crate) use input_state::{InputInfo, InputState};
 pub use policy::ListDiagnostic;
 
 /// What has been read so far. After an early stop, the last chunk counts whole.
@@ -25,6 +24,8 @@ pub struct Summary {
     pub filter_failures: u64,
     /// Those of the bad lines that were gone past without an error.
     pub skipped: u64,
+    /// Valid records that a job has left out, such as duplicates.
+    pub dropped: u64,
 }
 
 /// How far one input has been read, in bytes as it is stored or sent.
@@ -58,6 +59,8 @@ pub struct Pipeline<'h> {
     on_diagnostic: Option<Handler<'h>>,
     on_progress: Option<Box<dyn FnMut(Progress) -> Result<()> + Send + 'h>>,
     rejects: Option<Sink<'h>>,
+    /// Takes the records that a job drops. It is flushed and finished with the rejects.
+    pub(crate) dropped: Option<Sink<'h>>,
     summary: Summary,
     /// While checking, the number of warnings that are handed on.
     pub(crate) checking: Option<u64>,

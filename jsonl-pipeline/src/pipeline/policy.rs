@@ -30,6 +30,20 @@ impl Pipeline<'_> {
     }
 }
 
+/// For jobs that leave valid records out.
+impl Pipeline<'_> {
+    /// Counts a record as dropped, and saves it if the job [keeps those](crate::job::Job::keep_dropped).
+    pub fn drop_record(&mut self, record: &[u8]) -> Result<()> {
+        self.count_dropped(1);
+        self.dropped.as_mut().map_or(Ok(()), |sink| sink.write_line(record)).map_err(of_dropped)
+    }
+
+    /// Counts records as dropped.
+    pub fn count_dropped(&mut self, records: u64) {
+        self.summary.dropped += records;
+    }
+}
+
 impl<'h> Pipeline<'h> {
     /// As `report`, but writes no reject.
     pub(crate) fn announce(&mut self, mut diagnostic: Diagnostic<'_>) -> Result<()> {
@@ -102,11 +116,13 @@ impl<'h> Pipeline<'h> {
     }
 
     pub(crate) fn flush_rejects(&mut self) -> Result<()> {
+        self.dropped.as_mut().map_or(Ok(()), Sink::flush).map_err(of_dropped)?;
         self.rejects.as_mut().map_or(Ok(()), Sink::flush).map_err(of_rejects)
     }
 
     /// The rejects may be all that is left of their lines once an input has been replaced, so they are synced.
     pub(crate) fn finish_rejects(&mut self) -> Result<()> {
+        self.dropped.take().map_or(Ok(()), Sink::finish_durably).map_err(of_dropped)?;
         self.rejects.take().map_or(Ok(()), Sink::finish_durably).map_err(of_rejects)
     }
 
@@ -138,4 +154,8 @@ impl<'h> Pipeline<'h> {
 
 fn of_rejects(error: Error) -> Error {
     error.of_other_pipe("bad lines cannot be kept")
+}
+
+fn of_dropped(error: Error) -> Error {
+    error.of_other_pipe("dropped records cannot be kept")
 }

@@ -24,5 +24,6 @@ mod pull;
 mod replace;
 #[cfg(feature = "compression")]
 mod segmented;
+mod spill;
 mod support;
 mod terminal;

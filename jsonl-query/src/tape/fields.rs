@@ -15,7 +15,7 @@ use std::sync::Arc;
 /// A path from the root.
 #[derive(Clone)]
 pub(super) struct Field {
-    keys: Vec<Key>,
+    pub keys: Vec<Key>,
     /// The number of its pointer.
     pub column: usize,
     /// How many of the keys that pointer follows.
@@ -35,6 +35,38 @@ impl Field {
     #[inline(always)]
     pub fn found<'a>(&self, row: &Row<'a>) -> Option<Value<'a>> {
         if self.depth == self.keys.len() && self.applies_to(row) { row.get(self.column) } else { None }
+    }
+}
+
+/// Paths whose values are read from a row with no evaluator.
+pub struct PlainFields {
+    pub paths: Paths,
+    /// None stands for the record itself.
+    fields: Vec<Option<Field>>,
+}
+
+impl PlainFields {
+    /// None unless the scanner can follow each path to its end.
+    pub fn new(paths: &[&[Key]]) -> Option<Self> {
+        let mut finder = Finder { pointers: Vec::new() };
+        let field = |keys: &&[Key]| match keys {
+            [] => Some(None),
+            _ => finder.field(keys).filter(|field| field.depth == keys.len()).map(Some),
+        };
+        let fields: Vec<_> = paths.iter().map(field).collect::<Option<_>>()?;
+        finder.pointers.extend(fields.iter().any(Option::is_none).then(String::new));
+        Some(PlainFields { paths: Paths::new(finder.pointers).ok()?, fields })
+    }
+
+    /// Visits each path's value, or None if it is missing. It returns false where only the evaluator can tell.
+    #[inline(always)]
+    pub fn read<'a>(&self, row: &Row<'a>, mut visit: impl FnMut(Option<Value<'a>>)) -> bool {
+        self.fields.iter().all(|field| {
+            let value =
+                row.get(field.as_ref().map_or(self.paths.len().wrapping_sub(1), |field| field.column));
+            visit(value);
+            field.as_ref().is_none_or(|field| field.applies_to(row) && (value.is_some() || field.depth == 1))
+        })
     }
 }
 

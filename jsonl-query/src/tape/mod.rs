@@ -19,14 +19,17 @@ mod predicate;
 mod write;
 
 pub use context::{Environment, Scratch};
+pub use fields::PlainFields;
 pub use plan::Plan;
 
+use crate::compile::Key;
 use crate::print::Printer;
 use crate::stack;
 use context::Context;
 use fields::Pointers;
 use item::Item;
 use jsonl_core::{Record, Row};
+use plan::{Expression, Generator};
 use write::Output;
 
 /// A plan of up to this many steps takes so little stack that it runs on the caller's.
@@ -77,6 +80,25 @@ impl<'a> Input<'a> {
 impl Plan {
     pub fn pointers(&self) -> Option<&Pointers> {
         self.pointers.as_ref()
+    }
+
+    /// True only if the filter has at most one result.
+    pub fn is_single(&self) -> bool {
+        matches!(self.root, Generator::One(_))
+    }
+
+    /// The keys, if the filter is only a constant path.
+    pub fn as_path(&self) -> Option<&[Key]> {
+        let Generator::One(root) = &self.root else { return None };
+        match root {
+            Expression::Field(field) => Some(&field.keys),
+            Expression::Pipe(sides) => match &**sides {
+                [Expression::Input, Expression::Whole] => Some(&[]),
+                [Expression::Whole, Expression::Path(keys)] => Some(keys),
+                _ => None,
+            },
+            _ => None,
+        }
     }
 
     /// True only if the row has no result.

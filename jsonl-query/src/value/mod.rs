@@ -19,8 +19,8 @@ pub use json::{Numbers, unlimited_parser};
 pub use number::{Number, is_canonical};
 pub use object::Object;
 pub use order::rank;
-pub use parsed::{are_distinct, has_plain_keys, write_parsed};
-pub use sort_key::SortKey;
+pub use parsed::{are_distinct, has_plain_keys, write_json, write_parsed};
+pub use sort_key::{SortKey, write_key};
 
 use crate::stack::deep;
 use ecow::EcoString;

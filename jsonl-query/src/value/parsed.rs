@@ -5,6 +5,15 @@ use super::{Number, Numbers, Val, is_canonical};
 use jsonl_core::{Kind, Style, Text, Value};
 use std::collections::HashSet;
 
+/// Appends a value as a filter's result is written; None is null. It fails only if no stack can be mapped.
+#[inline]
+pub fn write_json(value: Option<Value<'_>>, out: &mut Vec<u8>) -> jsonl_pipeline::Result<()> {
+    Ok(crate::stack::catch(|| match value {
+        Some(value) => write_parsed(value, Numbers::AsRead, out),
+        None => out.extend_from_slice(b"null"),
+    })?)
+}
+
 /// Writes what `Val::write` would for a copy of `value`.
 #[inline]
 pub fn write_parsed(value: Value<'_>, numbers: Numbers, out: &mut Vec<u8>) {

@@ -30,6 +30,19 @@ proptest! {
     }
 
     #[test]
+    fn keys_compare_as_their_values_do(one in record(), other in record()) {
+        // A filter reads all lone surrogates as one character, and a key does not.
+        let [one, other] = [one, other].map(|json| json.replace("\\ud", "\\u0").replace("\\uD", "\\u0"));
+        let key = |json: &str| {
+            let mut key = Vec::new();
+            jsonl_query::write_key(Some(jsonl_core::Parser::new().parse_one(json.as_bytes()).unwrap()), &mut key).unwrap();
+            key
+        };
+        let expected = [key(&one) < key(&other), key(&one) == key(&other)].map(|truth| truth.to_string());
+        prop_assert_eq!(results(&compile(".[0] < .[1], .[0] == .[1]"), &format!("[{one},{other}]")), expected);
+    }
+
+    #[test]
     fn numbers_in_containers_are_sorted_exactly(
         numbers in vec("-?(0|1|900719925474099[0-4]|0\\.1(0{17}[0-2])?|0\\.09{18})(e-?(0|1|400|401))?", 0..30),
     ) {

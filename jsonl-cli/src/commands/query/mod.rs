@@ -120,14 +120,9 @@ impl Query {
                 run.options.set_text(key, &pair.join("="))?;
             }
         }
-        for (key, texts) in
-            [(JSONL_OPTION_POSITIONAL, &positional), (JSONL_OPTION_LIBRARY_PATH, &self.library_path)]
-        {
-            texts.iter().try_for_each(|text| run.options.set_text(key, text))?;
-        }
-        if let Some(path) = self.filter.to_str().filter(|_| self.from_file) {
-            run.options.set_text(JSONL_OPTION_FILTER_FILE, path)?;
-        }
+        run.options.set_texts(JSONL_OPTION_POSITIONAL, &positional)?;
+        run.options.set_texts(JSONL_OPTION_LIBRARY_PATH, &self.library_path)?;
+        run.options.set_texts(JSONL_OPTION_FILTER_FILE, self.filter.to_str().filter(|_| self.from_file))?;
         run.options.set_some(JSONL_OPTION_INDENT, self.indent)?;
         for (key, flag) in [
             (JSONL_OPTION_RAW_INPUT, self.raw_input),
