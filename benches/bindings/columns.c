@@ -3,7 +3,7 @@
 #include "contest.h"
 #include <jsonl.h>
 
-enum { MOST_FIELDS = 8, ROWS = 2048 };
+enum { MOST_FIELDS = 8, ROWS = 512 };
 static const char *fields[MOST_FIELDS];
 static size_t field_count;
 

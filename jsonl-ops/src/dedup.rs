@@ -62,6 +62,10 @@ pub fn run(job: &mut Job<'_>, settings: &Settings<'_>) -> Result<Outcome> {
             })
         },
         |batch, chunk, output| {
+            // In a loop that does nothing else, the cache misses overlap.
+            let is_seen =
+                |digest: &&Digest| state.seen.find(hash_of(digest), |seen| seen == *digest).is_some();
+            std::hint::black_box(batch.iter().flatten().filter(is_seen).count());
             batch.drain(names.number(chunk), |digest, place, record| {
                 if digest.is_none() {
                     null_keys.note(place);

@@ -97,6 +97,11 @@ impl<T> Batch<T> {
         self.records.is_empty()
     }
 
+    /// What is known about each record.
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.records.iter().map(|record| &record.0)
+    }
+
     /// Visits the records, which are from `file`, and removes them.
     #[inline]
     pub fn drain(&mut self, file: u32, mut visit: impl FnMut(T, Place, &[u8]) -> Result<()>) -> Result<()> {

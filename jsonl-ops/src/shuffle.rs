@@ -11,7 +11,7 @@ pub fn run(job: &mut Job<'_>, seed: u64) -> Result<Outcome> {
         || (),
         |(), chunk, entries: &mut Entries| {
             let key_of = random::for_lines(seed, chunk.file());
-            entries.reserve(chunk.bytes().len() / 4 * 5);
+            entries.reserve_for(chunk.bytes());
             chunk.for_each_line(|line| {
                 entries.push(&[&key_of(line.number()).to_be_bytes()], &[line.record()]);
                 Ok(())

@@ -103,7 +103,13 @@ fn is_word(text: &str) -> bool {
 pub struct Projection {
     /// Gives an array with an array of each expression's result.
     filter: Filter,
-    plain: Option<PlainFields>,
+    shortcut: Option<Shortcut>,
+}
+
+/// The values that need no evaluator.
+enum Shortcut {
+    Fields(PlainFields),
+    Record,
 }
 
 impl Projection {
@@ -113,8 +119,11 @@ impl Projection {
         let selection = condition.map(|condition| format!("select({}) | ", condition.checked()));
         let text = format!("{}[{}]", selection.unwrap_or_default(), terms.join(","));
         let paths: Option<Vec<_>> = expressions.iter().map(Expression::path).collect();
-        let plain = paths.filter(|_| condition.is_none()).and_then(|paths| PlainFields::new(&paths));
-        Ok(Projection { filter: Filter::compile(&text, &Variables::new())?, plain })
+        let shortcut = paths.filter(|_| condition.is_none()).and_then(|paths| match paths[..] {
+            [[]] => Some(Shortcut::Record),
+            _ => PlainFields::new(&paths).map(Shortcut::Fields),
+        });
+        Ok(Projection { filter: Filter::compile(&text, &Variables::new())?, shortcut })
     }
 
     /// What one thread needs. `cancel` ends an expression that runs for long.
@@ -124,13 +133,13 @@ impl Projection {
             result: Vec::new(),
             result_parser: unlimited_parser(),
         };
-        Projector { plain: self.plain.as_ref(), evaluator, record_parser: unlimited_parser() }
+        Projector { shortcut: self.shortcut.as_ref(), evaluator, record_parser: unlimited_parser() }
     }
 }
 
 /// Runs one [`Projection`] on one thread.
 pub struct Projector<'p> {
-    plain: Option<&'p PlainFields>,
+    shortcut: Option<&'p Shortcut>,
     evaluator: Evaluator,
     /// For the rows that an expression needs whole.
     record_parser: Parser,
@@ -147,8 +156,13 @@ impl Projector<'_> {
         chunk: &mut Chunk<'_>,
         mut visit: impl FnMut(Line<'_>, &[Option<Value<'_>>]) -> Result<()>,
     ) -> Result<()> {
-        let Projector { plain, evaluator, record_parser } = self;
-        if let Some(plain) = plain {
+        let Projector { shortcut, evaluator, record_parser } = self;
+        if let Some(Shortcut::Record) = shortcut {
+            return chunk.for_each_record(|record| {
+                visit((&record).into(), &[Some(*record).filter(|value| !value.is_null())])
+            });
+        }
+        if let Some(Shortcut::Fields(plain)) = shortcut {
             return chunk.try_for_each_row(&plain.paths, |row| {
                 let mut values = Values::new();
                 match plain.read(&row, |value| values.push(value.filter(|value| !value.is_null()))) {

@@ -174,7 +174,7 @@ fn a_seed_keeps_its_result() {
         .gives(0, &["3 5 8 10 17"]);
     let keys = r#"jsonl query '{n: ., k: [., "\(.)", {a: (. / 8)}, null, true]}'"#;
     sh(&format!("seq 20 | {keys} | jsonl split --ratio 3,1 --seed 7 --by .k > /dev/null; echo $(jsonl query .n part-00001.jsonl)"))
-        .gives(0, &["1 2 4 5 10 13 14"]);
+        .gives(0, &["7 9 16 17 20"]);
 }
 
 #[test]

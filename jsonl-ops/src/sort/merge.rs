@@ -37,7 +37,7 @@ fn merge<'a>(
         inputs,
         || order.worker(&cancel),
         |worker, chunk, entries: &mut Entries| {
-            entries.reserve(chunk.bytes().len() / 4 * 5);
+            entries.reserve_for(chunk.bytes());
             worker.for_each(chunk, |line, key, _| {
                 entries.push(
                     &[key],

@@ -30,7 +30,7 @@ pub fn run(job: &mut Job<'_>, settings: &Settings<'_>) -> Result<Outcome> {
     job.fold_chunks(
         || order.worker(&cancel),
         |worker, chunk, (entries, null_keys): &mut (Entries, Occurrences)| {
-            entries.reserve(chunk.bytes().len() / 4 * 5);
+            entries.reserve_for(chunk.bytes());
             worker.for_each(chunk, |line, key, is_null| {
                 entries.push(&[key], &[line.record()]);
                 if is_null {

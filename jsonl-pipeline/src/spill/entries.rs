@@ -47,9 +47,11 @@ pub(super) fn decode(mut bytes: &[u8]) -> impl Iterator<Item = Entry<'_>> {
 }
 
 impl Entries {
-    /// Makes room for so many more bytes.
-    pub fn reserve(&mut self, bytes: usize) {
-        self.bytes.reserve(bytes);
+    /// Makes room for the records of a chunk with short keys, unless there is some already.
+    pub fn reserve_for(&mut self, chunk: &[u8]) {
+        if self.bytes.capacity() < chunk.len() {
+            self.bytes.reserve_exact(chunk.len() / 4 * 5);
+        }
     }
 
     /// Adds an entry. Its key and its value are each given in parts.

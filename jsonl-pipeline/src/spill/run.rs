@@ -7,6 +7,7 @@ use crate::engine::thread_builder;
 use std::sync::mpsc::sync_channel;
 
 const BLOCK_SIZE: usize = 256 << 10;
+const LARGEST_SPARE: usize = 8 * BLOCK_SIZE;
 /// The cache lines that are fetched of an entry that is to be read whole. The hardware follows a longer one.
 const LINES: usize = 5;
 /// One writer keeps up with no more threads that copy.
@@ -15,6 +16,11 @@ const MOST_COPIERS: usize = 8;
 #[derive(Default)]
 pub(super) struct Run {
     blocks: Vec<Vec<u8>>,
+    /// Empty blocks from the last run. Freeing and allocating them on several threads would fragment the heaps.
+    spare: Vec<Vec<u8>>,
+    /// The capacity of the blocks, and of the spare ones.
+    allocated: usize,
+    spare_allocated: usize,
     slots: Vec<Slot>,
     /// The bytes of all entries, and of the largest.
     pub size: usize,
@@ -25,14 +31,40 @@ pub(super) struct Run {
 
 impl Run {
     pub fn memory(&self) -> usize {
-        self.size + size_of_val(&self.slots[..])
+        self.allocated + size_of_val(&self.slots[..])
+    }
+
+    /// Removes all entries.
+    pub fn clear(&mut self) {
+        let mut spare = std::mem::take(&mut self.blocks);
+        spare.retain(|block| (BLOCK_SIZE..=LARGEST_SPARE).contains(&block.capacity()));
+        spare.iter_mut().for_each(Vec::clear);
+        self.slots.clear();
+        let spare_allocated = spare.iter().map(Vec::capacity).sum();
+        *self = Run { spare, spare_allocated, slots: std::mem::take(&mut self.slots), ..Run::default() };
+    }
+
+    /// Frees the spare blocks that would take the memory past `budget`.
+    #[inline]
+    pub fn limit_spare(&mut self, budget: usize) {
+        while self.memory() + self.spare_allocated > budget && self.take_spare().is_some() {}
+    }
+
+    fn take_spare(&mut self) -> Option<Vec<u8>> {
+        self.spare.pop().inspect(|block| self.spare_allocated -= block.capacity())
+    }
+
+    fn add_block(&mut self, block: Vec<u8>) {
+        self.allocated += block.capacity();
+        self.blocks.push(block);
     }
 
     #[inline]
     pub fn push(&mut self, key: &[&[u8]], value: &[&[u8]]) {
         let most = LONGEST_HEADER + total_len(key) + total_len(value);
-        if self.blocks.last().is_none_or(|block| block.len() + most > block.capacity().min(BLOCK_SIZE)) {
-            self.blocks.push(Vec::with_capacity(self.size.min(BLOCK_SIZE).max(most)));
+        if self.blocks.last().is_none_or(|block| block.len() + most > block.capacity().min(LARGEST_SPARE)) {
+            let spare = (most <= BLOCK_SIZE).then(|| self.take_spare()).flatten();
+            self.add_block(spare.unwrap_or_else(|| Vec::with_capacity(self.size.min(BLOCK_SIZE).max(most))));
         }
         let number = self.blocks.len() - 1;
         let block = &mut self.blocks[number];
@@ -48,13 +80,13 @@ impl Run {
         (BLOCK_SIZE / 4..u32::MAX as usize).contains(&entries.bytes.len())
     }
 
-    /// Takes over the bytes of entries that suit.
+    /// Takes over the bytes of entries that suit, and leaves them another block.
     pub fn adopt(&mut self, entries: &mut Entries) {
         self.slots.extend(entries.slots.iter().map(|slot| slot.in_block(self.blocks.len())));
         self.size += entries.bytes.len();
         self.largest = self.largest.max(entries.largest);
-        entries.bytes.shrink_to_fit();
-        self.blocks.push(std::mem::take(&mut entries.bytes));
+        let spare = self.take_spare().unwrap_or_default();
+        self.add_block(std::mem::replace(&mut entries.bytes, spare));
     }
 
     pub fn sort(&mut self, threads: usize) {

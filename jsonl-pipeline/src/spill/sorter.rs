@@ -71,6 +71,7 @@ impl Sorter {
             return Ok(Sorted { size: self.latest.size as u64, source: Source::Memory(self.latest) });
         }
         self.spill()?;
+        self.latest = Run::default();
         // A reader holds its largest entry whole, and the heap a copy of the key.
         let per_run = BUFFER_SIZE.max(2 * self.largest);
         let fan_in = (self.budget.max(SMALLEST_MERGE) / per_run).clamp(FAN_IN.start, FAN_IN.end);
@@ -105,12 +106,13 @@ impl Sorter {
 
     #[inline]
     fn spill_if_full(&mut self) -> Result<()> {
+        self.latest.limit_spare(self.budget);
         if self.latest.memory() > self.budget { self.spill() } else { Ok(()) }
     }
 
     fn spill(&mut self) -> Result<()> {
         let start = self.log.size();
-        let mut run = std::mem::take(&mut self.latest);
+        let run = &mut self.latest;
         run.sort(self.threads);
         run.write(
             self.threads,
@@ -118,6 +120,7 @@ impl Sorter {
             |entries| self.log.write(entries),
         )?;
         self.largest = self.largest.max(run.largest);
+        run.clear();
         self.runs.push(start..self.log.size());
         Ok(())
     }

@@ -41,20 +41,15 @@ impl Field {
 /// Paths whose values are read from a row with no evaluator.
 pub struct PlainFields {
     pub paths: Paths,
-    /// None stands for the record itself.
-    fields: Vec<Option<Field>>,
+    fields: Vec<Field>,
 }
 
 impl PlainFields {
     /// None unless the scanner can follow each path to its end.
     pub fn new(paths: &[&[Key]]) -> Option<Self> {
         let mut finder = Finder { pointers: Vec::new() };
-        let field = |keys: &&[Key]| match keys {
-            [] => Some(None),
-            _ => finder.field(keys).filter(|field| field.depth == keys.len()).map(Some),
-        };
-        let fields: Vec<_> = paths.iter().map(field).collect::<Option<_>>()?;
-        finder.pointers.extend(fields.iter().any(Option::is_none).then(String::new));
+        let field = |keys: &&[Key]| finder.field(keys).filter(|field| field.depth == keys.len());
+        let fields = paths.iter().map(field).collect::<Option<_>>()?;
         Some(PlainFields { paths: Paths::new(finder.pointers).ok()?, fields })
     }
 
@@ -62,10 +57,9 @@ impl PlainFields {
     #[inline(always)]
     pub fn read<'a>(&self, row: &Row<'a>, mut visit: impl FnMut(Option<Value<'a>>)) -> bool {
         self.fields.iter().all(|field| {
-            let value =
-                row.get(field.as_ref().map_or(self.paths.len().wrapping_sub(1), |field| field.column));
+            let value = row.get(field.column);
             visit(value);
-            field.as_ref().is_none_or(|field| field.applies_to(row) && (value.is_some() || field.depth == 1))
+            field.applies_to(row) && (value.is_some() || field.depth == 1)
         })
     }
 }

@@ -6,6 +6,7 @@ mod decimal;
 mod drop;
 mod edit;
 mod json;
+mod key_text;
 mod language;
 mod number;
 mod object;

@@ -1,16 +1,18 @@
 //! Keys whose bytes are ordered as their values are, so that sorting opens each container only once.
 
+use super::key_text::{END_OF_TEXT, Shape, decoded, write_text};
 use super::{Number, Val, deep, rank};
 use crate::stack;
 use jsonl_core::{Kind, Text, Value};
 use smallvec::SmallVec;
-use std::borrow::Cow;
 use std::cmp::Ordering;
 
 /// Ends a list. Every value starts with a greater byte.
 const END: u8 = 0;
 /// Any so many digits survive the trip through a double.
 const EXACT_DIGITS: usize = 15;
+/// So few levels take little stack, and changing to one of our own would cost more than they do.
+const LEVELS_ON_ANY_STACK: usize = 4;
 
 /// The encoding of a list of values.
 pub struct SortKey<Bytes = Box<[u8]>> {
@@ -28,7 +30,7 @@ impl SortKey {
     /// The key has at most `limit` bytes.
     pub fn of<'v>(values: impl IntoIterator<Item = &'v Val>, limit: usize) -> SortKey {
         let bytes = &mut Vec::with_capacity(256);
-        let mut encoder = Encoder { bytes, limit, has_float: false, keeps_surrogates: false };
+        let mut encoder = Encoder { bytes, limit, has_float: false, depth: 0, keeps_surrogates: false };
         encoder.list(values);
         let is_truncated = encoder.is_full();
         encoder.bytes.truncate(limit);
@@ -53,7 +55,8 @@ impl SortKey {
 /// ```
 #[inline]
 pub fn write_key(value: Option<Value<'_>>, out: &mut Vec<u8>) -> jsonl_pipeline::Result<()> {
-    let mut encoder = Encoder { bytes: out, limit: usize::MAX - 1, has_float: false, keeps_surrogates: true };
+    let mut encoder =
+        Encoder { bytes: out, limit: usize::MAX - 1, has_float: false, depth: 0, keeps_surrogates: true };
     Ok(stack::catch(|| match value {
         Some(value) => encoder.parsed(value),
         None => encoder.kind(Kind::Null),
@@ -84,6 +87,8 @@ struct Encoder<'b> {
     bytes: &'b mut Vec<u8>,
     limit: usize,
     has_float: bool,
+    /// The containers on a tape that are open.
+    depth: usize,
     /// Lone surrogates differ from each other. A filter reads each as U+FFFD.
     keeps_surrogates: bool,
 }
@@ -125,50 +130,64 @@ impl Encoder<'_> {
 
     #[inline(always)]
     fn kind(&mut self, kind: Kind) {
-        self.bytes.push(END + 1 + rank(kind));
+        self.bytes.push(tag(kind));
     }
 
     /// As `value`, without taking anything off the tape.
     #[inline(always)]
     fn parsed(&mut self, value: Value<'_>) {
+        if let Ok(text) = value.as_text() {
+            return self.parsed_string(value, text);
+        }
         self.kind(value.kind());
         match value.kind() {
-            Kind::Null => {}
             Kind::Bool => self.bytes.push(u8::from(value.as_bool() == Ok(true))),
             Kind::Number => self.parsed_number(value),
-            Kind::String => value.as_text().into_iter().for_each(|text| self.text(&self.decoded(text))),
             Kind::Array | Kind::Object => self.container(value),
+            Kind::Null | Kind::String => {}
+        }
+    }
+
+    #[inline(always)]
+    fn parsed_string(&mut self, value: Value<'_>, text: Text<'_>) {
+        let start = self.bytes.len();
+        if text.as_plain().is_none() || start + value.raw().len() > self.limit {
+            return self.any_string(text);
+        }
+        // Without an escape it has no control character, so only its quotes change.
+        self.bytes.extend_from_slice(value.raw().as_bytes());
+        if let [first, .., last] = &mut self.bytes[start..] {
+            *first = tag(Kind::String);
+            *last = END_OF_TEXT;
         }
     }
 
     #[inline(never)]
+    fn any_string(&mut self, text: Text<'_>) {
+        self.kind(Kind::String);
+        self.text(&decoded(text, self.keeps_surrogates));
+    }
+
+    #[inline(never)]
     fn container(&mut self, container: Value<'_>) {
-        deep(|| {
-            if container.kind() == Kind::Array {
-                return self.parsed_list(container.elements());
-            }
-            let mut members: SmallVec<[_; 16]> = SmallVec::new();
-            // Most keys differ in their first bytes. Those and the member's place make a number, which sorts fast.
-            let mut order: SmallVec<[u64; 16]> = SmallVec::new();
-            for (key, value) in container.members() {
-                let key = self.decoded(key);
-                let start =
-                    (0..4).fold(0, |start, at| start << 8 | key.get(at).map_or(0, |&byte| u64::from(byte)));
-                order.push(start << 32 | members.len() as u64);
-                members.push((key, value));
-            }
-            order.sort_unstable();
-            let member = |entry: &u64| &members[*entry as u32 as usize];
-            if order.windows(2).any(|pair| pair[0] >> 32 == pair[1] >> 32) {
-                // Of a repeated key, the last counts.
-                order.reverse();
-                order.sort_by_key(|entry| (entry >> 32, &member(entry).0));
-                order.dedup_by_key(|entry| &member(entry).0);
-            }
-            order.iter().for_each(|entry| self.text(&member(entry).0));
-            self.bytes.push(END);
-            self.parsed_list(order.iter().map(|entry| member(entry).1));
-        });
+        self.depth += 1;
+        match self.depth {
+            ..=LEVELS_ON_ANY_STACK => self.contents(container),
+            _ => deep(|| self.contents(container)),
+        }
+        self.depth -= 1;
+    }
+
+    fn contents(&mut self, container: Value<'_>) {
+        if container.kind() == Kind::Array {
+            return self.parsed_list(container.elements());
+        }
+        let shape = Shape::of(container, self.keeps_surrogates);
+        let mut values: SmallVec<[_; 16]> = SmallVec::new();
+        values.extend(container.members().map(|member| member.1));
+        self.bytes.extend_from_slice(self.fitting(&shape.encoded));
+        self.bytes.push(END);
+        self.parsed_list(shape.order.iter().map(|&place| values[place]));
     }
 
     #[inline(always)]
@@ -182,26 +201,17 @@ impl Encoder<'_> {
         self.bytes.push(END);
     }
 
-    #[inline(always)]
-    fn decoded<'t>(&self, text: Text<'t>) -> Cow<'t, [u8]> {
-        match text.decode() {
-            Cow::Borrowed(plain) => plain.as_bytes().into(),
-            Cow::Owned(decoded) if self.keeps_surrogates && decoded.contains(char::REPLACEMENT_CHARACTER) => {
-                with_surrogates(text).into()
-            }
-            Cow::Owned(decoded) => decoded.into_bytes().into(),
-        }
-    }
-
-    /// UTF-8 has no byte past 0xF4, so adding two makes room for the ends of a string and of a list.
-    #[inline]
     fn text(&mut self, text: &[u8]) {
-        let room = (self.limit + 1).saturating_sub(self.bytes.len());
-        append_raised(&text[..text.len().min(room)], self.bytes);
-        self.bytes.push(END + 1);
+        write_text(self.fitting(text), self.bytes);
     }
 
-    #[inline]
+    /// As much of `text` as it takes to pass the limit.
+    #[inline(always)]
+    fn fitting<'t>(&self, text: &'t [u8]) -> &'t [u8] {
+        &text[..text.len().min((self.limit + 1).saturating_sub(self.bytes.len()))]
+    }
+
+    #[inline(always)]
     fn parsed_number(&mut self, value: Value<'_>) {
         let float = Number::float_of(value);
         if is_shortest(value.raw(), float) {
@@ -237,56 +247,21 @@ impl Encoder<'_> {
             positive @ ..SIGN => positive | SIGN,
             negative => !negative,
         };
-        self.bytes.extend_from_slice(&bits.to_be_bytes());
-        self.bytes.push((order as i8 + 1) as u8);
+        let mut bytes = [(order as i8 + 1) as u8; 9];
+        bytes[..8].copy_from_slice(&bits.to_be_bytes());
+        self.bytes.extend_from_slice(&bytes);
     }
 }
 
-/// Appends each byte plus two. Most texts are short, and two overlapping words then take the place of a loop.
+/// The byte that a value starts with.
 #[inline(always)]
-fn append_raised(text: &[u8], out: &mut Vec<u8>) {
-    #[inline(always)]
-    fn append_ends<const N: usize>(text: &[u8], out: &mut Vec<u8>) {
-        let start = out.len();
-        for at in [0, text.len() - N] {
-            out.truncate(start + at);
-            out.extend_from_slice(&std::array::from_fn::<u8, N, _>(|index| text[at..][..N][index] + 2));
-        }
-    }
-    match text.len() {
-        2..4 => append_ends::<2>(text, out),
-        4..8 => append_ends::<4>(text, out),
-        8..16 => append_ends::<8>(text, out),
-        16..=32 => append_ends::<16>(text, out),
-        _ => out.extend(text.iter().map(|byte| byte + 2)),
-    }
+fn tag(kind: Kind) -> u8 {
+    END + 1 + rank(kind)
 }
 
 /// True only if `text` has the value of the shortest digits of `float`, which is the nearest double to it.
-#[inline]
+#[inline(always)]
 fn is_shortest(text: &str, float: f64) -> bool {
-    (text.len() <= EXACT_DIGITS && text.bytes().all(|byte| byte <= b'9'))
+    (text.len() <= EXACT_DIGITS && (float.is_normal() || text == "0"))
         || (float.is_finite() && zmij::Buffer::new().format_finite(float) == text)
-}
-
-/// The decoded string, with each lone surrogate in three bytes of its own, as WTF-8 has it.
-#[cold]
-fn with_surrogates(text: Text<'_>) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    let mut rest = text.raw();
-    for character in text.chars() {
-        let unit = rest.strip_prefix("\\u").and_then(|digits| u16::from_str_radix(&digits[..4], 16).ok());
-        match unit.filter(|_| character == char::REPLACEMENT_CHARACTER) {
-            Some(unit) => bytes.extend(
-                [0xe0 | unit >> 12, 0x80 | unit >> 6 & 0x3f, 0x80 | unit & 0x3f].map(|byte| byte as u8),
-            ),
-            None => bytes.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
-        }
-        rest = &rest[match unit {
-            Some(_) => 6 * character.len_utf16(),
-            None if rest.starts_with('\\') => 2,
-            None => character.len_utf8(),
-        }..];
-    }
-    bytes
 }
