@@ -24,6 +24,9 @@ impl Expression {
     /// `option` names the setting that the text is from, for messages.
     pub fn compile(text: &str, option: &str) -> Result<Expression> {
         let refusal = |cause: &dyn std::fmt::Display| Error::Usage(format!("the option `{option}`: {cause}"));
+        if text.trim().is_empty() {
+            return Err(refusal(&"the expression is empty; the whole record is ."));
+        }
         let filter = Filter::compile(text, &Variables::new()).map_err(|error| match error {
             Error::Usage(message) if is_word(text) => {
                 refusal(&format!("{message}\na member of that name is .{text}"))

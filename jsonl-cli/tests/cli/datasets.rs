@@ -62,6 +62,7 @@ fn an_expression_has_one_result_and_says_why_it_does_not_compile() {
     fed(r#"{"a":{"b":1}}\n {"a":null}\n{"a":1}\n[]\n"#, "sort --by .a.b --rejects r; cat r")
         .gives(0, &[r#"{"a":null}"#, r#"{"a":{"b":1}}"#, r#"{"a":1}"#, "[]"]);
     sh("jsonl dedup --by level").gives(2, &[]).says("--by: the filter does not compile").says(".level");
+    sh("jsonl group --by name=").gives(2, &[]).says("empty");
     sh("jsonl sort --by input").gives(2, &[]).says("further inputs");
     fed(r"1\n2\n", "sort --by -.").gives(0, &["2", "1"]);
     fed(r"{}\n{}\n", "sort --by .typo").says("warning[null-key]");

@@ -15,12 +15,14 @@ use crate::{Job, Outcome, keys};
 use aggregate::{Aggregate, Needs};
 use groups::{Group, Groups};
 use jsonl_pipeline::job::{Chunk, Entries, Sorted, Sorter};
-use jsonl_pipeline::{Error, ErrorKind, Format, Result, Value};
+use jsonl_pipeline::{Error, ErrorKind, Format, Options, Result, Value};
 use jsonl_query::{Expression, Projection, Projector, write_json, write_key};
 use names::Names;
 
 /// The hash table, its spilled groups, the values and the results each get this share of the memory.
 const SHARES: usize = 4;
+const MEMORY_PER_CHUNK_BYTE: usize = 384;
+const SMALLEST_CHUNK: usize = 32 << 10;
 
 #[derive(Clone, Copy, Default)]
 pub struct Settings<'a> {
@@ -90,7 +92,8 @@ impl Plan {
 
     /// The parts of the groups and the values, both in the order of the keys.
     fn read(&self, job: &mut Job<'_>) -> Result<(Sorted, Sorted)> {
-        let options = job.options().clone();
+        let options = self.with_fitting_chunks(job.options());
+        job.pipeline().set_options(options.clone());
         let budget = options.get_memory() / SHARES;
         let mut groups = Groups::default();
         let mut parts = Sorter::new(budget, &options);
@@ -113,6 +116,14 @@ impl Plan {
         groups.move_to(&mut parts)?;
         drop(groups);
         Ok((parts.finish()?, values.finish()?))
+    }
+
+    /// If each small record is a group, a chunk's result is many times its size, and each thread has several.
+    fn with_fitting_chunks(&self, options: &Options) -> Options {
+        let share = options.get_memory() / options.thread_count() / (1 + self.names.values.len());
+        options
+            .clone()
+            .chunk_size((share / MEMORY_PER_CHUNK_BYTE).max(SMALLEST_CHUNK).min(options.get_chunk_size()))
     }
 
     fn aggregate(&self, worker: &mut Worker<'_>, chunk: &mut Chunk<'_>, partial: &mut Partial) -> Result<()> {

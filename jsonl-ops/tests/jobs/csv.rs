@@ -134,6 +134,8 @@ fn quoted_white_space_is_text_unless_its_column_has_numbers() {
 }
 
 proptest! {
+    #![proptest_config(crate::harness::config())]
+
     #[test]
     fn each_value_is_read_back_under_its_name(records in vec(object_of(value()), 1..6)) {
         let table = exported(lines(&records).as_bytes().into(), Options::new()).out;

@@ -32,6 +32,8 @@ fn pointers(value: &Value) -> Vec<String> {
 }
 
 proptest! {
+    #![proptest_config(crate::harness::config())]
+
     #[test]
     fn a_pointer_finds_what_serde_json_finds(
         document in value(), which: prop::sample::Index, further in "(/0|/01|/a|/-|/)?", piece_len in 1..30usize,

@@ -3,6 +3,7 @@
 use jsonl_ops::{Job, Outcome};
 use jsonl_pipeline::{Options, Pipeline, Result, Sink, Source};
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use serde_json::Value;
 
 /// All that a job gave.
@@ -59,4 +60,9 @@ pub fn json_fragments() -> impl Strategy<Value = Vec<u8>> {
         PIECES.split('|').map(str::as_bytes).chain([&b"\xe2"[..]]).map(<[u8]>::to_vec).collect();
     let piece = prop_oneof![9 => prop::sample::select(pieces), 1 => value().prop_map(|value| value.to_string().into())];
     prop::collection::vec(piece, 0..40).prop_map(|pieces| pieces.concat())
+}
+
+/// Seeded, so that a commit has one verdict. `PROPTEST_RNG_SEED` and `PROPTEST_CASES` try others.
+pub fn config() -> ProptestConfig {
+    ProptestConfig { rng_seed: RngSeed::Fixed(4180), failure_persistence: None, ..ProptestConfig::default() }
 }

@@ -14,6 +14,8 @@ fn repaired(input: impl AsRef<[u8]>) -> Ran {
 }
 
 proptest! {
+    #![proptest_config(crate::harness::config())]
+
     #[test]
     fn colour_codes_change_nothing_but_the_warnings(input in json_fragments(), places in vec(any::<prop::sample::Index>(), 1..9)) {
         const CODE: &[u8] = b"\x1b[01;31m\x1b[K";

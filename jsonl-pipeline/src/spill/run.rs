@@ -39,9 +39,8 @@ impl Run {
         let mut spare = std::mem::take(&mut self.blocks);
         spare.retain(|block| (BLOCK_SIZE..=LARGEST_SPARE).contains(&block.capacity()));
         spare.iter_mut().for_each(Vec::clear);
-        self.slots.clear();
         let spare_allocated = spare.iter().map(Vec::capacity).sum();
-        *self = Run { spare, spare_allocated, slots: std::mem::take(&mut self.slots), ..Run::default() };
+        *self = Run { spare, spare_allocated, ..Run::default() };
     }
 
     /// Frees the spare blocks that would take the memory past `budget`.

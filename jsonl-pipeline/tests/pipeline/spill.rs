@@ -37,7 +37,7 @@ fn pairs() -> impl Strategy<Value = Vec<Pair>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(crate::support::config(256))]
 
     #[test]
     fn a_sort_is_stable_under_any_budget(pairs in pairs(), budget in prop_oneof![0..4000usize, Just(1 << 30)], batch_len in 1..50usize) {

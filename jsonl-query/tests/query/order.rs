@@ -4,6 +4,7 @@ use super::agreement::record;
 use super::{compile, results};
 use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 /// Each is true if the builtins agree with `<` and `==`, which compare values directly.
 const CHECKS: &str = "
@@ -22,7 +23,7 @@ fn check(values: &[String]) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 200, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 200, rng_seed: RngSeed::Fixed(18), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn containers_are_sorted_as_they_compare(values in vec(record(), 0..20)) {

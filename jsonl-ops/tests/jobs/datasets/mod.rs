@@ -5,6 +5,7 @@ mod join;
 mod order;
 mod split;
 
+use crate::harness::config;
 use jsonl_ops::{Job, Outcome};
 use jsonl_pipeline::{OnError, Options, Pipeline, Result, Sink, Source};
 use proptest::collection::vec;
@@ -192,8 +193,4 @@ pub fn texts<'r>(records: impl IntoIterator<Item = &'r Record>) -> Vec<String> {
 
 pub fn all_records(inputs: &[Input]) -> Vec<Record> {
     inputs.iter().flat_map(Input::records).collect()
-}
-
-pub fn config() -> ProptestConfig {
-    ProptestConfig { failure_persistence: None, ..ProptestConfig::default() }
 }
