@@ -22,7 +22,7 @@ pub(super) fn new(format: Compression) -> Result<Box<dyn Codec>> {
         #[cfg(feature = "gzip")]
         Compression::Gzip => Ok(Box::new(gzip()?)),
         #[cfg(feature = "bzip2")]
-        Compression::Bzip2 => Ok(Box::new(bzip2()?)),
+        Compression::Bzip2 => Ok(Box::new(Bzip2::new()?)),
         #[cfg(feature = "xz")]
         Compression::Xz => Ok(Box::new(xz()?)),
         #[cfg(feature = "zstd")]
@@ -67,6 +67,48 @@ codec!(
 
 #[cfg(feature = "bzip2")]
 codec!(bzip2() -> bzip2::Decompress = bzip2::Decompress::new(false), decompress() until bzip2::Status::StreamEnd);
+
+/// Decodes each block in pieces of one size. The library does not count the output of a call that fails within a block,
+/// so the text before such damage would otherwise depend on the sizes of the reads.
+#[cfg(feature = "bzip2")]
+struct Bzip2 {
+    decoder: bzip2::Decompress,
+    piece: Vec<u8>,
+    unread: std::ops::Range<usize>,
+    /// What follows the piece.
+    ended: Result<bool, String>,
+}
+
+#[cfg(feature = "bzip2")]
+impl Bzip2 {
+    fn new() -> Result<Self> {
+        Ok(Bzip2 { decoder: bzip2()?, piece: vec![0; 16 << 10], unread: 0..0, ended: Ok(false) })
+    }
+}
+
+#[cfg(feature = "bzip2")]
+impl Codec for Bzip2 {
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Step {
+        if self.unread.is_empty() {
+            // Without input a call ends with its block, and without room it ends before the next one's text.
+            let Step { written, ended, .. } = self.decoder.step(&[], &mut self.piece);
+            if written == 0 && ended == Ok(false) {
+                return self.decoder.step(input, &mut []);
+            }
+            self.unread = 0..written;
+            self.ended = ended;
+        }
+        let written = self.unread.len().min(output.len());
+        output[..written].copy_from_slice(&self.piece[self.unread.start..][..written]);
+        self.unread.start += written;
+        Step { read: 0, written, ended: if self.unread.is_empty() { self.ended.clone() } else { Ok(false) } }
+    }
+
+    fn restart(&mut self) -> Result<()> {
+        self.unread = 0..0;
+        self.decoder.restart()
+    }
+}
 
 // The memory limit leaves room for the largest dictionary that xz writes, 1.5 GiB.
 #[cfg(feature = "xz")]

@@ -104,6 +104,19 @@ fn every_truncation_and_every_damaged_byte() {
     }
 }
 
+#[test]
+fn a_bzip2_block_that_ends_within_a_run_gives_the_same_under_any_chunk_size() {
+    let text = [
+        &b"\0\xff.br0e90a"[..],
+        br#""a":[{"a":[{"a":[{"a":[{":"[:"}a{"]"#,
+        b"\xff\xff\xff1\x89LZ}]}]}]O\0}]}]}]}]]\n",
+    ];
+    let mut damaged = segmented(Compression::Bzip2, &[&text.concat()]);
+    damaged[77] ^= 0x41;
+    let input = [compressed(Compression::Bzip2, b"0\n"), damaged].concat();
+    assert_eq!(outcome(Source::slice(&input), on(2).chunk_size(115)), outcome(Source::slice(&input), on(1)));
+}
+
 /// A block lists the byte values that it has, as a bitmap. This text makes that spell `signature`.
 fn text_with_bitmap(signature: u64) -> Vec<u8> {
     (0..48).filter(|bit| signature >> (47 - bit) & 1 == 1).map(|bit| 0x20 + bit).chain([b'\n']).collect()
