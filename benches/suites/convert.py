@@ -20,6 +20,7 @@ DUCKDB = """
 import sys, time, duckdb
 source, target, threads = sys.argv[1:]
 connection = duckdb.connect(config={"threads": threads})
+connection.execute("SET enable_progress_bar = false")
 start = time.perf_counter()
 connection.execute(f'''
     COPY (SELECT ts, level, service, msg, http.method AS "http.method", http.path AS "http.path",
@@ -41,6 +42,7 @@ DUCKDB_FROM_CSV = """
 import sys, time, duckdb
 source, target, threads, setting = sys.argv[1:]
 connection = duckdb.connect(config={"threads": threads})
+connection.execute("SET enable_progress_bar = false")
 dialect = "header=true, delim=',', quote='\\"', escape='\\"'"
 types = "auto_type_candidates=['BOOLEAN', 'BIGINT', 'DOUBLE', 'VARCHAR']"
 described = connection.execute(f"DESCRIBE FROM read_csv('{source}', {dialect}, {types})").fetchall()

@@ -17,6 +17,7 @@ DUCKDB = """
 import duckdb, sys, time
 statement, source, target, threads = sys.argv[1:]
 connection = duckdb.connect(config={"threads": threads})
+connection.execute("SET enable_progress_bar = false")
 start = time.perf_counter()
 connection.execute(statement.replace("SOURCE", source).replace("TARGET", target))
 print(time.perf_counter() - start)

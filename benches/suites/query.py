@@ -28,6 +28,7 @@ EVERYDAY = [
 DUCKDB = """
 import duckdb, sys, time
 connection = duckdb.connect()
+connection.execute("SET enable_progress_bar = false")
 source, target = (path.replace("'", "''") for path in sys.argv[1:])
 columns = "{ts: 'VARCHAR', level: 'VARCHAR', user_id: 'BIGINT'}"
 rows = f"SELECT ts, user_id FROM read_ndjson('{source}', columns={columns}) WHERE level = 'ERROR'"
