@@ -1,13 +1,13 @@
 //! Fills Arrow buffers from the tape.
 
-use crate::keys::distinct_members;
 use crate::members::Members;
 use crate::misfit::{Fit, Misfit};
 use crate::scalar::{Word, scaled};
 use crate::schema::holds_json_text;
 use arrow_buffer::BooleanBufferBuilder;
 use arrow_schema::{DataType, Field};
-use jsonl_pipeline::{Error, Kind, Result, Value};
+use jsonl_pipeline::job::distinct_members;
+use jsonl_pipeline::{Error, Kind, Result, Text, Value};
 
 /// The values of one field, for one batch.
 pub(crate) struct Column {
@@ -128,7 +128,7 @@ impl Column {
                 );
             }
             (Values::Map(ends, entries), Kind::Object) => {
-                entries.push_entries(value)?;
+                entries.push_entries(distinct_members(value))?;
                 ends.push(entries.len as u32);
             }
             _ => return Err(misfit()),
@@ -136,12 +136,22 @@ impl Column {
         Ok(())
     }
 
-    fn push_entries(&mut self, object: Value<'_>) -> Fit {
+    /// Adds a row to a column of maps.
+    pub fn push_map(&mut self, members: Vec<(Text<'_>, Value<'_>)>) -> Fit {
+        if let Values::Map(ends, entries) = &mut self.values {
+            self.len += 1;
+            entries.push_entries(members)?;
+            ends.push(entries.len as u32);
+        }
+        Ok(())
+    }
+
+    fn push_entries(&mut self, members: Vec<(Text<'_>, Value<'_>)>) -> Fit {
         if let Values::Struct(pair) = &mut self.values
             && let [Column { values: Values::Text { ends, text, .. }, len: keys, .. }, values] =
                 &mut pair.columns[..]
         {
-            for (key, value) in distinct_members(object) {
+            for (key, value) in members {
                 key.append_to(text);
                 ends.push(text.len() as u32);
                 (*keys, self.len) = (*keys + 1, self.len + 1);

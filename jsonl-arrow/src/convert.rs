@@ -1,7 +1,6 @@
 //! The pass that makes batches: one of each chunk.
 
 use crate::members::Members;
-use crate::row::for_each_row;
 use crate::table::Table;
 use arrow_data::ArrayData;
 use jsonl_pipeline::job::{Chunk, Pull};
@@ -43,12 +42,8 @@ impl Converter {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let known = idle().pop();
         let mut members = known.map_or_else(|| self.table.members(), Ok)?;
-        let result = for_each_row(chunk, self.table.fields.as_ref(), |values, line| {
-            members.put_row(lines.len(), values).map(|()| lines.push(line.number())).map_err(|misfit| {
-                members.truncate(lines.len());
-                misfit.into_error(line)
-            })
-        });
+        let result =
+            members.put_chunk(chunk, self.table.fields.as_ref(), false, |line| lines.push(line.number()));
         if !lines.is_empty() {
             *batch = Some(members.take_batch(lines.len())?);
         }

@@ -22,14 +22,17 @@
 mod batch;
 mod column;
 mod convert;
+mod examples;
 mod infer;
-mod keys;
 mod members;
 mod misfit;
+#[cfg(feature = "parquet")]
+pub mod parquet;
 mod provisional;
 mod row;
 mod scalar;
 mod schema;
+mod seen;
 mod shape;
 mod stream;
 mod table;
@@ -37,6 +40,6 @@ mod time;
 
 pub use arrow_schema::ffi::FFI_ArrowSchema as ArrowSchema;
 pub use convert::Batches;
-pub use infer::Survey;
+pub use infer::{Inference, Survey};
 pub use stream::Stream;
 pub use table::{CHUNK_SIZE, MAX_HELD, Table, export_schema};

@@ -5,7 +5,7 @@
 use crate::batch::{field_for, struct_of};
 use crate::members::Members;
 use crate::row::RowValues;
-use crate::schema::holds_json_text;
+use crate::schema::{holds_json_text, holds_other_members};
 use arrow_buffer::Buffer;
 use arrow_data::ArrayData;
 use arrow_schema::{DataType, Field, Fields};
@@ -53,6 +53,10 @@ impl ProvisionalBatch {
 fn widen_struct(array: &ArrayData, from: &Fields, to: &Fields) -> Option<ArrayData> {
     let own: std::collections::HashMap<_, _> =
         from.iter().zip(array.child_data()).map(|(field, child)| (field.name(), (field, child))).collect();
+    // Which members are in the last column depends on all the others.
+    if from.iter().chain(to).any(|field| holds_other_members(field)) {
+        return None;
+    }
     let children = to.iter().map(|to| match own.get(to.name()) {
         Some((from, child)) => widen(child, from, to),
         None => Some(ArrayData::new_null(to.data_type(), array.len())),

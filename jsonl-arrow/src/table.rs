@@ -1,7 +1,7 @@
 //! Inputs and their schema.
 
 use crate::members::Members;
-use crate::{ArrowSchema, Batches, Survey};
+use crate::{ArrowSchema, Batches, Inference, Survey};
 use arrow_data::ArrayData;
 use arrow_schema::{Schema, SchemaRef};
 use jsonl_pipeline::job::{Fields, Job, Replay};
@@ -35,8 +35,14 @@ impl Table {
     /// Reads all inputs of `job` for their schema, and reports their bad lines.
     /// A table of up to `max_held` bytes is built on the way and held; a larger one needs a second pass.
     pub fn infer(job: &mut Job<'static>, fields: Option<Fields>, max_held: usize) -> Result<Table> {
-        let mut survey = Survey::holding(max_held);
-        let replays = survey.read_to_replay(job, fields.as_ref())?;
+        Self::infer_with(job, fields, Inference::default().max_held(max_held))
+    }
+
+    /// As [`Table::infer`], with further choices.
+    pub fn infer_with(job: &mut Job<'static>, fields: Option<Fields>, inference: Inference) -> Result<Table> {
+        let mut survey = Survey::new(inference);
+        let first_pass = survey.read_to_replay(job, fields.as_ref())?;
+        let replays = first_pass.stop.map_or(Ok(first_pass.inputs), Err)?;
         let schema = Arc::new(survey.schema()?);
         let held = survey.into_batches(&schema);
         let inputs =

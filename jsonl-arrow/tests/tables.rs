@@ -2,7 +2,7 @@
 
 use arrow_data::ArrayData;
 use arrow_schema::{DataType, Field, Schema, TimeUnit};
-use jsonl_arrow::{MAX_HELD, Table, export_schema};
+use jsonl_arrow::{Inference, MAX_HELD, Table, export_schema};
 use jsonl_pipeline::job::{Fields, Job};
 use jsonl_pipeline::{Error, ErrorKind, OnError, Options, Pipeline, Result, Source};
 use std::sync::Arc;
@@ -101,6 +101,30 @@ fn a_pipe_is_read_again_from_its_spool_and_reported_on_once() {
 }
 
 #[test]
+fn objects_with_many_rare_keys_are_maps_on_request() {
+    for (keys, is_nested) in [(40, true), (3000, true), (300, false)] {
+        let member = |number| format!("\"k{number}\":{number}");
+        let line = |number| {
+            if is_nested {
+                format!("{{\"m\":{{{}}}}}\n", member(number))
+            } else {
+                format!("{{{}}}\n", member(number))
+            }
+        };
+        let text: String = (0..keys).map(line).collect();
+        for options in each_way() {
+            let mut job =
+                Job::without_output(Pipeline::new(options), vec![text.clone().into_bytes().into()]).unwrap();
+            let inference = Inference::default().max_held(MAX_HELD).maps(true);
+            let table = Arc::new(Table::infer_with(&mut job, None, inference).unwrap());
+            assert!(matches!(table.schema().field(0).data_type(), DataType::Map(..)));
+            let expected: Vec<_> = (0..keys).map(|number| format!("([(k{number} {number})])")).collect();
+            assert_eq!(rows(&table, Options::new()).0, expected);
+        }
+    }
+}
+
+#[test]
 fn fields_choose_and_flatten() {
     let text = br#"{"id":1,"user":{"name":"Kai"},"other":[]}"#;
     let (table, _) = infer(text.into(), Options::new(), &["/user/name", "absent", "id"], MAX_HELD).unwrap();
@@ -143,6 +167,14 @@ fn dates_and_times_are_exact_or_refused() {
         (&millis, "1969-12-31T23:59:59.999Z", Some(-1)),
         (&millis, "1970-01-01 02:00:01.5+02:00", Some(1500)),
         (&millis, "1970-01-01T00:00:00.0001Z", None),
+        (&millis, "1970-01-01 00:00:01.25 UTC", Some(1250)),
+        (&millis, "1970-01-01 02:00:01+02", Some(1000)),
+        (&millis, "1969-12-31 18:30:00 -0530", Some(0)),
+        (&millis, "1970-01-01 00:00:00+2", None),
+        (&millis, "1970-01-01 00:00:00 CET", None),
+        (&millis, "2016-12-31T23:59:60.5Z", Some(1_483_228_800_500)),
+        (&millis, "2017-01-01T08:59:60+09:00", Some(1_483_228_800_000)),
+        (&millis, "2016-12-31T12:00:60Z", None),
     ] {
         let table = given(Field::new("t", data_type.clone(), true), format!("{{\"t\":\"{text}\"}}"));
         let found = rows(&table, Options::new()).0.pop();

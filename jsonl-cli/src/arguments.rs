@@ -42,6 +42,12 @@ pub struct Reading {
     /// Refuse blank lines, byte order marks, UTF-16 and UTF-32
     #[arg(long, help_heading = "Input")]
     pub strict: bool,
+    /// Make each record that does not fit the JSON Schema in FILE a bad line
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    pub schema: Option<String>,
+    /// With --schema, check `format` too, such as date-time or email
+    #[arg(long, requires = "schema", help_heading = "Input")]
+    pub check_formats: bool,
     /// The input's encoding, such as windows-1252 or shift_jis
     #[arg(long, value_name = "NAME", help_heading = "Input")]
     pub encoding: Option<String>,
@@ -157,6 +163,7 @@ impl Reading {
     pub fn options(&self) -> Result<Options, Failure> {
         let mut options = Options::new();
         options.set(JSONL_OPTION_STRICT, self.strict)?;
+        options.set(JSONL_OPTION_CHECK_FORMATS, self.check_formats)?;
         options.set_some(JSONL_OPTION_THREADS, self.threads)?;
         options.set_some(JSONL_OPTION_MAX_DEPTH, self.max_depth)?;
         options.set_some(JSONL_OPTION_MAX_RECORD_SIZE, self.max_record_size)?;
@@ -164,6 +171,7 @@ impl Reading {
         options.set_some(JSONL_OPTION_RANGE_END, self.range.map(|range| range.1))?;
         let framing = self.framing.and_then(|framing| framing.to_possible_value());
         for (key, text) in [
+            (JSONL_OPTION_SCHEMA_FILE, self.schema.as_deref()),
             (JSONL_OPTION_ENCODING, self.encoding.as_deref()),
             (JSONL_OPTION_FRAMING, framing.as_ref().map(|framing| framing.get_name())),
             (JSONL_OPTION_PREFIX_KEY, self.prefix_key.as_deref()),

@@ -87,6 +87,10 @@ error_kinds! {
     NullKey = "null-key",
     /// A name was taken, so another was chosen.
     Renamed = "renamed",
+    /// A record does not fit the JSON Schema.
+    Schema = "schema",
+    /// A Parquet file is damaged, or a value does not pass to or from one as it is.
+    Parquet = "parquet",
 }
 
 impl fmt::Display for ErrorKind {

@@ -209,7 +209,7 @@ impl Lines {
             Input::Sources(cursor) => {
                 if let Some(first) = cursor.next_in_chunk(&mut self.pipeline)? {
                     keep(first);
-                    cursor.take_run(RUN - 1, keep);
+                    cursor.take_run(&self.pipeline, RUN - 1, keep);
                 }
             }
             // Only one, so that the parser knows whether a piece has unread lines.

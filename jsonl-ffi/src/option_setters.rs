@@ -19,7 +19,7 @@ pub extern "C" fn jsonl_options_set(
 ) -> jsonl_status {
     guard(|| match (type_of(key)?, value) {
         (OptionType::Number, _) | (OptionType::Flag, 0 | 1) => {
-            required(options)?.numbers.insert(key, value);
+            required(options)?.changing(key).numbers.insert(key, value);
             Ok(())
         }
         _ => Err(JSONL_ERROR_ARGUMENT),
@@ -36,7 +36,7 @@ pub unsafe extern "C" fn jsonl_options_set_text(
     guard(|| {
         // SAFETY: the header asks for text that ends with NUL.
         let text = boundary::utf8(unsafe { boundary::c_text(text) }?)?.to_owned();
-        let texts = &mut required(options)?.texts;
+        let texts = &mut required(options)?.changing(key).texts;
         match type_of(key)? {
             OptionType::Text => drop(texts.insert(key, vec![text])),
             OptionType::Texts => texts.entry(key).or_default().push(text),

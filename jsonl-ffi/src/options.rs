@@ -3,6 +3,7 @@
 use jsonl_pipeline::{Error, Framing, Kernel, OnError, Options, ParseOptions, Result};
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// Names an option. Each says whether it is a flag (0 or 1), a number, a text or a list of texts.
 pub type jsonl_option = u32;
@@ -44,6 +45,13 @@ pub const JSONL_OPTION_PREFIX_KEY: jsonl_option = 16;
 /// Number: the bytes that a job such as `jsonl_sort` holds in memory; 1 GiB by default. The rest goes to unnamed
 /// files in `TMPDIR`. Results never depend on it.
 pub const JSONL_OPTION_MEMORY: jsonl_option = 17;
+/// Text: the path of a JSON Schema. A record that does not fit it is a bad line of kind "schema". The file is read
+/// when the options are first used. In a build without the feature `schema` it gives `JSONL_ERROR_USAGE`.
+pub const JSONL_OPTION_SCHEMA_FILE: jsonl_option = 160;
+/// Text: as `JSONL_OPTION_SCHEMA_FILE`, and instead of it, the schema itself.
+pub const JSONL_OPTION_SCHEMA: jsonl_option = 161;
+/// Flag: a string must have the `format` that the JSON Schema gives it.
+pub const JSONL_OPTION_CHECK_FORMATS: jsonl_option = 162;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum OptionType {
@@ -74,6 +82,9 @@ pub(crate) const COMMON_KEYS: Keys = &[
     (JSONL_OPTION_FRAMING, OptionType::Text),
     (JSONL_OPTION_PREFIX_KEY, OptionType::Text),
     (JSONL_OPTION_MEMORY, OptionType::Number),
+    (JSONL_OPTION_SCHEMA_FILE, OptionType::Text),
+    (JSONL_OPTION_SCHEMA, OptionType::Text),
+    (JSONL_OPTION_CHECK_FORMATS, OptionType::Flag),
 ];
 
 /// Options for any job or reader; each ignores those of the others. NULL stands for the defaults.
@@ -82,9 +93,12 @@ pub(crate) const COMMON_KEYS: Keys = &[
 pub struct jsonl_options {
     pub(crate) numbers: BTreeMap<jsonl_option, u64>,
     pub(crate) texts: BTreeMap<jsonl_option, Vec<String>>,
+    /// The defaults with the compiled schema, kept until one of its options is set again.
+    pub(crate) with_schema: OnceLock<Options>,
 }
 
-static DEFAULTS: jsonl_options = jsonl_options { numbers: BTreeMap::new(), texts: BTreeMap::new() };
+static DEFAULTS: jsonl_options =
+    jsonl_options { numbers: BTreeMap::new(), texts: BTreeMap::new(), with_schema: OnceLock::new() };
 
 impl jsonl_options {
     pub(crate) fn or_defaults(options: Option<&Self>) -> &Self {
@@ -118,17 +132,41 @@ impl jsonl_options {
         if self.text(JSONL_OPTION_ENCODING).is_some()
             || self.range().is_some()
             || options.get_framing() != Framing::Lines
+            || options.has_schema()
         {
             return Err(Error::Usage(
-                "an encoding, a framing or a byte range needs a reader over a source".into(),
+                "an encoding, a framing, a schema or a byte range needs a reader over a source".into(),
             ));
         }
         options.parse_options()
     }
 
+    fn defaults_with_schema(&self) -> Result<Options> {
+        if let Some(known) = self.with_schema.get() {
+            return Ok(known.clone());
+        }
+        let (file, text) = (self.text(JSONL_OPTION_SCHEMA_FILE), self.text(JSONL_OPTION_SCHEMA));
+        let options = jsonl_ops::with_schema(
+            Options::new(),
+            file.map(AsRef::as_ref),
+            text,
+            self.flag(JSONL_OPTION_CHECK_FORMATS),
+        )?;
+        Ok(if options.has_schema() { self.with_schema.get_or_init(|| options).clone() } else { options })
+    }
+
+    /// Call it before an option is set.
+    pub(crate) fn changing(&mut self, key: jsonl_option) -> &mut Self {
+        if matches!(key, JSONL_OPTION_SCHEMA_FILE | JSONL_OPTION_SCHEMA | JSONL_OPTION_CHECK_FORMATS) {
+            self.with_schema.take();
+        }
+        self
+    }
+
     pub(crate) fn reading(&self) -> Result<Options> {
         let on_error = if self.flag(JSONL_OPTION_SKIP_BAD_LINES) { OnError::Skip } else { OnError::Stop };
-        let mut options = Options::new().on_error(on_error).strict(self.flag(JSONL_OPTION_STRICT));
+        let mut options =
+            self.defaults_with_schema()?.on_error(on_error).strict(self.flag(JSONL_OPTION_STRICT));
         options = options.objects_only(self.flag(JSONL_OPTION_OBJECTS_ONLY));
         for (key, set) in [
             (JSONL_OPTION_THREADS, Options::threads as fn(Options, usize) -> Options),

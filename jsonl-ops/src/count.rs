@@ -1,4 +1,4 @@
-//! Counts the lines that are not blank, without parsing them.
+//! Counts the lines that are not blank, without parsing them; or the records that fit a JSON Schema.
 
 use crate::{Job, Outcome};
 use jsonl_core::{Finding, Validator};
@@ -7,7 +7,10 @@ use jsonl_pipeline::{ErrorKind, Format, Framing, Result};
 
 pub fn run(job: &mut Job<'_>) -> Result<Outcome> {
     job.writes_report(Format::Custom)?;
-    job.ignore_long_lines();
+    let has_schema = job.options().has_schema();
+    if !has_schema {
+        job.ignore_long_lines();
+    }
     let is_framed = job.options().get_framing() != Framing::Lines;
     let mut start = Some(Vec::new());
     job.fold_chunks(
@@ -18,7 +21,11 @@ pub fn run(job: &mut Job<'_>) -> Result<Outcome> {
                 part.extend_from_slice(&chunk.bytes()[..wanted.min(chunk.bytes().len())]);
             }
             chunk.set_result_size(part.len());
-            if chunk.options().get_strict() { refuse_loose_lines(chunk) } else { Ok(()) }
+            match (has_schema, chunk.options().get_strict()) {
+                (true, _) => chunk.for_each_line(|_| Ok(())),
+                (false, true) => refuse_loose_lines(chunk),
+                (false, false) => Ok(()),
+            }
         },
         |part, chunk, _| {
             // The lines of another format are not its records, so their number would mislead.
@@ -33,7 +40,8 @@ pub fn run(job: &mut Job<'_>) -> Result<Outcome> {
             Ok(())
         },
     )?;
-    let records = job.summary().records;
+    let summary = job.summary();
+    let records = summary.records.saturating_sub(if has_schema { summary.invalid } else { 0 });
     job.output().write_line(records.to_string().as_bytes())?;
     Ok(Outcome::Done)
 }

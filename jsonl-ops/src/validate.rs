@@ -31,6 +31,7 @@ pub fn run(job: &mut Job<'_>, settings: &Settings) -> Result<Outcome> {
 /// Reports all errors and the warnings that are still wanted, and counts the other warnings.
 fn check_chunk(chunk: &mut Chunk<'_>) -> Result<()> {
     chunk.set_result_size(0);
+    let mut schema_errors = chunk.schema_errors().into_iter().peekable();
     let mut warnings_left = chunk.warnings_wanted();
     let mut validator = Validator::new(chunk.bytes(), chunk.options()).at_offset(chunk.offset());
     let mut blank_lines_seen = 0;
@@ -40,6 +41,9 @@ fn check_chunk(chunk: &mut Chunk<'_>) -> Result<()> {
         }
         let Some(finding) = validator.next() else { break };
         let (Finding::Error(bad) | Finding::Warning(bad)) = finding;
+        while let Some(error) = schema_errors.next_if(|error| error.line < bad.line()) {
+            chunk.report(&error)?;
+        }
         blank_lines_seen +=
             u64::from(bad.kind() != ErrorKind::RecordSize && jsonl_core::is_blank(bad.bytes()));
         match finding {
@@ -51,6 +55,7 @@ fn check_chunk(chunk: &mut Chunk<'_>) -> Result<()> {
             }
         }
     }
+    schema_errors.try_for_each(|error| chunk.report(&error))?;
     let count = validator.line_count();
     chunk.count_warnings(count.lines - count.non_blank - blank_lines_seen);
     chunk.set_line_count(count);

@@ -3,6 +3,7 @@
 use crate::chunker::{self, Chunker, Opened, Span, SpanKind, oversize};
 use crate::framing::Frame;
 use crate::pipeline::{FileNumber, InputInfo};
+use crate::schema::check_record;
 use crate::{
     BadLine, Diagnostic, Parser, Paths, Pipeline, Record, Records, Result, RowBatch, Rows, Sink, Source,
 };
@@ -204,7 +205,13 @@ impl<'a> Cursor<'a> {
             let line = rest.records.next();
             *rest.bookmark = rest.records.bookmark();
             match line {
-                Some(Ok(record)) => return Ok(Some(rest.place(record))),
+                Some(Ok(record)) => {
+                    let record = rest.place(record);
+                    match check_record(pipeline.options.schema.as_ref(), &record) {
+                        Ok(()) => return Ok(Some(record)),
+                        Err(misfit) => pipeline.refuse(&record, misfit)?,
+                    }
+                }
                 Some(Err(bad)) => pipeline.report(rest.diagnostic(bad))?,
                 None => return Ok(None),
             }
@@ -213,10 +220,18 @@ impl<'a> Cursor<'a> {
 
     /// Gives `take` up to `most` records of the current chunk, and stops short of a bad line.
     #[inline(always)]
-    pub fn take_run<'c>(&'c mut self, most: usize, mut take: impl FnMut(Record<'c>)) {
+    pub fn take_run<'c>(
+        &'c mut self,
+        pipeline: &Pipeline<'_>,
+        most: usize,
+        mut take: impl FnMut(Record<'c>),
+    ) {
         let Some(mut rest) = self.rest_of_chunk() else { return };
         for _ in 0..most {
             let Some(Ok(record)) = rest.records.next() else { return };
+            if check_record(pipeline.options.schema.as_ref(), &record).is_err() {
+                return;
+            }
             *rest.bookmark = rest.records.bookmark();
             take(rest.place(record));
         }
@@ -244,8 +259,8 @@ impl<'a> Cursor<'a> {
     }
 
     /// As [`Cursor::advance`], for a caller who wants only the values at `paths`, from [`Cursor::next_rows`].
-    /// That is faster, since the rest of a record is validated and gets no tape. Under a framing, the chunk gives
-    /// whole records all the same: see [`Cursor::has_fields`].
+    /// That is faster, since the rest of a record is validated and gets no tape. Under a framing or a schema, the chunk
+    /// gives whole records all the same: see [`Cursor::has_fields`].
     pub fn advance_to_fields(&mut self, pipeline: &mut Pipeline<'_>, paths: &Paths) -> Result<bool> {
         self.read_chunk(pipeline, Some(paths))
     }
@@ -279,7 +294,8 @@ impl<'a> Cursor<'a> {
         pipeline.input.frame = None;
         let frame = Frame::of(&mut self.frame, lines, span.offset, &pipeline.options);
         let lines = frame.map_or(lines, |frame| &frame.text);
-        let (position, mut count) = match paths.filter(|_| frame.is_none()) {
+        let (position, mut count) = match paths.filter(|_| frame.is_none() && !pipeline.options.has_schema())
+        {
             Some(paths) => {
                 let rows = self.parser.parse_fields(lines, paths).starting_at(first_line, span.offset);
                 (Position::InRows(rows.bookmark(), rows.bookmark()), rows.line_count())

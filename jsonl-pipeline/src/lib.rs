@@ -46,6 +46,7 @@ mod parallel;
 mod pipeline;
 mod pool;
 mod reader;
+mod schema;
 mod source;
 mod spill;
 mod spool;
@@ -63,6 +64,8 @@ pub use jsonl_core::{
     Validator, Value, ValueError, WriteError, Writer as RecordBuilder, check_line, count_lines, is_blank,
     media,
 };
+#[cfg(feature = "schema")]
+pub use jsonl_schema::{JsonSchema, SchemaBuilder, SchemaError, Violation};
 #[cfg(feature = "simd-json")]
 pub use mutable::to_simd_json;
 pub use options::{Cancel, Encoding, OnError, Options};

@@ -2,6 +2,7 @@
 
 pub use crate::input::Encoding;
 use crate::input::InputThreads;
+use crate::schema::JsonSchema;
 use crate::{Error, Framing, Result};
 use jsonl_core::{Kernel, ParseOptions};
 use std::sync::Arc;
@@ -76,7 +77,10 @@ pub struct Options {
     pub(crate) encoding: Option<Encoding>,
     pub(crate) framing: Framing,
     pub(crate) prefix_key: Option<Arc<str>>,
+    pub(crate) schema: Option<JsonSchema>,
     pub(crate) cancel: Cancel,
+    /// Set only while an input is opened whose bytes are no text.
+    pub(crate) reads_binary: bool,
     /// Set only while an input is opened by a run that may use threads.
     pub(crate) decoder_threads: Option<InputThreads>,
 }
@@ -94,7 +98,9 @@ impl Default for Options {
             encoding: None,
             framing: Framing::Lines,
             prefix_key: None,
+            schema: None,
             cancel: Cancel::new(),
+            reads_binary: false,
             decoder_threads: None,
         }
     }

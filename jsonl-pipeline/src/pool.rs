@@ -1,4 +1,4 @@
-//! Threads for compressing and decompressing, which start when there is work for them and end with their pool.
+//! Threads for encoding and decoding, which start when there is work for them and end with their pool.
 //!
 //! Whoever waits for a result runs tasks meanwhile, so a pool works with any number of threads, none included.
 //! `rayon` was passed over: its pools start all their threads at once, and fail if one is refused.
@@ -144,8 +144,9 @@ impl<T> Drop for Pending<T> {
     }
 }
 
-/// Tasks on a pool of their own, whose results are taken in order.
-pub(crate) struct OrderedTasks<T> {
+/// Tasks on threads of their own, whose results are taken in order. The caller runs tasks while it waits, and a
+/// task's panic goes on in the caller.
+pub struct OrderedTasks<T> {
     /// Before the pool, so that the tasks are cancelled before their threads are waited for.
     pending: VecDeque<Pending<T>>,
     most_pending: usize,
@@ -154,6 +155,7 @@ pub(crate) struct OrderedTasks<T> {
 }
 
 impl<T: Send + 'static> OrderedTasks<T> {
+    /// `threads` counts the caller. A task's token is cancelled with `cancel`, and when this is dropped.
     pub fn new(threads: usize, cancel: &Cancel) -> Self {
         // While the caller runs a task it submits none, so each other thread needs one in reserve.
         let most_pending = if threads > 1 { 2 * threads - 1 } else { 0 };
@@ -168,6 +170,21 @@ impl<T: Send + 'static> OrderedTasks<T> {
     /// Queues `task`. Take all that is due afterwards, which bounds the memory.
     pub fn submit(&mut self, task: impl FnOnce(&Cancel) -> T + Send + 'static) {
         self.pending.push_back(self.pool.submit(&self.cancel, task));
+    }
+
+    /// As [`OrderedTasks::submit`], for a task whose result comes before all others.
+    pub fn submit_first(&mut self, task: impl FnOnce(&Cancel) -> T + Send + 'static) {
+        self.pending.push_front(self.pool.submit(&self.cancel, task));
+    }
+
+    /// How many results have not been taken.
+    pub fn pending(&self) -> usize {
+        self.pending.len()
+    }
+
+    /// The oldest result, if it is ready.
+    pub fn take_ready(&mut self) -> Option<T> {
+        if self.pending.front()?.is_ready() { self.take() } else { None }
     }
 
     /// The oldest result, if it is ready or too many are pending.

@@ -29,6 +29,8 @@ pub struct Source<'a> {
     /// The place among the caller's inputs of this one, or of the folder or archive that it is from.
     pub(crate) number: Option<usize>,
     pub(crate) member: MemberNumber,
+    /// How many folders lie between the file and the folder that the caller named.
+    pub(crate) subfolders: usize,
     /// Known once the system has been asked.
     pub(crate) is_live: Option<bool>,
     /// The length of a regular file when it was asked. It may have changed since.
@@ -99,6 +101,7 @@ impl<'a> Source<'a> {
             extent: None,
             number: None,
             member: [0; 3],
+            subfolders: 0,
             is_live: None,
             likely_len: None,
         }

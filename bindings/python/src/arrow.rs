@@ -4,7 +4,7 @@
 use crate::error::{OrRaise, exception};
 use crate::input::Input;
 use crate::policy::Policy;
-use jsonl_arrow::{ArrowSchema, CHUNK_SIZE, Stream, Survey, Table, export_schema};
+use jsonl_arrow::{ArrowSchema, CHUNK_SIZE, Inference, Stream, Survey, Table, export_schema};
 use jsonl_pipeline::job::{Fields, Job};
 use jsonl_pipeline::{Error, Options};
 use pyo3::exceptions::PyKeyboardInterrupt;
@@ -40,7 +40,7 @@ pub fn read_arrow(
     schema: Option<Bound<'_, PyCapsule>>,
     fields: Option<Vec<String>>,
     refuses_other_keys: bool,
-    max_held: usize,
+    inference: (usize, bool),
     on_error: Policy,
 ) -> PyResult<ArrowData> {
     let input = Arc::new(input);
@@ -58,7 +58,9 @@ pub fn read_arrow(
         }
         None => py.detach(|| {
             let mut job = Job::without_output(on_error.apply(pipeline), vec![source])?;
-            Table::infer(&mut job, fields, max_held).inspect(|_| skipped = job.summary().skipped)
+            let (max_held, maps) = inference;
+let inference = Inference::default().max_held(max_held).maps(maps);
+Table::infer_with(&mut job, fields, inference).inspect(|_| skipped = job.summary().skipped)
         }),
     };
     let mut table = table.or_raise(py)?;

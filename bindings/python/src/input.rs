@@ -21,6 +21,9 @@ pub struct Settings {
     encoding: Option<String>,
     framing: String,
     prefix_key: Option<String>,
+    schema_file: Option<PathBuf>,
+    schema_text: Option<String>,
+    check_formats: bool,
     max_depth: Option<usize>,
     max_record_size: Option<usize>,
     chunk_size: Option<usize>,
@@ -30,6 +33,8 @@ pub struct Settings {
 
 impl Settings {
     pub fn options(&self, defaults: Options) -> Result<Options> {
+        let (file, text) = (self.schema_file.as_deref(), self.schema_text.as_deref());
+        let defaults = jsonl_ops::with_schema(defaults, file, text, self.check_formats)?;
         let mut options = defaults.strict(self.strict).objects_only(self.objects_only);
         for (number, set) in [
             (self.threads, Options::threads as fn(Options, usize) -> Options),

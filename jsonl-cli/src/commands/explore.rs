@@ -1,4 +1,4 @@
-//! `sample` and `stats`.
+//! `sample`, `stats` and `schema`.
 
 use crate::arguments::{Common, ReportForm};
 use crate::exit::Exit;
@@ -35,7 +35,7 @@ impl Sample {
     }
 }
 
-/// Show each path's presence, types and ranges, so that odd records stand out
+/// Show each path's presence, types, ranges and few values, so that odd records stand out
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   jsonl stats events.jsonl
@@ -58,5 +58,27 @@ impl Stats {
         run.options.set_some(JSONL_OPTION_MAX_PATHS, self.max_paths)?;
         run.writes_last = true;
         run.job(jsonl_stats)
+    }
+}
+
+/// Infer a JSON Schema that every record fits
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  jsonl schema --enums train.jsonl -o schema.json
+  jsonl validate --schema schema.json new.jsonl")]
+pub struct Schema {
+    /// List the values of each string that has few
+    #[arg(long)]
+    enums: bool,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Schema {
+    pub fn run(self) -> Exit {
+        let mut run = Run::new(&self.common)?;
+        run.options.set(JSONL_OPTION_ENUMS, self.enums)?;
+        run.writes_last = true;
+        run.job(jsonl_infer_schema)
     }
 }

@@ -6,6 +6,7 @@ mod ends;
 mod explore;
 mod format;
 mod manual;
+mod parquet;
 mod query;
 mod repair;
 mod split;
@@ -25,6 +26,8 @@ pub enum Command {
     Repair(repair::Repair),
     FromCsv(csv::FromCsv),
     ToCsv(csv::ToCsv),
+    FromParquet(parquet::FromParquet),
+    ToParquet(parquet::ToParquet),
     Query(query::Query),
     Group(datasets::Group),
     Sort(datasets::Sort),
@@ -37,6 +40,7 @@ pub enum Command {
     Sample(explore::Sample),
     Split(split::Split),
     Stats(explore::Stats),
+    Schema(explore::Schema),
     View(crate::view::View),
     Completions(manual::Completions),
     Man(manual::Manual),
@@ -54,6 +58,8 @@ impl Command {
             Command::Repair(command) => command.run(),
             Command::FromCsv(command) => command.run(),
             Command::ToCsv(command) => command.run(),
+            Command::FromParquet(command) => command.run(),
+            Command::ToParquet(command) => command.run(),
             Command::Query(command) => command.run(),
             Command::Group(command) => command.run(),
             Command::Sort(command) => command.run(),
@@ -66,6 +72,7 @@ impl Command {
             Command::Sample(command) => command.run(),
             Command::Split(command) => command.run(),
             Command::Stats(command) => command.run(),
+            Command::Schema(command) => command.run(),
             Command::View(command) => command.run(),
             Command::Completions(command) => command.run(),
             Command::Man(command) => command.run(),

@@ -48,15 +48,17 @@ fn stats_make_the_odd_record_stand_out() {
             "path present type count first line range",
             ". object 100000 ██████████ 1 2 keys",
             ".id 100% number 99999 █████████▉ 1 9007199254740993",
+            " 99999 █████████▉ 1 = 9007199254740993",
             " string 1 ▏ 100000 1 character",
-            ".t 99.9% array 99999 █████████▉ 1 1 element",
+            ".t 99.9% array 99999 █████████▉ 1 1 element; first missing in line 100000",
             ".t[] string 99999 ██████████ 1 1 character",
-            ".\"a b\" <0.1% number 1 ▏ 100000 1e400",
+            " 99999 ██████████ 1 = \"é\"",
+            ".\"a b\" <0.1% number 1 ▏ 100000 1e400; first missing in line 1",
         ],
     );
     sh(r#"printf '{"n":2}\n{}\n{"n":-1.5}\n' | jsonl stats --report jsonl | tail -n 1"#).gives(
         0,
-        &[r#"{"path":".n","count":2,"missing":1,"types":{"number":{"count":2,"first_line":1,"min":-1.5,"min_line":3,"max":2,"max_line":1}}}"#],
+        &[r#"{"path":".n","count":2,"missing":1,"first_missing_line":2,"types":{"number":{"count":2,"first_line":1,"min":-1.5,"min_line":3,"max":2,"max_line":1}}}"#],
     );
 }
 

@@ -3,7 +3,7 @@
 use crate::shell::sh;
 
 /// Every command that reads JSON Lines.
-const COMMANDS: [&str; 20] = [
+const COMMANDS: [&str; 21] = [
     "validate",
     "count",
     "normalize",
@@ -23,6 +23,7 @@ const COMMANDS: [&str; 20] = [
     "tail",
     "sample",
     "stats",
+    "schema",
     "view",
 ];
 

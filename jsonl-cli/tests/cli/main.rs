@@ -16,10 +16,12 @@ mod input;
 mod logs;
 mod manual;
 mod outputs;
+mod parquet;
 mod query;
 mod query_flags;
 mod query_modules;
 mod repair;
+mod schema;
 #[cfg(target_os = "linux")]
 mod system_calls;
 mod validate;

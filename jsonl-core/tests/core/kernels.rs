@@ -116,6 +116,16 @@ pub fn options() -> impl Strategy<Value = ParseOptions> {
     prop_oneof![3 => Just(ParseOptions::new()), 1 => unusual]
 }
 
+/// With arbitrary precision, which another crate may turn on, serde_json takes any number.
+fn fits_doubles(value: &serde_json::Value) -> bool {
+    match value {
+        serde_json::Value::Number(number) => number.as_f64().is_some(),
+        serde_json::Value::Array(items) => items.iter().all(fits_doubles),
+        serde_json::Value::Object(members) => members.values().all(fits_doubles),
+        _ => true,
+    }
+}
+
 proptest! {
     #![proptest_config(config(300))]
 
@@ -137,7 +147,7 @@ proptest! {
             prop_assert_eq!(ours, serde, "{}", line.escape_ascii());
             // simd-json refuses large numbers and lone surrogates, and lets some bad lines pass.
             let has_long_number = line.split(|byte| !byte.is_ascii_digit()).any(|digits| digits.len() > 18);
-            if ours && !has_long_number && serde_json::from_slice::<serde_json::Value>(line).is_ok() {
+            if ours && !has_long_number && serde_json::from_slice(line).is_ok_and(|value| fits_doubles(&value)) {
                 prop_assert!(simd_json::to_tape(&mut line.to_vec()).is_ok(), "{}", line.escape_ascii());
             }
         }

@@ -60,9 +60,9 @@ fn a_mismatch_has_its_position() {
 
 #[test]
 fn no_integer_is_rounded_on_the_way_to_a_dynamic_value() {
-    assert!(
-        Parser::new().parse_one(b"27182818284590452353").unwrap().deserialize::<serde_json::Value>().is_err()
-    );
+    // It is refused, unless another crate has turned on serde_json's arbitrary precision.
+    let value = Parser::new().parse_one(b"27182818284590452353").unwrap().deserialize::<serde_json::Value>();
+    assert!(value.iter().all(|value| value.to_string() == "27182818284590452353"), "{value:?}");
 }
 
 #[test]

@@ -13,8 +13,12 @@ pub const JSONL_OPTION_ARROW_REFUSE_OTHER_KEYS: jsonl_option = 121;
 /// Number: while it infers a schema, `jsonl_read_arrow` builds and holds a table of up to this many bytes,
 /// 1 GiB by default. For a larger one, the stream reads the input again, in bounded memory.
 pub const JSONL_OPTION_ARROW_MAX_HELD: jsonl_option = 122;
+/// Flag: `jsonl_read_arrow` infers a map for objects with many rare keys. If the records themselves are such, their
+/// rare members go to a last column, `other_members`.
+pub const JSONL_OPTION_ARROW_MAPS: jsonl_option = 123;
 
 pub(super) const KEYS: Keys = &[
+    (JSONL_OPTION_ARROW_MAPS, OptionType::Flag),
     (JSONL_OPTION_ARROW_MAX_HELD, OptionType::Number),
     (JSONL_OPTION_ARROW_FIELD, OptionType::Texts),
     (JSONL_OPTION_ARROW_REFUSE_OTHER_KEYS, OptionType::Flag),
@@ -67,7 +71,7 @@ pub unsafe extern "C" fn jsonl_read_arrow(
 mod export {
     use super::*;
     pub(super) use jsonl_ops::arrow::Stream;
-    use jsonl_ops::arrow::{self, Table};
+    use jsonl_ops::arrow::{self, Inference, Table};
     use jsonl_ops::{Fields, Job};
     use jsonl_pipeline::{Pipeline, Result};
     use std::mem::take;
@@ -92,7 +96,9 @@ mod export {
                 let max_held = options
                     .number(JSONL_OPTION_ARROW_MAX_HELD)
                     .map_or(arrow::MAX_HELD, |bytes| bytes.try_into().unwrap_or(usize::MAX));
-                (Table::infer(job, fields, max_held)?, Pipeline::default())
+                let inference =
+                    Inference::default().max_held(max_held).maps(options.flag(JSONL_OPTION_ARROW_MAPS));
+                (Table::infer_with(job, fields, inference)?, Pipeline::default())
             }
             Some(schema) => {
                 let refuses_other_keys = options.flag(JSONL_OPTION_ARROW_REFUSE_OTHER_KEYS);

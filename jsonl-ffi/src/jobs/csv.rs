@@ -8,7 +8,8 @@ use jsonl_pipeline::Result;
 
 /// Text: the delimiter of cells, one ASCII character or "tab". By default a comma is written, and any is detected.
 pub const JSONL_OPTION_DELIMITER: jsonl_option = 80;
-/// List of texts: the dotted names of the columns that `jsonl_to_csv` writes, in one pass. By default, all.
+/// List of texts: the dotted names of the columns that `jsonl_to_csv` writes, in one pass, or `jsonl_to_parquet`.
+/// By default, all.
 pub const JSONL_OPTION_COLUMNS: jsonl_option = 81;
 /// Flag: `jsonl_to_csv` starts with a byte order mark, and ends rows with CRLF.
 pub const JSONL_OPTION_EXCEL: jsonl_option = 82;

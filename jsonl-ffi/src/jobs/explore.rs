@@ -29,6 +29,8 @@ pub const JSONL_OPTION_ALL_BUT_LAST: jsonl_option = 112;
 pub const JSONL_OPTION_TO_RECORD: jsonl_option = 113;
 /// Text: a number from 0 to 1, such as "0.05". `jsonl_sample` keeps each record with this probability.
 pub const JSONL_OPTION_FRACTION: jsonl_option = 114;
+/// Flag: `jsonl_infer_schema` lists the values of each string that has few.
+pub const JSONL_OPTION_ENUMS: jsonl_option = 163;
 
 pub(super) const KEYS: Keys = &[
     (JSONL_OPTION_RECORDS, OptionType::Number),
@@ -40,6 +42,7 @@ pub(super) const KEYS: Keys = &[
     (JSONL_OPTION_ALL_BUT_LAST, OptionType::Number),
     (JSONL_OPTION_TO_RECORD, OptionType::Number),
     (JSONL_OPTION_FRACTION, OptionType::Text),
+    (JSONL_OPTION_ENUMS, OptionType::Flag),
 ];
 
 fn records(options: &jsonl_options) -> u64 {
@@ -126,8 +129,8 @@ pub extern "C" fn jsonl_slice(
     })
 }
 
-/// Writes, for each path in the records, how often it is present, its types and their ranges: as a table, or
-/// with `JSONL_OPTION_REPORT` as records.
+/// Writes, for each path in the records, how often it is present, its types, their ranges and any few values: as a
+/// table, or with `JSONL_OPTION_REPORT` as records.
 #[unsafe(no_mangle)]
 pub extern "C" fn jsonl_stats(
     source: Option<&jsonl_source>,
@@ -140,5 +143,23 @@ pub extern "C" fn jsonl_stats(
             .number(JSONL_OPTION_MAX_PATHS)
             .map_or(10_000, |paths| paths.try_into().unwrap_or(usize::MAX));
         stats::run(job, &stats::Settings { report: options.flag(JSONL_OPTION_REPORT), max_paths })
+    })
+}
+
+/// Writes a JSON Schema of draft 2020-12 that every record fits. In a build without the feature `schema` it gives
+/// `JSONL_ERROR_USAGE`.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_infer_schema(
+    source: Option<&jsonl_source>,
+    sink: Option<&mut jsonl_sink>,
+    options: Option<&jsonl_options>,
+    diagnostics: Option<&jsonl_diagnostics>,
+) -> jsonl_status {
+    #[cfg(feature = "schema")]
+    let infer = jsonl_ops::schema::run;
+    #[cfg(not(feature = "schema"))]
+    let infer = |_: &mut jsonl_ops::Job<'_>, _| Err(jsonl_ops::without_feature("schema"));
+    run((source, sink, options, diagnostics), Output::Required, |job, options| {
+        infer(job, options.flag(JSONL_OPTION_ENUMS))
     })
 }

@@ -5,6 +5,7 @@ mod csv;
 mod datasets;
 mod explore;
 mod format;
+mod parquet;
 mod query;
 mod repair;
 mod split;
@@ -15,6 +16,7 @@ pub use csv::*;
 pub use datasets::*;
 pub use explore::*;
 pub use format::*;
+pub use parquet::*;
 pub use query::*;
 pub use repair::*;
 pub use split::*;
@@ -38,6 +40,7 @@ pub(crate) const KEYS: &[Keys] = &[
     explore::KEYS,
     split::KEYS,
     datasets::KEYS,
+    parquet::KEYS,
 ];
 
 /// The four arguments of an entry point.

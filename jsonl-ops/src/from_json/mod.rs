@@ -12,7 +12,7 @@ mod walker;
 use crate::text::QUOTED_LEN;
 use crate::{Job, Outcome};
 use jsonl_core::{Finding, Validator, check_line};
-use jsonl_pipeline::job::{TextInput, TextStatus};
+use jsonl_pipeline::job::{SchemaCheck, TextInput, TextStatus};
 use jsonl_pipeline::{Error, ErrorKind, Format, ParseOptions, Result, Sink};
 use pointer::Pointer;
 use splitter::{Span, Splitter};
@@ -33,6 +33,7 @@ pub fn run(job: &mut Job<'_>, settings: &Settings<'_>) -> Result<Outcome> {
     job.decode_each(|input, sink| {
         let walker = settings.at.map(Pointer::new).transpose()?.map(|pointer| Walker::new(pointer, &options));
         let mut conversion = Conversion {
+            schema: SchemaCheck::of(input.options()),
             input,
             sink,
             // A byte order mark within an array is a fault, whatever the options.
@@ -56,6 +57,7 @@ struct Conversion<'c, 'p, 'a> {
     input: TextInput<'p, 'a>,
     sink: &'c mut Sink<'a>,
     options: ParseOptions,
+    schema: Option<SchemaCheck>,
     splitter: Splitter,
     /// The current value has been refused for its size, and is passed over.
     in_long_value: bool,
@@ -106,7 +108,10 @@ impl Conversion<'_, '_, '_> {
         let mut written = 0;
         for span in spans.drain(..) {
             let is_long = self.in_long_value || span.text.len() > self.options.get_max_record_size();
-            if bad_lines.next_if_eq(&span.out.start).is_some() || is_long {
+            let is_bad = bad_lines.next_if_eq(&span.out.start).is_some() || is_long;
+            if is_bad
+                || self.schema.as_mut().is_some_and(|schema| schema.check(&out[span.out.clone()]).is_err())
+            {
                 self.sink.write_all(&out[written..span.out.start])?;
                 written = span.out.end;
                 if is_long { self.end_long_value(&span)? } else { self.refuse(&span)? }
@@ -123,6 +128,14 @@ impl Conversion<'_, '_, '_> {
     fn refuse(&mut self, span: &Span) -> Result<()> {
         let text = self.input.buffer.text[span.text.clone()].trim_ascii_end();
         let one_line: Vec<u8> = text.iter().map(|&byte| if byte == b'\n' { b'\r' } else { byte }).collect();
+        if let Some(Err(misfit)) = self.schema.as_mut().map(|schema| schema.check(&one_line)) {
+            return self.input.refuse(
+                ErrorKind::Schema,
+                misfit.message,
+                span.text.start + misfit.at,
+                span.text.clone(),
+            );
+        }
         let (kind, message, at) = match check_line(&one_line, &self.options) {
             Err(bad) if bad.kind() == ErrorKind::Truncated => (
                 bad.kind(),

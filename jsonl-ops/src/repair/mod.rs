@@ -15,7 +15,7 @@ mod words;
 
 use crate::{Job, Outcome};
 use jsonl_core::{Finding, Validator};
-use jsonl_pipeline::job::Chunk;
+use jsonl_pipeline::job::{Chunk, SchemaCheck};
 use jsonl_pipeline::{Error, ErrorKind, Format, Framing, OnError, Result};
 use output::RepairOutput;
 use repairer::Repairer;
@@ -77,7 +77,9 @@ pub fn run(job: &mut Job<'_>, settings: &Settings) -> Result<Outcome> {
 fn repair_inputs(job: &mut Job<'_>, settings: &Settings) -> Result<()> {
     let options = job.options().parse_options()?;
     let is_framed = job.options().get_framing() != Framing::Lines;
-    let new_state = || (Repairer::new(options, settings.close_truncated), Default::default());
+    let reading = job.options().clone();
+    let new_state =
+        || (Repairer::new(options, SchemaCheck::of(&reading), settings.close_truncated), Default::default());
     let mut state = new_state();
     job.fold_chunks(
         || (),

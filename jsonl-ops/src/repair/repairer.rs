@@ -12,6 +12,7 @@ use super::torn;
 use crate::text::BOM;
 use jsonl_core::{BadLine, ErrorKind, ParseOptions, check_line, is_blank};
 use jsonl_pipeline::Result;
+use jsonl_pipeline::job::SchemaCheck;
 
 /// No line is taken in by more failed attempts than this, which keeps the work linear.
 const MOST_FAILURES: usize = 8;
@@ -20,6 +21,7 @@ type Out<'a, 'o, 'h, 's> = &'a mut RepairOutput<'o, 'h, 's>;
 
 pub(super) struct Repairer {
     options: ParseOptions,
+    schema: Option<SchemaCheck>,
     closes_truncated: bool,
     buffer: LineBuffer,
     /// The first byte that is not decided.
@@ -40,9 +42,10 @@ pub(super) struct Repairer {
 }
 
 impl Repairer {
-    pub fn new(options: ParseOptions, closes_truncated: bool) -> Self {
+    pub fn new(options: ParseOptions, schema: Option<SchemaCheck>, closes_truncated: bool) -> Self {
         Repairer {
             options,
+            schema,
             closes_truncated,
             buffer: LineBuffer::default(),
             start: 0,
@@ -57,9 +60,9 @@ impl Repairer {
         }
     }
 
-    /// Takes valid lines. They pass straight through, once nothing before them is open.
+    /// Takes valid lines. They pass straight through, once nothing before them is open, unless there is a schema.
     pub fn take_records(&mut self, mut lines: &[u8], mut line: u64, mut offset: u64, out: Out) -> Result<()> {
-        while self.next.is_some() || self.broken_value.is_some() || self.in_wrapper {
+        while self.next.is_some() || self.broken_value.is_some() || self.in_wrapper || self.schema.is_some() {
             let Some(last) = memchr::memchr(b'\n', lines) else { break };
             self.take_line(&lines[..=last], line, offset, out)?;
             (lines, line, offset) = (&lines[last + 1..], line + 1, offset + last as u64 + 1);
@@ -160,6 +163,14 @@ impl Repairer {
         }
         if verdict == Some(Ok(())) && !self.in_wrapper && !line.starts_with(BOM) {
             (self.start, self.may_wrap) = (end + 1, false);
+            if let Some(Err(misfit)) = self.schema.as_mut().map(|schema| schema.check(line)) {
+                return out.chunk.report(self.buffer.error(
+                    ErrorKind::Schema,
+                    misfit.message,
+                    start + misfit.at,
+                    start..end,
+                ));
+            }
             out.warn_of_colour(&mut self.buffer, start..end + 1)?;
             return out.sink.write_all(&self.buffer.text[start..=end]);
         }
@@ -219,6 +230,10 @@ impl Repairer {
         self.in_wrapper = self.scanner.in_wrapper;
         let start = self.start;
         self.pass(end);
+        if let Some(Err(misfit)) = self.schema.as_mut().map(|schema| schema.check(&self.scanner.pending.out))
+        {
+            return out.chunk.report(self.buffer.error(ErrorKind::Schema, misfit.message, start, start..end));
+        }
         let codes = self.buffer.codes_in(start..self.start);
         self.scanner.pending.changes.extend(codes.map(|at| (at, Change::Colour)));
         out.accept(&mut self.buffer, &mut self.scanner.pending)

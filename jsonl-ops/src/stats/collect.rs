@@ -39,17 +39,19 @@ impl<'t, 'a> Collector<'t, 'a> {
     fn visit(&mut self, node: usize, value: Value<'a>, place: Place) {
         let kind = value.kind();
         let count = |count| (Size::of_count(count), None);
+        let mut text = matches!(kind, Kind::Bool | Kind::Number).then(|| value.raw());
         let (size, huge) = match kind {
             Kind::Null => count(0),
             Kind::Bool => count(usize::from(value.as_bool() == Ok(true))),
             Kind::Number => Size::of_number(value),
             Kind::String => {
-                count(value.as_text().map_or(0, |text| text.decode_in(&mut self.scratch).chars().count()))
+                text = value.as_text().ok().map(|text| text.decode_in(&mut self.scratch));
+                count(text.map_or(0, |text| text.chars().count()))
             }
             Kind::Array => count(self.put_elements(node, value)),
-            Kind::Object => count(self.put_members(node, value)),
+            Kind::Object => count(self.put_members(node, value, place)),
         };
-        Tally::add(&mut self.tree.nodes[node].tallies[kind as usize], size, huge, place);
+        Tally::add(&mut self.tree.nodes[node].tallies[kind as usize], size, huge, text, place);
     }
 
     fn put_elements(&mut self, node: usize, array: Value<'a>) -> usize {
@@ -66,7 +68,7 @@ impl<'t, 'a> Collector<'t, 'a> {
     }
 
     /// Of a repeated key, the last counts.
-    fn put_members(&mut self, node: usize, object: Value<'a>) -> usize {
+    fn put_members(&mut self, node: usize, object: Value<'a>, place: Place) -> usize {
         let first = self.pending.len();
         let mut unlisted = 0;
         for (position, (key, value)) in object.members().enumerate() {
@@ -83,6 +85,12 @@ impl<'t, 'a> Collector<'t, 'a> {
                 }
             }
         }
+        let (pending, last_put) = (&self.pending, &self.last_put);
+        let is_present = |child: usize| {
+            let put = pending.get(last_put[child]).filter(|_| last_put[child] >= first);
+            matches!(put, Some(&Pending::Value(found, _)) if found == child)
+        };
+        self.tree.note_missing(node, is_present, place);
         self.pending[first..].reverse();
         self.tree.unlisted += unlisted as u64;
         self.pending.len() - first + unlisted

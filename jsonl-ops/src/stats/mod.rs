@@ -1,4 +1,5 @@
-//! Tells, for each path in the records, how often it is there, with which types, and in what range.
+//! Tells, for each path in the records, how often it is there, with which types, and in what range or with
+//! which few values.
 
 mod collect;
 mod report;

@@ -28,6 +28,7 @@ fn write_node(tree: &Tree, node: &Node, names: &Names, out: &mut RecordBuilder) 
     if let Some(chances) = tree.chances(node) {
         out.key("missing")?.u64(chances.saturating_sub(node.count()))?;
     }
+    node.first_missing.map_or(Ok(()), |first| place(out, "first_missing", first))?;
     out.key("types")?.begin_object()?;
     for (kind, tally) in KINDS.into_iter().zip(&node.tallies) {
         let Some(tally) = tally else { continue };
@@ -39,6 +40,19 @@ fn write_node(tree: &Tree, node: &Node, names: &Names, out: &mut RecordBuilder) 
             let measure = if matches!(kind, Kind::Number | Kind::Bool) { "" } else { "_length" };
             out.key(&format!("{name}{measure}"))?.raw(extreme.json(kind).as_bytes())?;
             place(out, name, extreme.place)?;
+        }
+        let values = tally.values(kind);
+        if !values.is_empty() {
+            out.key("values")?.begin_array()?;
+            for (json, count, first) in values {
+                place(
+                    out.begin_object()?.key("value")?.raw(json.as_bytes())?.key("count")?.u64(count)?,
+                    "first",
+                    first,
+                )?;
+                out.end()?;
+            }
+            out.end()?;
         }
         out.end()?;
     }

@@ -1,6 +1,6 @@
 //! The statistics as a table for people.
 
-use super::tally::{KINDS, Names, Tally};
+use super::tally::{KINDS, Names, Place, Tally};
 use super::tree::{Node, Tree};
 use crate::table::{Columns, bar};
 use jsonl_pipeline::{Kind, Result, Sink};
@@ -24,7 +24,7 @@ pub(super) fn write(tree: &Tree, names: &Names, sink: &mut Sink<'_>) -> Result<(
     Ok(())
 }
 
-/// A row for each type, the most common first.
+/// A row for each type, the most common first, and under it one for each of its values if they are few.
 fn rows_of(tree: &Tree, node: &Node, names: &Names) -> Vec<[String; 7]> {
     let whole = tree.chances(node).unwrap_or(0).max(node.count());
     let mut tallies: Vec<(Kind, &Tally)> = KINDS
@@ -34,15 +34,39 @@ fn rows_of(tree: &Tree, node: &Node, names: &Names) -> Vec<[String; 7]> {
         .collect();
     tallies.sort_by_key(|(_, tally)| std::cmp::Reverse(tally.count));
     let mut heading = Some((tree.path(node), tree.chances(node).map(|_| percent(node.count(), whole))));
-    let row = |(kind, tally): (Kind, &Tally)| {
-        let (path, present) = heading.take().unwrap_or_default();
-        let (input, line) = tally.first;
-        let first = if names.len() > 1 { format!("{}:{line}", names[&input]) } else { line.to_string() };
-        let count = tally.count.to_string();
-        let bar = bar(tally.count, whole);
-        [path, present.unwrap_or_default(), kind.name().into(), count, bar, first, range(kind, tally)]
+    let place = |(input, line): Place| {
+        if names.len() > 1 { format!("{}:{line}", names[&input]) } else { line.to_string() }
     };
-    tallies.into_iter().map(row).collect()
+    let mut row = |kind: &str, count: u64, first: Place, mut last: String| {
+        if let (Some(_), Some(missing)) = (&heading, node.first_missing) {
+            last += &format!(
+                "{}first missing in line {}",
+                if last.is_empty() { "" } else { "; " },
+                place(missing)
+            );
+        }
+        let (path, present) = heading.take().unwrap_or_default();
+        [
+            path,
+            present.unwrap_or_default(),
+            kind.into(),
+            count.to_string(),
+            bar(count, whole),
+            place(first),
+            last,
+        ]
+    };
+    let mut rows = Vec::new();
+    for (kind, tally) in tallies {
+        rows.push(row(kind.name(), tally.count, tally.first, range(kind, tally)));
+        rows.extend(
+            tally
+                .values(kind)
+                .into_iter()
+                .map(|(json, count, first)| row("", count, first, format!("= {json}"))),
+        );
+    }
+    rows
 }
 
 /// Never rounded to all or to nothing, since the exception is what one looks for.

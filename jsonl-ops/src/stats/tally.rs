@@ -1,7 +1,8 @@
 //! The count and range of the values of one type at one path.
 
+use crate::few_values::FewValues;
 use jsonl_pipeline::job::FileNumber;
-use jsonl_pipeline::{Kind, Number, Value};
+use jsonl_pipeline::{Kind, Number, Style, Value};
 use std::collections::BTreeMap;
 
 /// An input's number, and a line in it.
@@ -18,6 +19,8 @@ pub(super) struct Tally {
     /// The values of numbers and booleans, the characters of strings, and the items of containers.
     pub least: Extreme,
     pub most: Extreme,
+    /// Of booleans, numbers and strings: the latter decoded, and the others as they are written.
+    values: FewValues<Place>,
 }
 
 #[derive(Clone)]
@@ -66,12 +69,27 @@ impl Extreme {
 
 impl Tally {
     #[inline]
-    pub fn add(tally: &mut Option<Box<Tally>>, size: Size, huge: Option<&str>, place: Place) {
+    pub fn add(
+        tally: &mut Option<Box<Tally>>,
+        size: Size,
+        huge: Option<&str>,
+        text: Option<&str>,
+        place: Place,
+    ) {
         let extreme = || Extreme { size, huge: huge.map(Box::from), place };
         let tally = tally.get_or_insert_with(|| {
-            Box::new(Tally { count: 0, first: place, least: extreme(), most: extreme() })
+            Box::new(Tally {
+                count: 0,
+                first: place,
+                least: extreme(),
+                most: extreme(),
+                values: FewValues::default(),
+            })
         });
         tally.count += 1;
+        if let Some(text) = text {
+            tally.values.add(text, 1, place);
+        }
         if size < tally.least.size {
             tally.least = extreme();
         } else if size > tally.most.size {
@@ -79,9 +97,24 @@ impl Tally {
         }
     }
 
+    /// The values as JSON, each with its count and its first place, if they are few.
+    pub fn values(&self, kind: Kind) -> Vec<(String, u64, Place)> {
+        let json = |text: &str| {
+            let mut json = Vec::new();
+            if kind == Kind::String {
+                Style::new().write_str(text, &mut json)
+            } else {
+                json.extend(text.bytes())
+            }
+            String::from_utf8_lossy(&json).into_owned()
+        };
+        self.values.listed().into_iter().map(|value| (json(&value.text), value.count, value.first)).collect()
+    }
+
     /// Ties go to the earlier place.
     pub fn merge(&mut self, other: Tally) {
         self.count += other.count;
+        self.values.merge(other.values);
         self.first = self.first.min(other.first);
         if (other.least.size, other.least.place) < (self.least.size, self.least.place) {
             self.least = other.least;

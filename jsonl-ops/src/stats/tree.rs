@@ -1,8 +1,8 @@
 //! The paths seen, in the order of their first appearance, up to a limit.
 
-use super::tally::Tally;
+use super::tally::{Place, Tally};
 use jsonl_pipeline::{Kind, Style};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 pub(super) const ROOT: usize = 0;
 /// Keys are distinguished by this many bytes.
@@ -29,6 +29,10 @@ pub(super) struct Node {
     pub parent: usize,
     pub step: Step,
     pub children: Vec<usize>,
+    /// Those of the children that are keys which no object has lacked.
+    never_missing: Vec<usize>,
+    /// For a key, the first object that lacks it.
+    pub first_missing: Option<Place>,
     /// By `Kind`.
     pub tallies: [Option<Box<Tally>>; 6],
 }
@@ -36,6 +40,10 @@ pub(super) struct Node {
 impl Node {
     pub fn count(&self) -> u64 {
         self.tallies.iter().flatten().map(|tally| tally.count).sum()
+    }
+
+    fn first_object(&self) -> Option<Place> {
+        self.tallies[Kind::Object as usize].as_ref().map(|objects| objects.first)
     }
 }
 
@@ -63,25 +71,56 @@ impl Tree {
             return self.child(parent, Step::OtherKeys);
         }
         let new = Some(self.nodes.len()).filter(|&len| len < self.max_paths)?;
-        self.nodes.push(Node { parent, step: key.1.clone(), ..Node::default() });
+        let is_key = matches!(key.1, Step::Key(_));
+        let first_missing = self.nodes[parent].first_object().filter(|_| is_key);
+        self.nodes.push(Node { parent, step: key.1.clone(), first_missing, ..Node::default() });
+        if is_key && first_missing.is_none() {
+            self.nodes[parent].never_missing.push(new);
+        }
         self.nodes[parent].children.push(new);
         self.by_step.insert(key, new);
         Some(new)
+    }
+
+    /// Notes the keys that an object at `place` is the first to lack. Call it before the object is tallied.
+    #[inline]
+    pub fn note_missing(&mut self, object: usize, is_present: impl Fn(usize) -> bool, place: Place) {
+        if !self.nodes[object].never_missing.iter().all(|&key| is_present(key)) {
+            let mut keys = std::mem::take(&mut self.nodes[object].never_missing);
+            keys.extract_if(.., |key| !is_present(*key)).for_each(|key| self.miss(key, place));
+            self.nodes[object].never_missing = keys;
+        }
+    }
+
+    fn miss(&mut self, key: usize, place: Place) {
+        let first = self.nodes[key].first_missing.get_or_insert(place);
+        *first = place.min(*first);
     }
 
     /// Adds the tree of later records.
     pub fn merge(&mut self, other: Tree) {
         self.unlisted += other.unlisted;
         let mut ours: Vec<Option<usize>> = Vec::with_capacity(other.nodes.len());
-        for node in other.nodes {
-            let count = node.count();
+        for node in &other.nodes {
             let parent = ours.get(node.parent).copied();
-            let here = parent.map_or(Some(ROOT), |parent| self.child(parent?, node.step));
+            let here = parent.map_or(Some(ROOT), |parent| self.child(parent?, node.step.clone()));
+            self.unlisted += if here.is_none() && parent.flatten().is_some() { node.count() } else { 0 };
             ours.push(here);
-            let Some(here) = here else {
-                self.unlisted += if parent.flatten().is_some() { count } else { 0 };
-                continue;
-            };
+        }
+        let pairs = || other.nodes.iter().zip(&ours).filter_map(|(node, &here)| Some((node, here?)));
+        // Pooled keys share a node, so a key's first absence may lie under any of them. The earliest come first.
+        let mut objects: Vec<_> =
+            pairs().filter_map(|(node, here)| Some((node.first_object()?, node, here))).collect();
+        objects.sort_by_key(|&(first, ..)| first);
+        for (first, node, here) in objects {
+            let present: HashSet<usize> = node.children.iter().filter_map(|&child| ours[child]).collect();
+            self.note_missing(here, |key| present.contains(&key), first);
+        }
+        for (node, here) in other.nodes.into_iter().zip(ours) {
+            let Some(here) = here else { continue };
+            if let (Some(place), Step::Key(_)) = (node.first_missing, &self.nodes[here].step) {
+                self.miss(here, place);
+            }
             for (tally, more) in self.nodes[here].tallies.iter_mut().zip(node.tallies) {
                 match (tally, more) {
                     (Some(tally), Some(more)) => tally.merge(*more),

@@ -4,8 +4,9 @@ use super::diagnostic_buffer::DiagnosticBuffer;
 use super::line_chain::LineChain;
 use super::{ChunkFacts, Rules};
 use crate::framing::Frame;
-use crate::job::{Excerpt, FileNumber, Line};
+use crate::job::{Excerpt, FileNumber, Line, SchemaCheck};
 use crate::pipeline::InputInfo;
+use crate::schema::check_record;
 use crate::source::Extent;
 use crate::{BadLine, Cancel, Diagnostic, Error, ParseOptions, Parser, Paths, Record, Result, Row, Severity};
 use jsonl_core::{LineCount, count_lines};
@@ -150,6 +151,20 @@ impl<'c> Chunk<'c> {
         &self.account.rules.parse
     }
 
+    /// For work that scans the bytes itself: the errors of the records that do not fit the JSON Schema, to
+    /// [report](Chunk::report) among its own. Their lines count from the chunk's first.
+    pub fn schema_errors(&mut self) -> Vec<Diagnostic<'c>> {
+        let Some(schema) = &self.account.rules.options.schema else { return Vec::new() };
+        let (bytes, offset) = (self.bytes, self.offset());
+        let records = self.account.parser_in(self.parser).parse(bytes).starting_at(1, offset);
+        let error_of = |record: Record<'_>| {
+            let error = check_record(Some(schema), &record).err()?;
+            let line = &bytes[(record.offset() - offset) as usize..][..record.bytes().len()];
+            error.into_bad_line(Line::new(record.line(), record.offset(), line)).ok()
+        };
+        records.flatten().filter_map(error_of).collect()
+    }
+
     /// Is cancelled once the result is no longer wanted. Work that can take long should check it.
     pub fn cancel(&self) -> &'c Cancel {
         &self.account.rules.options.cancel
@@ -166,13 +181,23 @@ impl<'c> Chunk<'c> {
     #[inline]
     pub fn try_for_each_record<'s>(
         &'s mut self,
-        visit: impl FnMut(Record<'s>) -> Result<ControlFlow<()>>,
+        mut visit: impl FnMut(Record<'s>) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
         let account = &mut self.account;
+        let schema = account.rules.options.schema.as_ref();
         let records = account.parser_in(self.parser).parse(self.bytes);
         account.publish(records.line_count());
         let records = records.starting_at(account.first_line()?, account.diagnostics.chunk_offset);
-        account.visit(records, Record::line, |record| record.into(), Frame::place_record, visit)
+        account.visit(
+            records,
+            Record::line,
+            |record| record.into(),
+            Frame::place_record,
+            |record| {
+                check_record(schema, &record)?;
+                visit(record)
+            },
+        )
     }
 
     /// As [`Chunk::try_for_each_record`], for work that needs only the values at `paths`. It is faster, since the
@@ -181,13 +206,23 @@ impl<'c> Chunk<'c> {
     pub fn try_for_each_row<'s>(
         &'s mut self,
         paths: &Paths,
-        visit: impl FnMut(Row<'s>) -> Result<ControlFlow<()>>,
+        mut visit: impl FnMut(Row<'s>) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
+        let mut schema = SchemaCheck::of(&self.account.rules.options);
         let account = &mut self.account;
         let rows = account.parser_in(self.parser).parse_fields(self.bytes, paths);
         account.publish(rows.line_count());
         let rows = rows.starting_at(account.first_line()?, account.diagnostics.chunk_offset);
-        account.visit(rows, Row::line, |row| row.into(), Frame::place_row, visit)
+        account.visit(
+            rows,
+            Row::line,
+            |row| row.into(),
+            Frame::place_row,
+            |row| {
+                schema.as_mut().map_or(Ok(()), |schema| schema.check_line((&row).into()))?;
+                visit(row)
+            },
+        )
     }
 
     /// As [`Chunk::for_each_record`], for work that only passes records on. They are validated, and get no tape.

@@ -52,6 +52,7 @@ fn list(
         match entry {
             Ok(entry) if entry.file_type().is_file() => files.push(Source {
                 number: source.number,
+                subfolders: entry.depth() - 1,
                 is_live: Some(false),
                 map: source.map,
                 ..Source::new(name_of(entry.path()), Origin::Path(entry.into_path()))

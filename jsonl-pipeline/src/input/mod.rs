@@ -63,6 +63,11 @@ pub(crate) fn open<'a>(source: Source<'a>, options: &Options) -> Result<Input<'a
 
 /// As `open`, but text is always a stream.
 pub(crate) fn open_as_stream<'a>(source: Source<'a>, options: &Options) -> Result<Input<'a>> {
+    check_whole(&source, options)?;
+    open_as(Source { map: false, ..source }, options, false)
+}
+
+fn check_whole(source: &Source<'_>, options: &Options) -> Result<()> {
     if options.framing != Framing::Lines {
         return Err(Error::Usage(
             "this job does not read lines, and does not take the option `framing`".into(),
@@ -74,7 +79,18 @@ pub(crate) fn open_as_stream<'a>(source: Source<'a>, options: &Options) -> Resul
             source.name
         )));
     }
-    open_as(Source { map: false, ..source }, options, false)
+    Ok(())
+}
+
+/// As `open`, for bytes that are no text: only compression and archives are stripped.
+pub(crate) fn open_as_binary<'a>(source: Source<'a>, options: &Options) -> Result<Input<'a>> {
+    check_whole(&source, options)?;
+    if options.encoding.is_some() {
+        return Err(Error::Usage(
+            "this job does not read text, and does not take the option `encoding`".into(),
+        ));
+    }
+    open_as(Source { map: false, ..source }, &Options { reads_binary: true, ..options.clone() }, true)
 }
 
 fn open_as<'a>(source: Source<'a>, options: &Options, may_be_plain: bool) -> Result<Input<'a>> {
@@ -194,11 +210,14 @@ fn refuse_foreign_format(start: &[u8], name: &str) -> Result<()> {
 fn is_plain(start: &[u8], name: &str, options: &Options) -> bool {
     Compression::of_bytes(start) == Compression::None
         && !is_tar(start)
-        && sniff::foreign_format(start, name).is_none()
+        && (options.reads_binary || sniff::foreign_format(start, name).is_none())
         && encoding_of(start, options) == Encoding::UTF_8
 }
 
 fn encoding_of(start: &[u8], options: &Options) -> Encoding {
+    if options.reads_binary {
+        return Encoding::UTF_8;
+    }
     let unmarked = || match options.encoding {
         Some(named) if !named.is_wide() => Some(named),
         named => sniff::unmarked_encoding(start).or(named),
@@ -248,7 +267,7 @@ impl<'a> Decoded<'a> {
             input = Buffered::new(Box::new(Decompressor::new(input, format)?.on_threads(threads, &cancel)));
         };
         let is_archive = is_tar(input.unread());
-        if !is_archive {
+        if !is_archive && !options.reads_binary {
             refuse_foreign_format(input.unread(), &name)?;
         }
         let encoding = if is_archive { Encoding::UTF_8 } else { encoding_of(input.unread(), options) };

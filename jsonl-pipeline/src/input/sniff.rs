@@ -7,11 +7,12 @@ use crate::Compression;
 pub(super) const SAMPLE: usize = 512;
 
 const SNAPPY: &str = "Snappy-compressed; decompress it first, as `snzip -dc` or `hadoop fs -text` does";
+const PARQUET: &str = "a Parquet file, not text; `jsonl from-parquet` converts it";
 const FOREIGN: [(&[u8], &str); 14] = [
     (b"PK\x03\x04", "a zip archive; unpack it first, or pipe a member through `unzip -p`"),
     (b"\x04\x22\x4d\x18", "LZ4-compressed; pipe it through `lz4 -dc`"),
     (b"7z\xbc\xaf\x27\x1c", "a 7z archive; unpack it first"),
-    (b"PAR1\x15", "a Parquet file, not text; export it as JSON Lines first, as DuckDB or pandas can"),
+    (b"PAR1\x15", PARQUET),
     (b"\xff\x06\x00\x00sNaPpY", SNAPPY),
     (b"\x82SNAPPY\x00", SNAPPY),
     (

@@ -2,6 +2,7 @@
 
 use crate::framing::Frame;
 use crate::pipeline::InputInfo;
+use crate::schema::check_record;
 use crate::{Lines, Parser, Pipeline, Record, Result, is_blank};
 use std::sync::Arc;
 
@@ -80,7 +81,8 @@ impl Excerpt {
                     let record = frame
                         .as_ref()
                         .map_or(record, |(frame, first_line)| frame.place_record(record, *first_line));
-                    let Err(error) = visit(record) else { continue };
+                    let checked = check_record(pipeline.options.schema.as_ref(), &record);
+                    let Err(error) = checked.and_then(|()| visit(record)) else { continue };
                     let diagnostic = error.into_bad_line((&record).into())?;
                     if let Some((frame, _)) = frame { frame.restore_placed(diagnostic) } else { diagnostic }
                 }

@@ -10,7 +10,7 @@ use std::path::Path;
 pub struct FilesInUse(Vec<(FileId, &'static str)>);
 
 impl FilesInUse {
-    /// What the job uses the file at `path` as, if anything: "an input", "the output" or "the rejects".
+    /// What the job uses the file at `path` as, if anything: "an input", "the schema", "the output" or "the rejects".
     pub fn role_of(&self, path: &Path) -> Option<&'static str> {
         self.role_of_id(&FileId::of_path(path)?)
     }
@@ -38,7 +38,7 @@ impl<'a> Job<'a> {
         Ok(())
     }
 
-    /// Runs `body` with other inputs, whose lines are plain records, and then goes back to the job's own.
+    /// Runs `body` with other inputs, whose lines are plain records of any shape, and then goes back to the job's own.
     /// They get the same guards.
     pub fn with_inputs<R>(
         &mut self,
@@ -49,6 +49,7 @@ impl<'a> Job<'a> {
         let own_options = self.pipeline.options.clone();
         self.pipeline.options.framing = Framing::Lines;
         self.pipeline.options.prefix_key = None;
+        self.pipeline.options.schema = None;
         let result = self.check_files().inspect_err(|_| self.discard_outputs()).and_then(|()| body(self));
         self.inputs = own_inputs;
         self.pipeline.options = own_options;
@@ -57,7 +58,8 @@ impl<'a> Job<'a> {
 
     /// The files in use. Ask before a shape has taken the inputs.
     pub fn files_in_use(&self) -> FilesInUse {
-        let inputs = self.inputs.iter().map(|input| (input.file_id(), "an input"));
+        let schema = self.options().schema_files().map(|file| (file.file_id(), "the schema"));
+        let inputs = self.inputs.iter().map(|input| (input.file_id(), "an input")).chain(schema);
         let outputs = [
             (self.output.file_id().map(|(id, _)| id), "the output"),
             (self.pipeline.rejects_id(), "the rejects"),
@@ -79,6 +81,12 @@ impl<'a> Job<'a> {
     pub(super) fn check_files(&mut self) -> Result<()> {
         self.pipeline.prepare(&mut self.inputs)?;
         let Some((output, access)) = self.output.file_id() else { return Ok(()) };
+        if self.options().schema_files().any(|file| file.file_id().as_ref() == Some(&output)) {
+            return Err(Error::Usage(format!(
+                "{} cannot be both the schema and the output",
+                self.output.name()
+            )));
+        }
         if self.pipeline.rejects_id() == Some(output) {
             return Err(self.pipeline.refuse_rejects("the output"));
         }

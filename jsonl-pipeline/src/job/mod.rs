@@ -10,6 +10,7 @@
 //! | spill past a memory budget | [`Sorter`] and [`EntryLog`] in a fold, then [`Job::for_each_sorted`] |
 //! | read several inputs side by side | [`Job::side_by_side`] |
 //! | decode other text into records | [`Job::decode_each`]; [`TextInput::map_pieces`] for threads |
+//! | decode a binary format | [`Job::binary_inputs`]; [`OrderedTasks`] for threads |
 //! | pull records one at a time | [`Job::cursor`]; [`Pull`] for whole chunks on threads |
 //!
 //! ```
@@ -28,10 +29,12 @@
 //! ```
 
 mod appending;
+mod binary_input;
 mod excerpt;
 mod fields;
 mod files;
 mod input_buffer;
+mod keys;
 mod replay;
 mod shapes;
 mod text_input;
@@ -41,12 +44,16 @@ pub use crate::cursor::Cursor;
 pub use crate::diagnostic::Line;
 pub use crate::engine::{Chunk, FinishedChunk, Pull, SideBySide};
 pub use crate::pipeline::{FileNumber, ListDiagnostic};
+pub use crate::pool::OrderedTasks;
+pub use crate::schema::{Misfit, SchemaCheck};
 pub use crate::spill::{Entries, Entry, EntryLog, Sorted, Sorter};
 pub use appending::LineEnd;
+pub use binary_input::{BinaryFile, BinaryInput};
 pub use excerpt::Excerpt;
 pub use fields::Fields;
 pub use files::FilesInUse;
 pub use input_buffer::InputBuffer;
+pub use keys::{Keys, ObjectCounts, distinct_members};
 pub use replay::{FirstPass, Replay};
 pub use text_input::{TextInput, TextStatus};
 

@@ -160,6 +160,15 @@ impl<'p, 'a> TextInput<'p, 'a> {
         self.pipeline.report(self.buffer.error(kind, message.into(), at, unit))
     }
 
+    /// Makes a `unit` that was accepted a bad line after all. A second pass reports this too, since only the
+    /// record that it makes shows the fault.
+    pub fn refuse_accepted(&mut self, kind: ErrorKind, message: &str, unit: Range<usize>) -> Result<()> {
+        self.pipeline.input.reports_again = true;
+        let result = self.pipeline.report(self.buffer.error(kind, message.to_owned(), unit.start, unit));
+        self.pipeline.input.reports_again = false;
+        result
+    }
+
     /// As [`TextInput::refuse`], for a unit that is too long to hold, of which the error quotes the `start`.
     /// Give all of it to [`TextInput::reject_piece`].
     pub fn refuse_long(&mut self, message: &'static str, start: Range<usize>) -> Result<()> {

@@ -18,6 +18,8 @@ pub enum Format {
     Text,
     /// Text whose form the user decides, as with a filter's raw output.
     Custom,
+    /// A Parquet file, which cannot be appended to anything, nor shown on a terminal.
+    Parquet,
 }
 
 const RECORDS: [&str; 3] = ["jsonl", "ndjson", "ldjson"];
@@ -36,6 +38,7 @@ impl Format {
             Format::Records => "JSON Lines",
             Format::Json => "JSON",
             Format::Csv => "CSV",
+            Format::Parquet => "Parquet",
             Format::Text | Format::Custom => "text",
         }
     }
@@ -45,6 +48,17 @@ impl Format {
         let extension = extension_of(path)?;
         let is_among = |known: &[&str]| known.contains(&extension.as_str());
         let remedy = match self {
+            Format::Parquet if Compression::of_path(path) != Compression::None => {
+                return Some("other tools cannot read a Parquet file that is compressed as a whole; name it .parquet, \
+                     and choose with the option `compression`".into());
+            }
+            Format::Parquet if extension == "parquet" => return None,
+            Format::Parquet
+                if [&RECORDS[..], &TABLES, &BINARY_TABLES, &["json"]].into_iter().any(is_among) =>
+            {
+                "name it .parquet"
+            }
+            _ if extension == "parquet" => "`jsonl to-parquet` writes Parquet",
             _ if is_among(&OTHER_COMPRESSION) => "the extensions that compress are .gz, .bz2, .zst and .xz",
             Format::Csv if is_among(&BINARY_TABLES) => "name it .csv, and convert it with another tool",
             _ if is_among(&BINARY_TABLES) => "`jsonl to-csv` writes a table that other tools convert",

@@ -157,6 +157,21 @@ impl<'a> Sink<'a> {
             let format = format.name();
             return Err(Error::Usage(format!("{name}: it holds {found}, so {format} cannot be added")));
         }
+        if format == Format::Parquet {
+            let refusal = match (&self.target, self.renderer.take()) {
+                (Some(Target::Append(_)), _) => {
+                    Some("Parquet cannot be appended; write a further file beside it")
+                }
+                (_, Some(renderer)) if renderer.escapes_controls => {
+                    Some("Parquet is not written to a terminal; name a file with the option `output`")
+                }
+                _ => None,
+            };
+            if let Some(refusal) = refusal {
+                self.discard();
+                return Err(Error::Usage(format!("{}: {refusal}", self.name)));
+            }
+        }
         if let Some(renderer) = &mut self.renderer {
             renderer.declare(format);
         }

@@ -118,6 +118,8 @@ pub(crate) struct InputState {
     offset: u64,
     /// The records that the work has accepted.
     pub accepted: u64,
+    /// Set while a second pass reports what the first could not find.
+    pub reports_again: bool,
     /// That of a cursor's chunk, whose records its caller may still refuse.
     pub frame: Option<Arc<Frame>>,
     /// The lines that are no field of an event: how many, and the warning about the first.

@@ -84,7 +84,7 @@ impl<'h> Pipeline<'h> {
 
     /// The first pass has counted and reported everything.
     fn is_second_pass(&self) -> bool {
-        self.input.info.extent.is_some()
+        self.input.info.extent.is_some() && !self.input.reports_again
     }
 
     pub(crate) fn count(&mut self, lines: u64, records: u64) {
@@ -130,11 +130,16 @@ impl<'h> Pipeline<'h> {
         Some(self.rejects.as_ref()?.file_id()?.0)
     }
 
-    /// Refuses rejects that would replace an input, or be added to one.
+    /// Refuses rejects that would replace an input or the schema, or be added to one.
     pub(crate) fn protect_from_rejects(&mut self, inputs: &[Source<'_>]) -> Result<()> {
         match self.rejects_id() {
             Some(rejects) if inputs.iter().any(|input| input.file_id().as_ref() == Some(&rejects)) => {
                 Err(self.refuse_rejects("an input"))
+            }
+            Some(rejects)
+                if self.options.schema_files().any(|file| file.file_id().as_ref() == Some(&rejects)) =>
+            {
+                Err(self.refuse_rejects("the schema"))
             }
             _ => Ok(()),
         }

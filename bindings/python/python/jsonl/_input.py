@@ -2,9 +2,10 @@
 
 import errno
 import io
+import json
 import os
 import stat
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Protocol, TypedDict, cast
 
@@ -35,6 +36,9 @@ class WholeOptions(Limits, total=False):
     encoding: str | None
     framing: Literal["lines", "prefixed", "sse"]
     prefix_key: str | None
+    json_schema: str | os.PathLike[str] | Mapping[str, Any] | bool | None
+    """The path of a JSON Schema, or the schema itself. A record that does not fit it is a bad line."""
+    check_formats: bool
     threads: int | None
     chunk_size: int | None
 
@@ -52,6 +56,9 @@ class Settings:
     encoding: str | None = None
     framing: str = "lines"
     prefix_key: str | None = None
+    schema_file: str | None = None
+    schema_text: str | None = None
+    check_formats: bool = False
     threads: int | None = None
     chunk_size: int | None = None
     byte_range: tuple[int, int] | None = None
@@ -80,6 +87,13 @@ def settings_of(options: Limits, allowed: type = Options) -> Settings:
                 raise ValueError(f"byte_range must be (start, end) with 0 <= start <= end, not {value!r}")
         elif isinstance(value, int) and value < 0:
             raise ValueError(f"{name} must not be negative")
+    schema = given.pop("json_schema", None)
+    if isinstance(schema, str | os.PathLike):
+        given["schema_file"] = os.fsdecode(schema)
+    elif isinstance(schema, Mapping | bool):
+        given["schema_text"] = json.dumps(schema if isinstance(schema, bool) else dict(schema), indent=1)
+    elif schema is not None:
+        raise TypeError(f"json_schema must be a path or a dict, not {type(schema).__name__}")
     return Settings(**given)
 
 

@@ -81,7 +81,7 @@ def read_arrow(
     schema: object | None,
     fields: list[str] | None,
     refuses_other_keys: bool,
-    max_held: int,
+    inference: tuple[int, bool],
     on_error: OnError,
 ) -> ArrowData: ...
 def survey(input: Input, fields: list[str] | None, on_error: OnError) -> bytes: ...

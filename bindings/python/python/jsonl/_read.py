@@ -36,7 +36,7 @@ def read(
     on_error: "stop" raises `DataError` at a bad line, and "skip" goes past it. A callable is given the
         error, and raises to stop or returns to skip.
     options: strict, byte_range, threads, encoding, framing, prefix_key, objects_only,
-        max_depth, max_record_size and chunk_size.
+        max_depth, max_record_size, chunk_size, json_schema and check_formats.
     """
     return _native.read(open_input(source, settings_of(options)), names_of(fields), query, on_error)
 
@@ -47,6 +47,7 @@ def read_arrow(
     fields: Iterable[str] | None = None,
     *,
     other_keys: OtherKeys = "ignore",
+    maps: bool = False,
     max_held: int = 1 << 30,
     on_error: OnError = "stop",
     **options: Unpack[Options],
@@ -57,6 +58,8 @@ def read_arrow(
         is read as the batches are taken, and a record that does not fit is a bad line.
     fields: the columns, each a key or a JSON Pointer.
     other_keys: whether a key that the given schema lacks is left out, or makes a bad line.
+    maps: infers a map for objects with many rare keys, instead of a struct that is nearly all null. If the records
+        themselves are such, their rare members go to a last column, "other_members".
     max_held: inference builds and holds a table of up to this many bytes. A larger one is read a second time
         as its batches are taken, in bounded memory.
     on_error, options: as for `read`.
@@ -67,4 +70,4 @@ def read_arrow(
         raise TypeError(f"schema must have __arrow_c_schema__, as pyarrow's has; {type(schema).__name__} has not")
     capsule = None if schema is None else schema.__arrow_c_schema__()
     opened = open_input(source, settings_of(options))
-    return _native.read_arrow(opened, capsule, names_of(fields), other_keys == "refuse", max_held, on_error)
+    return _native.read_arrow(opened, capsule, names_of(fields), other_keys == "refuse", (max_held, maps), on_error)

@@ -19,8 +19,8 @@ pub(super) trait Visitor: Sync {
 
     fn clear(&self, output: &mut Self::Output);
 
-    /// `at` is the row's index in the batch's text. A row that does not fit adds nothing to `output`.
-    fn visit(&self, row: &Row<'_>, at: usize, output: &mut Self::Output) -> Result<(), Misfit>;
+    /// `range` is the row's place in the batch's text. A row that does not fit adds nothing to `output`.
+    fn visit(&self, row: &Row<'_>, range: Range<usize>, output: &mut Self::Output) -> Result<(), Misfit>;
 
     fn is_full(&self, output: &Self::Output) -> bool;
 }
@@ -163,7 +163,7 @@ impl<T> Batch<T> {
         if filled > width || (is_short && layout.has_row_names) {
             return Err(Misfit::BadRow(wrong_width(row.width(), layout)));
         }
-        visitor.visit(&row, range.start, &mut self.output)?;
+        visitor.visit(&row, range.clone(), &mut self.output)?;
         self.records += 1;
         if is_short {
             remark(Remark::ShortRow);

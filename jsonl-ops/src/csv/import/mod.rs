@@ -169,7 +169,7 @@ fn write(
     let conversion_of = |name: &str| {
         settings.given_type(name).map_or(Conversion::Inferred(types_of(name)), Conversion::Given)
     };
-    let template = Template::new(layout, settings, &input.options().parse_options()?, conversion_of);
+    let template = Template::new(layout, settings, input.options(), conversion_of)?;
     let rules = settings.rules(&input, layout, rows.is_none())?;
     let piece_len = input.options().get_chunk_size().min(template.longest_piece());
     let mut output = RecordOutput { sink, rows };

@@ -8,10 +8,10 @@ use super::table::Consumer;
 use super::types::Types;
 use super::value::{Conversion, Scratch, ValueWriter};
 use crate::block::{Block, append_start};
-use jsonl_pipeline::job::TextInput;
-use jsonl_pipeline::{ParseOptions, Result, Sink, Style};
+use jsonl_pipeline::job::{SchemaCheck, TextInput};
+use jsonl_pipeline::{ErrorKind, Options, ParseOptions, Result, Sink, Style};
 use std::collections::{HashMap, HashSet};
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 /// A short row makes a long record in a wide table, so a batch ends when its records reach this length.
 const MOST_BATCH_BYTES: usize = 8 << 20;
@@ -21,6 +21,8 @@ pub(super) struct Template<'l> {
     gaps: Vec<Gap<'l>>,
     end: Text,
     values: ValueWriter,
+    /// Those of the job, if they have a JSON Schema.
+    with_schema: Option<Options>,
 }
 
 struct Gap<'l> {
@@ -49,6 +51,9 @@ impl From<Vec<u8>> for Text {
 pub(super) struct Records {
     lines: Vec<u8>,
     scratch: Scratch,
+    schema: Option<SchemaCheck>,
+    /// The records that do not fit the schema: each one's place in `lines`, its row, and why.
+    misfits: Vec<(Range<usize>, Range<usize>, String)>,
 }
 
 /// Where the records go.
@@ -82,9 +87,10 @@ impl<'l> Template<'l> {
     pub fn new(
         layout: &'l Layout,
         settings: &Settings,
-        options: &ParseOptions,
+        reading: &Options,
         conversion_of: impl Fn(&str) -> Conversion,
-    ) -> Self {
+    ) -> Result<Self> {
+        let options = &reading.parse_options()?;
         let levels = levels(layout, settings, options);
         let names: HashSet<&str> = layout.names.iter().map(String::as_str).collect();
         // Numbering the keys as they are first seen, and sorting by those numbers, brings each object together.
@@ -120,11 +126,12 @@ impl<'l> Template<'l> {
             previous = path;
         }
         let end = if gaps.is_empty() { "{}".into() } else { "}".repeat(previous.len()) };
-        Template {
+        Ok(Template {
             gaps,
             end: (end + "\n").into_bytes().into(),
             values: value_writer(layout, settings, options),
-        }
+            with_schema: reading.has_schema().then(|| reading.clone()),
+        })
     }
 
     /// Why a row cannot be written. The first pass inferred nothing from a bad row, so that reason counts first.
@@ -151,10 +158,15 @@ impl Visitor for Template<'_> {
 
     fn clear(&self, records: &mut Records) {
         records.lines.clear();
+        records.misfits.clear();
+        if records.schema.is_none() {
+            records.schema = self.with_schema.as_ref().and_then(SchemaCheck::of);
+        }
     }
 
     #[inline(always)]
-    fn visit(&self, row: &Row<'_>, _: usize, Records { lines, scratch }: &mut Records) -> Result<(), Misfit> {
+    fn visit(&self, row: &Row<'_>, range: Range<usize>, records: &mut Records) -> Result<(), Misfit> {
+        let Records { lines, scratch, schema, misfits } = records;
         let start = lines.len();
         for gap in &self.gaps {
             append_start(&gap.before.padded, gap.before.len, lines);
@@ -167,6 +179,9 @@ impl Visitor for Template<'_> {
             }
         }
         append_start(&self.end.padded, self.end.len, lines);
+        if let Some(Err(misfit)) = schema.as_mut().map(|schema| schema.check(&lines[start..])) {
+            misfits.push((start..lines.len(), range, misfit.message));
+        }
         Ok(())
     }
 
@@ -180,7 +195,7 @@ impl Consumer<Records> for RecordOutput<'_, '_> {
         &mut self,
         records: &Records,
         count: u64,
-        _: &mut TextInput<'_, '_>,
+        input: &mut TextInput<'_, '_>,
         _: usize,
     ) -> Result<ControlFlow<()>> {
         let mut lines = &records.lines[..];
@@ -191,7 +206,15 @@ impl Consumer<Records> for RecordOutput<'_, '_> {
             }
             *rows = rows.saturating_sub(count);
         }
-        self.sink.write_all(lines)?;
+        let mut written = 0;
+        for (record, row, message) in
+            records.misfits.iter().take_while(|(record, ..)| record.end <= lines.len())
+        {
+            self.sink.write_all(&lines[written..record.start])?;
+            written = record.end;
+            input.refuse_accepted(ErrorKind::Schema, message, row.clone())?;
+        }
+        self.sink.write_all(&lines[written..])?;
         Ok(if self.rows == Some(0) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     }
 

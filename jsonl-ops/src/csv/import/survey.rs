@@ -8,7 +8,7 @@ use super::types::{ColumnType, Types, boolean, is_number, is_plain_number, scala
 use super::value::{Conversion, Scratch, ValueWriter, excerpt};
 use jsonl_pipeline::job::TextInput;
 use jsonl_pipeline::{Diagnostic, ErrorKind, Result};
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 /// What the cells of one column were, apart from the empty ones.
 #[derive(Clone, Copy, Default)]
@@ -114,7 +114,7 @@ impl Visitor for Surveyor<'_> {
     }
 
     #[inline(always)]
-    fn visit(&self, row: &Row<'_>, at: usize, tallies: &mut Tallies) -> Result<(), Misfit> {
+    fn visit(&self, row: &Row<'_>, range: Range<usize>, tallies: &mut Tallies) -> Result<(), Misfit> {
         for &(column, given) in self.given.iter().filter(|(_, given)| *given != ColumnType::String) {
             let Tallies { scratch, unused_json, .. } = tallies;
             let conversion = (self.layout.names[column].as_str(), Conversion::Given(given));
@@ -122,7 +122,7 @@ impl Visitor for Surveyor<'_> {
             self.values.write(row, row.cell(column), conversion, scratch, unused_json)?;
         }
         for (tally, &cell) in tallies.columns.iter_mut().zip(row.cells) {
-            tally.add(row, at, cell, self.values.point);
+            tally.add(row, range.start, cell, self.values.point);
         }
         Ok(())
     }
