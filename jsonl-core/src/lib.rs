@@ -53,6 +53,8 @@ mod parser;
 #[cfg(feature = "alloc")]
 mod paths;
 #[cfg(feature = "alloc")]
+mod place;
+#[cfg(feature = "alloc")]
 mod push;
 #[cfg(feature = "alloc")]
 mod raw;
@@ -77,6 +79,7 @@ pub use {
     number::Number,
     parser::Parser,
     paths::{Paths, PointerError},
+    place::pointer_at,
     push::PushParser,
     raw::RawToken,
     record::{Bookmark, Record, Records},
