@@ -1,3 +1,5 @@
+//go:build cgo
+
 package jsonl
 
 import (
@@ -6,7 +8,6 @@ import (
 	"fmt"
 	"iter"
 	"reflect"
-	"slices"
 	"strings"
 )
 
@@ -22,13 +23,10 @@ func (v Value) Decode(target any) error {
 	if pointer.Kind() != reflect.Pointer || pointer.IsNil() {
 		return fmt.Errorf("cannot decode into %T: it is not a pointer to something", target)
 	}
-	if v.batch == nil {
-		return ErrMissing
+	if !v.Exists() {
+		return v.missing()
 	}
-	if failed := planOf(pointer.Type().Elem()).decode(v, pointer.Elem(), 0); failed != nil {
-		return failed.in(v)
-	}
-	return nil
+	return planOf(pointer.Type().Elem()).decode(v, pointer.Elem(), 0)
 }
 
 // Decode iterates over the reader's records, each decoded into a new T as by [Value.Decode].
@@ -40,13 +38,11 @@ func Decode[T any](ctx context.Context, reader *Reader) iter.Seq2[T, error] {
 		for record, err := range reader.Records(ctx) {
 			item = zero
 			if err == nil {
-				if failed := plan.decode(record.Value, target, 0); failed != nil {
-					bad := failed.in(record.Value)
-					bad.Text = strings.Clone(record.Raw())
-					if reader.passes(reader.native.refuse(bad)) {
+				if bad := plan.decodeRecord(record.Value, target); bad != nil {
+					if reader.refuse(bad) {
 						continue
 					}
-					item, err = zero, bad
+					err = bad
 				}
 			}
 			if !yield(item, err) {
@@ -61,45 +57,21 @@ const mostLevels = 30_000
 
 var errTooDeep = errors.New("nested too deep to decode")
 
-// failure is a misfit on its way up, with the steps that led to it, last first.
-type failure struct {
-	cause error
-	// isOwn tells a getter's error from that of an Unmarshaler, which may be an *Error about other data.
-	isOwn bool
-	steps []string
-}
-
-func own(cause error) *failure {
-	if cause == nil {
-		return nil
-	}
-	return &failure{cause: cause, isOwn: true}
-}
-
-func foreign(cause error) *failure {
-	if cause == nil {
-		return nil
-	}
-	return &failure{cause: cause}
-}
-
-var stepEscapes = strings.NewReplacer("~", "~0", "/", "~1")
-
-func (f *failure) under(step string) *failure {
-	f.steps = append(f.steps, stepEscapes.Replace(step))
-	return f
-}
-
-func (f *failure) in(v Value) *Error {
-	err, isPlaced := f.cause.(*Error)
-	if !isPlaced || !f.isOwn {
-		err = v.misfit(f.cause)
-	}
-	if f.cause == errTooDeep {
-		err.Kind = "depth"
-	} else if len(f.steps) > 0 {
-		slices.Reverse(f.steps)
-		err.Message = "/" + strings.Join(f.steps, "/") + ": " + err.Message
-	}
+// tooDeep has no path, which would be as long as the nesting.
+func (v Value) tooDeep() error {
+	err := v.root().errorAt(errTooDeep, errTooDeep.Error())
+	err.Kind = "depth"
 	return err
+}
+
+// decodeRecord gives a record that does not fit as a bad line.
+func (p *plan) decodeRecord(record Value, out reflect.Value) *Error {
+	err := p.decode(record, out, 0)
+	if err == nil {
+		return nil
+	}
+	out.SetZero()
+	bad := err.(*Error)
+	bad.Text = strings.Clone(record.Raw())
+	return bad
 }

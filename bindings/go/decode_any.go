@@ -1,3 +1,5 @@
+//go:build cgo
+
 package jsonl
 
 import (
@@ -8,7 +10,7 @@ import (
 	"strings"
 )
 
-func decodeInterface(v Value, out reflect.Value, level int) *failure {
+func decodeInterface(v Value, out reflect.Value, level int) error {
 	if held := out.Elem(); held.Kind() == reflect.Pointer && !held.IsNil() {
 		return planOf(held.Type().Elem()).decode(v, held.Elem(), level)
 	}
@@ -17,7 +19,7 @@ func decodeInterface(v Value, out reflect.Value, level int) *failure {
 	}
 	decoded, fits := v.untyped(level)
 	if !fits {
-		return own(errTooDeep)
+		return v.tooDeep()
 	}
 	out.Set(reflect.ValueOf(decoded))
 	return nil

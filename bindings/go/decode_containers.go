@@ -1,3 +1,5 @@
+//go:build cgo
+
 package jsonl
 
 import (
@@ -12,7 +14,7 @@ import (
 
 func (p planner) pointerDecoder(t reflect.Type) decoder {
 	target := p.plan(t.Elem())
-	return func(v Value, out reflect.Value, level int) *failure {
+	return func(v Value, out reflect.Value, level int) error {
 		if out.IsNil() {
 			out.Set(reflect.New(t.Elem()))
 		}
@@ -24,27 +26,27 @@ func (p planner) listDecoder(t reflect.Type) decoder {
 	element := p.plan(t.Elem())
 	isSlice := t.Kind() == reflect.Slice
 	takesBase64 := isSlice && t.Elem().Kind() == reflect.Uint8
-	return func(v Value, out reflect.Value, level int) *failure {
+	return func(v Value, out reflect.Value, level int) error {
 		if takesBase64 && v.Kind() == String {
 			text, _ := v.batch.contents(v.index)
 			data, err := base64.StdEncoding.DecodeString(text)
 			out.SetBytes(data)
-			return own(err)
+			return v.misfit(err)
 		}
 		count := v.Len()
 		switch {
 		case v.Kind() != Array:
-			return own(v.notA("array"))
+			return v.notA("array")
 		case isSlice:
 			out.Set(reflect.MakeSlice(t, count, count))
 		case count > t.Len():
-			return own(fmt.Errorf("%w: %d elements do not fit %s", ErrType, count, t))
+			return v.misfit(fmt.Errorf("%w: %d elements do not fit %s", ErrType, count, t))
 		default:
 			out.SetZero()
 		}
 		for index, item := range v.Elements() {
-			if failed := element.decode(item, out.Index(index), level); failed != nil {
-				return failed.under(strconv.Itoa(index))
+			if err := element.decode(item, out.Index(index), level); err != nil {
+				return err
 			}
 		}
 		return nil
@@ -56,9 +58,9 @@ func (p planner) mapDecoder(t reflect.Type) decoder {
 	if setKey == nil {
 		return decodeNothing
 	}
-	return func(v Value, out reflect.Value, level int) *failure {
+	return func(v Value, out reflect.Value, level int) error {
 		if v.Kind() != Object {
-			return own(v.notA("object"))
+			return v.notA("object")
 		}
 		if out.IsNil() {
 			out.Set(reflect.MakeMapWithSize(t, v.Len()))
@@ -69,11 +71,11 @@ func (p planner) mapDecoder(t reflect.Type) decoder {
 		for name, member := range v.Members() {
 			key.SetZero()
 			item.SetZero()
-			failed := foreign(setKey(key, name))
-			if failed == nil {
-				failed = element.decode(member, item, level)
+			err := member.misfit(setKey(key, name))
+			if err == nil {
+				err = element.decode(member, item, level)
 			}
-			if failed == nil {
+			if err == nil {
 				out.SetMapIndex(key, item)
 				continue
 			}
@@ -81,7 +83,7 @@ func (p planner) mapDecoder(t reflect.Type) decoder {
 				last = maps.Collect(v.Members())
 			}
 			if last[name] == member {
-				return failed.under(name)
+				return err
 			}
 		}
 		return nil

@@ -1,23 +1,36 @@
+//go:build cgo
+
 package jsonl
 
 import (
+	"cmp"
 	"encoding"
 	"encoding/json"
 	"reflect"
 	"sync"
 )
 
-// decoder stores a value that is not missing in out, which is addressable.
-type decoder func(v Value, out reflect.Value, level int) *failure
+// decoder stores a value that is not missing in out, which is addressable. Its error is an *Error.
+type decoder func(v Value, out reflect.Value, level int) error
 
 // plan is how to decode into one type. It is a level of indirection, so that a type can contain itself.
 type plan struct {
 	run decoder
+	// keepsValues is set in the plan of a whole target if any part of that refers to its batch.
+	keepsValues bool
 }
 
-func (p *plan) decode(v Value, out reflect.Value, level int) *failure {
+// spare is the memory for the next batch, given the last that this plan decoded; or nil if that is still in use.
+func (p *plan) spare(last *batch) *batch {
+	if p.keepsValues {
+		return nil
+	}
+	return cmp.Or(last, &batch{})
+}
+
+func (p *plan) decode(v Value, out reflect.Value, level int) error {
 	if level > mostLevels {
-		return own(errTooDeep)
+		return v.tooDeep()
 	}
 	return p.run(v, out, level+1)
 }
@@ -30,7 +43,10 @@ type planner map[reflect.Type]*plan
 func planOf(t reflect.Type) *plan {
 	known, isKnown := plans.Load(t)
 	if !isKnown {
-		known, _ = plans.LoadOrStore(t, planner{}.plan(t))
+		parts := planner{}
+		whole := parts.plan(t)
+		whole.keepsValues = parts[reflect.TypeFor[Value]()] != nil || parts[reflect.TypeFor[Record]()] != nil
+		known, _ = plans.LoadOrStore(t, whole)
 	}
 	return known.(*plan)
 }
@@ -50,24 +66,24 @@ func implements[Interface any](t reflect.Type) bool {
 func (p planner) decoder(t reflect.Type) decoder {
 	switch {
 	case t == reflect.TypeFor[Value]():
-		return func(v Value, out reflect.Value, _ int) *failure {
+		return func(v Value, out reflect.Value, _ int) error {
 			*out.Addr().Interface().(*Value) = v
 			return nil
 		}
 	case t == reflect.TypeFor[Record]():
-		return func(v Value, out reflect.Value, _ int) *failure {
+		return func(v Value, out reflect.Value, _ int) error {
 			*out.Addr().Interface().(*Record) = Record{v}
 			return nil
 		}
 	case implements[json.Unmarshaler](t):
-		return func(v Value, out reflect.Value, _ int) *failure {
-			return foreign(out.Addr().Interface().(json.Unmarshaler).UnmarshalJSON([]byte(v.Raw())))
+		return func(v Value, out reflect.Value, _ int) error {
+			return v.misfit(out.Addr().Interface().(json.Unmarshaler).UnmarshalJSON([]byte(v.Raw())))
 		}
 	}
 	decode := p.nonNullDecoder(t)
 	kind := t.Kind()
 	isNullable := kind == reflect.Pointer || kind == reflect.Interface || kind == reflect.Map || kind == reflect.Slice
-	return func(v Value, out reflect.Value, level int) *failure {
+	return func(v Value, out reflect.Value, level int) error {
 		if v.Kind() != Null {
 			return decode(v, out, level)
 		}

@@ -1,3 +1,5 @@
+//go:build cgo
+
 package jsonl
 
 import (
@@ -7,73 +9,73 @@ import (
 	"strings"
 )
 
-func decodeNothing(v Value, out reflect.Value, _ int) *failure {
-	return own(v.notA(out.Type().String()))
+func decodeNothing(v Value, out reflect.Value, _ int) error {
+	return v.notA(out.Type().String())
 }
 
-func decodeBool(v Value, out reflect.Value, _ int) *failure {
+func decodeBool(v Value, out reflect.Value, _ int) error {
 	flag, err := v.Bool()
 	out.SetBool(flag)
-	return own(err)
+	return err
 }
 
-func decodeInt(v Value, out reflect.Value, _ int) *failure {
+func decodeInt(v Value, out reflect.Value, _ int) error {
 	number, err := v.Int()
 	if out.OverflowInt(number) {
-		return own(ErrRange)
+		return v.misfit(ErrRange)
 	}
 	out.SetInt(number)
-	return own(err)
+	return err
 }
 
-func decodeUint(v Value, out reflect.Value, _ int) *failure {
+func decodeUint(v Value, out reflect.Value, _ int) error {
 	number, err := v.Uint()
 	if out.OverflowUint(number) {
-		return own(ErrRange)
+		return v.misfit(ErrRange)
 	}
 	out.SetUint(number)
-	return own(err)
+	return err
 }
 
-func decodeFloat(v Value, out reflect.Value, _ int) *failure {
+func decodeFloat(v Value, out reflect.Value, _ int) error {
 	number, err := v.float(out.Type().Bits())
 	out.SetFloat(number)
-	return own(err)
+	return err
 }
 
-func decodeString(v Value, out reflect.Value, _ int) *failure {
+func decodeString(v Value, out reflect.Value, _ int) error {
 	text, err := v.Text()
 	out.SetString(text)
-	return own(err)
+	return err
 }
 
-func decodeText(v Value, out reflect.Value, _ int) *failure {
+func decodeText(v Value, out reflect.Value, _ int) error {
 	text, err := v.Text()
 	if err != nil {
-		return own(err)
+		return err
 	}
-	return foreign(out.Addr().Interface().(encoding.TextUnmarshaler).UnmarshalText([]byte(text)))
+	return v.misfit(out.Addr().Interface().(encoding.TextUnmarshaler).UnmarshalText([]byte(text)))
 }
 
-func decodeNumberText(v Value, out reflect.Value, _ int) *failure {
+func decodeNumberText(v Value, out reflect.Value, _ int) error {
 	if v.Kind() == Number {
 		out.SetString(strings.Clone(v.Raw()))
 		return nil
 	}
 	if v.Kind() != String {
-		return own(v.notA("number"))
+		return v.notA("number")
 	}
 	return decodeQuoted(v, out, 0)
 }
 
 // decodeQuoted reads JSON that is held in a string. It is rare, and is left to encoding/json.
-func decodeQuoted(v Value, out reflect.Value, _ int) *failure {
+func decodeQuoted(v Value, out reflect.Value, _ int) error {
 	if v.Kind() == Null {
 		return planOf(out.Type()).decode(v, out, 0)
 	}
 	text, err := v.Text()
 	if err != nil {
-		return own(err)
+		return err
 	}
-	return foreign(json.Unmarshal([]byte(text), out.Addr().Interface()))
+	return v.misfit(json.Unmarshal([]byte(text), out.Addr().Interface()))
 }

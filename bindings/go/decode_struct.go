@@ -1,3 +1,5 @@
+//go:build cgo
+
 package jsonl
 
 import (
@@ -23,9 +25,9 @@ type choice struct {
 }
 
 func (p planner) structDecoder(t reflect.Type) decoder {
-	s := &structPlan{fields: fieldsOf(t)}
+	s := &structPlan{fields: fieldsOf(t, anyName)}
 	for index, field := range s.fields {
-		fieldPlan := &plan{decodeQuoted}
+		fieldPlan := &plan{run: decodeQuoted}
 		if !field.isQuoted {
 			fieldPlan = p.plan(field.typ)
 		}
@@ -38,9 +40,9 @@ func (p planner) structDecoder(t reflect.Type) decoder {
 	return s.decode
 }
 
-func (s *structPlan) decode(v Value, out reflect.Value, level int) *failure {
+func (s *structPlan) decode(v Value, out reflect.Value, level int) error {
 	if v.Kind() != Object {
-		return own(v.notA("object"))
+		return v.notA("object")
 	}
 	var few [16]choice
 	chosen := append(few[:0], make([]choice, len(s.fields))...)
@@ -53,13 +55,12 @@ func (s *structPlan) decode(v Value, out reflect.Value, level int) *failure {
 		if found.index == 0 {
 			continue
 		}
-		target, failed := reach(out, s.fields[index].path)
-		if failed == nil {
-			failed = s.plans[index].decode(v.at(found.index), target, level)
+		target, err := reach(out, s.fields[index].path)
+		if err != nil {
+			return v.at(found.index).misfit(err)
 		}
-		if failed != nil {
-			key, _ := v.batch.contents(found.index - 1)
-			return failed.under(key)
+		if err := s.plans[index].decode(v.at(found.index), target, level); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -84,7 +85,7 @@ func (s *structPlan) choose(chosen []choice, key string, member uint32) {
 }
 
 // reach follows a path through embedded structs, and makes those that are nil pointers.
-func reach(out reflect.Value, path []int) (reflect.Value, *failure) {
+func reach(out reflect.Value, path []int) (reflect.Value, error) {
 	for _, index := range path {
 		if out.Kind() == reflect.Pointer {
 			if out.IsNil() && !out.CanSet() {
@@ -106,6 +107,6 @@ func reach(out reflect.Value, path []int) (reflect.Value, *failure) {
 	return out, nil
 }
 
-func unsettable(t reflect.Type) *failure {
-	return own(fmt.Errorf("cannot set the embedded %s, which is not exported", t))
+func unsettable(t reflect.Type) error {
+	return fmt.Errorf("cannot set the embedded %s, which is not exported", t)
 }

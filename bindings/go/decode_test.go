@@ -125,7 +125,7 @@ func TestAMisfitIsABadLineWithItsPath(t *testing.T) {
 		rows, errs = append(rows, item), append(errs, err)
 	}
 	equal(t, rows, []row{{List: []int8{1}}, {}, {}, {}})
-	equal(t, errs[1].Error(), "<memory>:2:1: error[type]: /a~1b/1: the number is out of range for this type")
+	equal(t, errs[1].Error(), "<memory>:2:11: error[type]: /a~1b/1: the number is out of range for this type")
 	equal(t, dataError(t, errs[2]).Text, `{"Picky":1}`)
 	is(t, errs[1], jsonl.ErrRange)
 	is(t, errs[2], errPicky)

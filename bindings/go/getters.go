@@ -1,3 +1,5 @@
+//go:build cgo
+
 package jsonl
 
 import (
@@ -71,31 +73,18 @@ func (b *batch) ownedContents(index uint32) string {
 
 func (v Value) isWrittenAsInteger() bool { return !strings.ContainsAny(v.Raw(), ".eE") }
 
-// misfit places a cause at the value's record.
-func (v Value) misfit(cause error) *Error {
-	found := v.place()
-	return &Error{
-		Kind: "type", Message: cause.Error(), Err: cause,
-		File: v.batch.name, Line: int64(found.line), Column: 1, Offset: int64(found.offset),
-	}
-}
-
 func (v Value) notA(expected string) error {
-	if v.batch == nil {
-		return ErrMissing
+	if !v.Exists() {
+		return v.missing()
 	}
-	err := v.misfit(ErrType)
-	err.Message = "expected " + expected + ", found " + v.Kind().String()
-	return err
+	return v.errorAt(ErrType, "expected "+expected+", found "+v.Kind().String())
 }
 
 func (v Value) notAnInteger() error {
 	if v.isWrittenAsInteger() {
 		return v.misfit(ErrRange)
 	}
-	err := v.misfit(ErrType)
-	err.Message = "expected an integer, found a number with a fraction or an exponent"
-	return err
+	return v.errorAt(ErrType, "expected an integer, found a number with a fraction or an exponent")
 }
 
 var escapeMeanings = [256]byte{'"': '"', '\\': '\\', '/': '/', 'b': '\b', 'f': '\f', 'n': '\n', 'r': '\r', 't': '\t'}

@@ -1,3 +1,5 @@
+//go:build cgo
+
 package jsonl
 
 import (
@@ -7,19 +9,23 @@ import (
 	"iter"
 	"os"
 	"runtime"
+	"slices"
 )
 
 // A Reader reads records in order. Compression and encoding are detected from the input's first bytes.
 // It is for one goroutine at a time; the values that it returns are for any.
 type Reader struct {
-	native    *native
-	file      *os.File
-	onSkipped func(*Error)
-	badLines  int64
+	native   *native
+	file     *os.File
+	config   *settings
+	badLines int64
+	warnings []Warning
 	// ended is io.EOF or the failure, once there is nothing more to read.
 	ended error
 	// next is the batch's next record, if it has one.
 	next Value
+	// stopReadingAhead is set by DecodeParallel, whose read may be waiting for the stream.
+	stopReadingAhead func()
 }
 
 // Open reads the file at path, or the files below a folder, or the members of a tar archive.
@@ -60,8 +66,8 @@ func NewBytesReader(data []byte, options ...Option) *Reader {
 }
 
 func newReader(handles *native, config *settings) *Reader {
-	reader := &Reader{native: handles, onSkipped: config.onSkipped}
-	runtime.AddCleanup(reader, (*native).free, handles)
+	reader := &Reader{native: handles, config: config}
+	runtime.AddCleanup(reader, (*native).abandon, handles)
 	return reader
 }
 
@@ -78,35 +84,63 @@ func (r *Reader) Read(ctx context.Context) (Record, error) {
 			r.next = record.nextRecord()
 			return Record{record}, nil
 		} else if bad := r.refill(ctx); bad != nil && !r.passes(bad) {
-			return Record{}, bad.err
+			return Record{}, bad
 		}
 	}
 	return Record{}, r.ended
 }
 
-func (r *Reader) refill(ctx context.Context) *badLine {
+func (r *Reader) refill(ctx context.Context) *Error {
 	// This stands if the stream panics.
 	r.ended = errAbandoned
-	found, bad, err := r.native.next(ctx)
-	r.ended, r.next = nil, Value{batch: found}
-	if err != nil {
-		r.end(err)
+	read := r.native.next(ctx, nil)
+	r.ended, r.next = nil, Value{batch: read.batch}
+	if read.err != nil {
+		r.end(read.err)
 	}
-	return bad
+	r.announce(read.notices)
+	return read.bad
+}
+
+func (r *Reader) announce(notices notices) {
+	for _, warning := range notices.warnings {
+		r.warnings = keepWarning(r.warnings, warning)
+		if r.config.onWarning != nil {
+			r.config.onWarning(warning)
+		}
+	}
+	if notices.hasProgress {
+		r.config.onProgress(notices.done, notices.total)
+	}
 }
 
 func (r *Reader) end(cause error) {
 	r.ended, r.next = cause, Value{}
+	if stop := r.stopReadingAhead; stop != nil {
+		r.stopReadingAhead = nil
+		stop()
+	}
 	r.native.free()
 }
 
-// passes counts a bad line, and reports it if the library has skipped it.
-func (r *Reader) passes(bad *badLine) bool {
+// passes counts a bad line, and reports it if it is skipped.
+func (r *Reader) passes(bad *Error) bool {
 	r.badLines++
-	if bad.isSkipped {
-		r.onSkipped(bad.err)
+	isSkipped := r.config.skipsBadLines()
+	if isSkipped && r.config.onBadLine != nil {
+		r.config.onBadLine(bad)
 	}
-	return bad.isSkipped
+	return isSkipped
+}
+
+// refuse is passes for a record that does not fit its Go type.
+func (r *Reader) refuse(bad *Error) bool {
+	if r.config.rejects.exists() {
+		if err := r.native.reject(bad); err != nil {
+			r.end(err)
+		}
+	}
+	return r.passes(bad)
 }
 
 // Records iterates over what [Reader.Read] returns, until the input ends. The loop goes on after a bad line
@@ -125,6 +159,9 @@ func (r *Reader) Records(ctx context.Context) iter.Seq2[Record, error] {
 
 // BadLines is the number of bad lines so far, skipped or not.
 func (r *Reader) BadLines() int64 { return r.badLines }
+
+// Warnings are the first 100 so far, such as about a folder's entry that is not read. [OnWarning] gets them all.
+func (r *Reader) Warnings() []Warning { return slices.Clone(r.warnings) }
 
 // Close frees the reader's memory and its file. Its values stay usable.
 func (r *Reader) Close() error {

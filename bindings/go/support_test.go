@@ -3,11 +3,15 @@ package jsonl_test
 import (
 	"errors"
 	"fmt"
+	"io"
+	"log"
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime/pprof"
 	"strings"
 	"testing"
+	"time"
 
 	"jsonl"
 )
@@ -86,3 +90,41 @@ func numbered(lines int) string {
 type readerFunc func([]byte) (int, error)
 
 func (f readerFunc) Read(buffer []byte) (int, error) { return f(buffer) }
+
+type writerFunc func([]byte) (int, error)
+
+func (f writerFunc) Write(data []byte) (int, error) { return f(data) }
+
+// panicOf runs task on a goroutine that it may end.
+func panicOf(task func()) string {
+	recovered := make(chan string)
+	go func() {
+		defer func() { recovered <- fmt.Sprint(recover()) }()
+		task()
+	}()
+	return <-recovered
+}
+
+// liveStream gives text and then blocks, until the test ends.
+func liveStream(t *testing.T, text string) io.Reader {
+	return io.MultiReader(strings.NewReader(text), readerFunc(func([]byte) (int, error) {
+		<-t.Context().Done()
+		return 0, io.EOF
+	}))
+}
+
+// TestMain fails if the tests leave a goroutine in the package.
+func TestMain(m *testing.M) {
+	if status := m.Run(); status != 0 {
+		os.Exit(status)
+	}
+	var stacks strings.Builder
+	for range 1000 {
+		stacks.Reset()
+		if pprof.Lookup("goroutine").WriteTo(&stacks, 1); !strings.Contains(stacks.String(), "\tjsonl.") {
+			return
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
+	log.Fatal("goroutines were left:\n", stacks.String())
+}

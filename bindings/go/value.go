@@ -1,3 +1,5 @@
+//go:build cgo
+
 package jsonl
 
 import (
@@ -5,14 +7,21 @@ import (
 	"iter"
 	"strconv"
 	"strings"
+	"sync/atomic"
 )
 
-// batch is some valid records with their tokens, laid out as jsonl_tokens in jsonl.h says. It never changes.
+// batch is some valid records with their tokens, laid out as jsonl_tokens in jsonl.h says. Its records never change.
 type batch struct {
 	name   string
 	text   string
 	tokens []token
 	places []place
+	// storage is the memory of text in a batch that is overwritten once its records have been decoded.
+	storage []byte
+	// locations is made for the first error about a value.
+	locations atomic.Pointer[[]location]
+	// absence is set in the batch of a missing value from [Value.Require].
+	absence *absence
 }
 
 // after is the index of the token after the value at index.
@@ -61,6 +70,7 @@ var kindByFirstByte = func() (kinds [256]Kind) {
 		kinds[first] = Number
 	}
 	kinds['n'], kinds['t'], kinds['f'], kinds['"'], kinds['['], kinds['{'] = Null, Bool, Bool, String, Array, Object
+	kinds[absentText[0]] = Missing
 	return kinds
 }()
 
@@ -116,7 +126,7 @@ func (v Value) Kind() Kind {
 }
 
 // Exists reports whether the value is not the missing one.
-func (v Value) Exists() bool { return v.batch != nil }
+func (v Value) Exists() bool { return v.batch != nil && v.batch.absence == nil }
 
 // Raw is the value's JSON text, exactly as in the input. It is empty for the missing value.
 func (v Value) Raw() string {
@@ -132,10 +142,20 @@ func (v Value) String() string { return v.Raw() }
 
 // MarshalJSON returns the value's JSON text.
 func (v Value) MarshalJSON() ([]byte, error) {
-	if v.batch == nil {
-		return nil, ErrMissing
+	if !v.Exists() {
+		return nil, v.missing()
 	}
 	return []byte(v.Raw()), nil
+}
+
+// UnmarshalJSON sets the value to a copy of the JSON text, which may have several lines. As with a
+// [encoding/json.RawMessage], null is a value too. Errors about the value have a path, but no file or line.
+func (v *Value) UnmarshalJSON(text []byte) error {
+	parsed, err := parseValue(text)
+	if err == nil {
+		*v = Value{batch: parsed}
+	}
+	return err
 }
 
 // Get is an object's member. Of a repeated key, the last counts.

@@ -3,6 +3,7 @@ package jsonl_test
 import (
 	"encoding/json"
 	"math"
+	"strings"
 	"testing"
 
 	"jsonl"
@@ -69,4 +70,28 @@ func TestEscapesDecodeAsInEncodingJSON(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestEncodingJSONFillsAValue(t *testing.T) {
+	var got struct {
+		List, Null, Absent jsonl.Value
+		Record             jsonl.Record
+	}
+	text := []byte("{\"List\": [1.10,\r\n\t{\"a\": \"\\n\"}], \"Null\": null, \"Record\": " + nested(2000) + "}")
+	is(t, json.Unmarshal(text, &got), nil)
+	clear(text)
+	equal(t, got.List.Raw(), "[1.10,\r\n\t{\"a\": \"\\n\"}]")
+	equal(t, must(got.List.Pointer("/1/a").Text()), "\n")
+	equal(t, []jsonl.Kind{got.Null.Kind(), got.Absent.Kind()}, []jsonl.Kind{jsonl.Null, jsonl.Missing})
+	equal(t, got.Record.Raw(), nested(2000))
+	equal(t, second(got.List.Index(1).Int()).Error(), "error[type]: /1: expected integer, found object")
+
+	for _, bad := range []string{"", " \n", "[1", "1\n2", "\"a\nb\"", "\"\xff\"", "\ufeff1"} {
+		dataError(t, got.Null.UnmarshalJSON([]byte(bad)))
+		is(t, got.List.UnmarshalJSON([]byte("\n 7 \n")), nil)
+		equal(t, got.List.Raw()+got.Null.Raw(), "7null")
+	}
+	long := `"` + strings.Repeat("x", 2<<20) + `"`
+	is(t, got.List.UnmarshalJSON([]byte(long)), nil)
+	equal(t, got.List.Raw() == long, true)
 }

@@ -64,3 +64,24 @@ func TestAFailedOutputStaysFailed(t *testing.T) {
 	is(t, writer.Flush(), io.ErrClosedPipe)
 	is(t, writer.Write(2), io.ErrClosedPipe)
 }
+
+func TestWriteRawGivesTheKindsOfTheReader(t *testing.T) {
+	var out strings.Builder
+	writer := jsonl.NewWriter(&out)
+	kinds := map[string]bool{}
+	for _, text := range []string{
+		`{"a":`, `1 2`, `[1,]`, `{'a':1}`, `// x`, `[NaN]`, `True`, "\"\x01\"", "[12345]\x00", `01`, `"\x"`, `[1 2]`, "\"\xff\"",
+		"\ufeff1", " ", nested(1025), nested(100_000),
+	} {
+		want := dataError(t, second(jsonl.NewBytesReader([]byte(text+"\n"), jsonl.Strict()).Read(t.Context())))
+		got := dataError(t, writer.WriteRaw([]byte(text)))
+		equal(t, []any{got.Kind, got.Offset}, []any{want.Kind, want.Offset})
+		kinds[got.Kind] = true
+	}
+	equal(t, len(kinds), 16)
+	dataError(t, writer.WriteRaw([]byte("\"a\nb\"")))
+	dataError(t, writer.WriteRaw([]byte("1\n2")))
+	is(t, writer.WriteRaw([]byte("\n{ \"é \\\\\" :\r\n\t\"\\\" \" }\n")), nil)
+	is(t, writer.Flush(), nil)
+	equal(t, out.String(), `{"é \\":"\" "}`+"\n")
+}
