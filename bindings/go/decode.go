@@ -35,7 +35,7 @@ func Decode[T any](ctx context.Context, reader *Reader) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		var item, zero T
 		plan, target := planOf(reflect.TypeFor[T]()), reflect.ValueOf(&item).Elem()
-		for record, err := range reader.Records(ctx) {
+		for record, err := range reader.records(ctx, !plan.keepsValues) {
 			item = zero
 			if err == nil {
 				if bad := plan.decodeRecord(record.Value, target); bad != nil {

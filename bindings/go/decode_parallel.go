@@ -53,8 +53,8 @@ const (
 	// One goroutine reads, and cannot feed more workers than this.
 	mostWorkers     = 64
 	chunksPerWorker = 8
-	// Text that has been read ahead is counted in these units, so that large records take several chunks' share.
-	chunkText = 128 << 10
+	// What has been read ahead is counted in these units, so that large records take several chunks' share.
+	unitSize = 128 << 10
 )
 
 // A chunk is one read on its way through a worker to the loop.
@@ -79,7 +79,7 @@ type decoding[T any] struct {
 	plan *plan
 	// Each chunk goes to both. The loop takes them in order, and waits for the worker.
 	ordered, work chan *chunk[T]
-	// budget has an element for each unit of text between the read and the end of its turn in the loop.
+	// budget has an element for each unit between the read and the end of its turn in the loop.
 	budget chan struct{}
 	spares chan *chunk[T]
 	cancel context.CancelFunc
@@ -133,7 +133,7 @@ func (d *decoding[T]) readAll(ctx context.Context, from *native, rest Value) {
 			next = &chunk[T]{decoded: make(chan struct{}, 1)}
 		}
 		if next.first, rest = rest, (Value{}); next.first.batch == nil {
-			next.read = from.next(ctx, d.plan.spare(next.batch))
+			next.read = from.next(ctx, spareIf(!d.plan.keepsValues, next.batch))
 			next.first = Value{batch: next.batch}
 		}
 		if next.err != nil {
@@ -153,12 +153,12 @@ func (d *decoding[T]) readAll(ctx context.Context, from *native, rest Value) {
 func (d *decoding[T]) reserve(ctx context.Context, c *chunk[T]) bool {
 	size := 0
 	if c.batch != nil {
-		size = len(c.batch.text)
+		size = len(c.batch.text) + len(c.batch.places)*int(reflect.TypeFor[T]().Size())
 	} else if c.bad != nil {
 		size = len(c.bad.Text)
 	}
 	// Even the largest records keep each worker busy.
-	c.units = min(1+size/chunkText, chunksPerWorker)
+	c.units = min(1+size/unitSize, chunksPerWorker)
 	for range c.units {
 		select {
 		case d.budget <- struct{}{}:
@@ -173,7 +173,8 @@ func (d *decoding[T]) recycle(c *chunk[T]) {
 	units := c.units
 	clear(c.items)
 	c.items, c.misfits = c.items[:0], nil
-	if units == 1 {
+	// The memory of a very large chunk is not kept.
+	if units < chunksPerWorker {
 		select {
 		case d.spares <- c:
 		default:

@@ -3,7 +3,6 @@
 package jsonl
 
 import (
-	"cmp"
 	"encoding"
 	"encoding/json"
 	"reflect"
@@ -18,14 +17,6 @@ type plan struct {
 	run decoder
 	// keepsValues is set in the plan of a whole target if any part of that refers to its batch.
 	keepsValues bool
-}
-
-// spare is the memory for the next batch, given the last that this plan decoded; or nil if that is still in use.
-func (p *plan) spare(last *batch) *batch {
-	if p.keepsValues {
-		return nil
-	}
-	return cmp.Or(last, &batch{})
 }
 
 func (p *plan) decode(v Value, out reflect.Value, level int) error {

@@ -149,3 +149,18 @@ func TestDepthIsLimited(t *testing.T) {
 		equal(t, dataError(t, beyond.Decode(target)).Kind, "depth")
 	}
 }
+
+func TestARecordThatIsReadInsideADecodeLoopIsNotOverwritten(t *testing.T) {
+	reader := jsonl.NewBytesReader([]byte(numbered(50_000)))
+	var kept []jsonl.Record
+	var rows []numberedRow
+	for row, err := range jsonl.Decode[numberedRow](t.Context(), reader) {
+		if rows = append(rows, must(row, err)); row.N%10_000 == 5000 {
+			kept = append(kept, must(reader.Read(t.Context())))
+		}
+	}
+	equal(t, []any{len(kept), rows[0]}, []any{5, numberedRow{1, "\t1"}})
+	for index, record := range kept {
+		equal(t, must(record.Get("n").Int()), int64(10_000*index+5001))
+	}
+}

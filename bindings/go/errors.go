@@ -33,10 +33,17 @@ type Error struct {
 }
 
 func (e *Error) Error() string {
-	if e.Line == 0 {
-		return fmt.Sprintf("error[%s]: %s", e.Kind, e.Message)
+	return fmt.Sprintf("%serror[%s]: %s", placePrefix(e.File, e.Line, e.Column), e.Kind, e.Message)
+}
+
+func placePrefix(file string, line, column int64) string {
+	switch {
+	case line > 0:
+		return fmt.Sprintf("%s:%d:%d: ", file, line, column)
+	case file != "":
+		return file + ": "
 	}
-	return fmt.Sprintf("%s:%d:%d: error[%s]: %s", e.File, e.Line, e.Column, e.Kind, e.Message)
+	return ""
 }
 
 func (e *Error) Unwrap() error { return e.Err }
@@ -63,14 +70,7 @@ type Warning struct {
 }
 
 func (w Warning) String() string {
-	text := fmt.Sprintf("warning[%s]: %s", w.Kind, w.Message)
-	switch {
-	case w.Line > 0:
-		return fmt.Sprintf("%s:%d:%d: %s", w.File, w.Line, w.Column, text)
-	case w.File != "":
-		return w.File + ": " + text
-	}
-	return text
+	return fmt.Sprintf("%swarning[%s]: %s", placePrefix(w.File, w.Line, w.Column), w.Kind, w.Message)
 }
 
 // keepWarning keeps only the first, since there may be one for each line.

@@ -32,6 +32,7 @@ type native struct {
 	handles     *handles
 	badLines    C.uint64_t
 	notices     notices
+	skips       bool
 	isAbandoned bool
 }
 
@@ -59,7 +60,7 @@ func (n *native) await(write func()) {
 
 func newNative(config *settings, add func(*handles)) *native {
 	config.numbers[C.JSONL_OPTION_YIELD_SKIPPED] = 1
-	n := &native{}
+	n := &native{skips: config.skipsBadLines()}
 	h := newHandles(config, n)
 	n.handles = h
 	if add(h); h.err == nil {
@@ -148,12 +149,22 @@ func (n *native) next(ctx context.Context, spare *batch) (result read) {
 		return result
 	}
 	err := h.failure(ctx, "read", status, C.jsonl_reader_error(n.reader))
-	if badLines := C.jsonl_reader_bad_lines(n.reader); badLines > n.badLines && isAboutData(status) {
+	// A damaged stream has the status of a bad line that is not skipped, but is not counted as one.
+	badLines := C.jsonl_reader_bad_lines(n.reader)
+	if status == C.JSONL_SKIPPED || (status == C.JSONL_ERROR_DATA && !n.skips && badLines > n.badLines) {
 		n.badLines, result.bad = badLines, err.(*Error)
 	} else {
 		result.err = err
 	}
 	return result
+}
+
+// spareIf is the spare for a batch that nothing will keep: the last such batch, or an empty one.
+func spareIf(isTransient bool, last *batch) *batch {
+	if !isTransient {
+		return nil
+	}
+	return cmp.Or(last, &batch{})
 }
 
 func copyBatch(from *C.jsonl_tokens, spare *batch) *batch {
@@ -185,7 +196,7 @@ func (n *native) reject(bad *Error) error {
 	record := C.jsonl_record{line: C.uint64_t(bad.Line), bytes: (*C.uint8_t)(text), bytes_len: C.size_t(len(bad.Text))}
 	var message C.char
 	status := C.jsonl_reader_refuse(n.reader, &record, &message)
-	if n.badLines++; isAboutData(status) {
+	if isAboutData(status) {
 		return nil
 	}
 	return n.handles.failure(context.Background(), "write", status, nil)

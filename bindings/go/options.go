@@ -146,7 +146,7 @@ func SkipBadLines(report func(*Error)) Option {
 func Rejects(output Output) Option { return func(config *settings) { config.rejects = output } }
 
 // OnBadLine passes report each bad line that is gone past, as by [Validate] and [Repair] or under [Rejects].
-// It skips none by itself. It and [SkipBadLines] replace each other's function.
+// It skips none by itself. Of its function and that of [SkipBadLines], the later counts.
 func OnBadLine(report func(*Error)) Option {
 	return func(config *settings) { config.onBadLine = report }
 }

@@ -24,6 +24,8 @@ type Reader struct {
 	ended error
 	// next is the batch's next record, if it has one.
 	next Value
+	// spare is the last batch, if no value of it can have been kept.
+	spare *batch
 	// stopReadingAhead is set by DecodeParallel, whose read may be waiting for the stream.
 	stopReadingAhead func()
 }
@@ -76,24 +78,33 @@ func newReader(handles *native, config *settings) *Reader {
 // A bad line is an [*Error], and a further call goes on after it. Any other error, such as the stream's own
 // or the context's, ends the input, and is returned from then on. The context also ends a wait for the stream;
 // the read in progress is then left to finish by itself.
-func (r *Reader) Read(ctx context.Context) (Record, error) {
+func (r *Reader) Read(ctx context.Context) (Record, error) { return r.read(ctx, false) }
+
+// read may overwrite a batch if each of its records was read as transient: not kept past the next read.
+func (r *Reader) read(ctx context.Context, isTransient bool) (Record, error) {
+	if !isTransient {
+		r.spare = nil
+	}
 	for r.ended == nil {
 		if err := ctx.Err(); err != nil {
 			r.end(err)
 		} else if record := r.next; record.batch != nil {
 			r.next = record.nextRecord()
 			return Record{record}, nil
-		} else if bad := r.refill(ctx); bad != nil && !r.passes(bad) {
+		} else if bad := r.refill(ctx, isTransient); bad != nil && !r.passes(bad) {
 			return Record{}, bad
 		}
 	}
 	return Record{}, r.ended
 }
 
-func (r *Reader) refill(ctx context.Context) *Error {
+func (r *Reader) refill(ctx context.Context, isTransient bool) *Error {
 	// This stands if the stream panics.
 	r.ended = errAbandoned
-	read := r.native.next(ctx, nil)
+	read := r.native.next(ctx, spareIf(isTransient, r.spare))
+	if isTransient && read.batch != nil {
+		r.spare = read.batch
+	}
 	r.ended, r.next = nil, Value{batch: read.batch}
 	if read.err != nil {
 		r.end(read.err)
@@ -115,7 +126,7 @@ func (r *Reader) announce(notices notices) {
 }
 
 func (r *Reader) end(cause error) {
-	r.ended, r.next = cause, Value{}
+	r.ended, r.next, r.spare = cause, Value{}, nil
 	if stop := r.stopReadingAhead; stop != nil {
 		r.stopReadingAhead = nil
 		stop()
@@ -145,10 +156,12 @@ func (r *Reader) refuse(bad *Error) bool {
 
 // Records iterates over what [Reader.Read] returns, until the input ends. The loop goes on after a bad line
 // unless you leave it, and ends after any other error.
-func (r *Reader) Records(ctx context.Context) iter.Seq2[Record, error] {
+func (r *Reader) Records(ctx context.Context) iter.Seq2[Record, error] { return r.records(ctx, false) }
+
+func (r *Reader) records(ctx context.Context, isTransient bool) iter.Seq2[Record, error] {
 	return func(yield func(Record, error) bool) {
 		for more := true; more; {
-			record, err := r.Read(ctx)
+			record, err := r.read(ctx, isTransient)
 			more = r.ended == nil
 			if err == io.EOF || !yield(record, err) {
 				return
