@@ -13,6 +13,7 @@ from harness import ROOT, Bench, run, table, times
 SOURCES = ROOT / "benches/bindings"
 RUST = ROOT / "target/release/bindings"
 RECORD_SIZE = 200
+GO_WRITTEN_RECORDS = 100_000  # As in benches/bindings/go/whole.go.
 GO_OURS = {"`Get` and getters": "jsonl/values", "`Decode` into a struct": "jsonl/structs"}
 GO_PEERS = {
     "`bufio.Scanner`, `encoding/json`": ["encoding-json"],
@@ -95,7 +96,7 @@ def against_yyjson(bench: Bench) -> str:
 def against_go_peers(bench: Bench) -> str:
     logs = bench.file("logs")
     tasks = [*GO_OURS.values(), *itertools.chain(*GO_PEERS.values())]
-    best = contest(bench, {task: ([folder(bench) / "go", task, logs], {}) for task in tasks})
+    best = contest(bench, {task: go_task(bench, task) for task in tasks})
     peers = [min(best[task] for task in ways) for ways in GO_PEERS.values()]
     rows = [
         [title, f"{logs.stat().st_size / best[task] / 1e9:.2f}", *(times(peer / best[task]) for peer in peers)]
@@ -104,19 +105,58 @@ def against_go_peers(bench: Bench) -> str:
     return table(["three fields of logs in Go", "GB/s", *(f"against {name}" for name in GO_PEERS)], rows)
 
 
+def go_task(bench: Bench, task: str, cores: int | None = None) -> Contender:
+    """With `cores`, the program can use only so many, for its collector and the C library too."""
+    command: list[str | Path] = [folder(bench) / "go", task, bench.file("logs")]
+    if cores:
+        allowed = sorted(os.sched_getaffinity(0))[:cores]
+        command = ["taskset", "--cpu-list", ",".join(map(str, allowed)), *command]
+    return command, {}
+
+
+def go_on_two_cores(bench: Bench) -> str:
+    def row(title: str, serial: str, parallel: str) -> list[str]:
+        ways = {"one": (serial, 1), "serial on two": (serial, 2), "two": (parallel, 2)}
+        best = contest(bench, {name: go_task(bench, *way) for name, way in ways.items()})
+        speed = bench.file("logs").stat().st_size / best["two"] / 1e9
+        return [title, f"{speed:.2f}", times(best["one"] / best["two"]), times(best["serial on two"] / best["two"])]
+
+    rows = [
+        row("all fields", "jsonl/whole", "jsonl/whole-parallel"),
+        row("three fields", "jsonl/structs", "jsonl/parallel"),
+    ]
+    header = ["logs by Go's `DecodeParallel`, 2 cores", "GB/s", "against `Decode` on 1 core", "against `Decode` on 2"]
+    return table(header, rows)
+
+
+def go_writing(bench: Bench) -> str:
+    def row(shape: str) -> list[str]:
+        best = contest(bench, {name: go_task(bench, f"{name}/write-{shape}") for name in ["jsonl", "encoding-json"]})
+        nanoseconds = (f"{seconds * 1e9 / GO_WRITTEN_RECORDS:.0f}" for seconds in best.values())
+        return [f"from {shape}", *nanoseconds, times(best["encoding-json"] / best["jsonl"])]
+
+    header = ["writing a log record in Go", "jsonl, ns", "`encoding/json`, ns", "against `encoding/json`"]
+    return table(header, [row("structs"), row("maps")])
+
+
 def measure(bench: Bench) -> str:
     return "\n\n".join(
         [
             against_rust(bench),
             against_yyjson(bench),
             against_go_peers(bench),
+            go_on_two_cores(bench),
+            go_writing(bench),
             "Each program has its input in memory, times itself, and prints a digest that must equal the others'. "
             "The fields are a string, a nested integer and a float. All bindings call the shared library. "
             "On single records, both sides reuse their memory and then read one integer; yyjson is linked statically, "
             "and also decodes the values that nobody reads. "
             "sonic and simdjson-go are shown by the faster of two ways to use each. "
-            f"Go programs may use all {os.cpu_count()} cores, which simdjson-go does for parsing, "
+            f"Against the peers, Go programs may use all {os.cpu_count()} cores, "
+            "which simdjson-go does for parsing, "
             "and the others only for collecting garbage. gjson and sonic read lines in place and do not validate what "
-            "they skip; the binding validates every byte, and copies each batch into Go memory.",
+            "they skip; the binding validates every byte, and copies each batch into Go memory. "
+            "The writers' digest is a checksum of the output; `encoding/json` has one `Encoder` over a "
+            "`bufio.Writer`, and does not escape HTML.",
         ]
     )

@@ -1,4 +1,4 @@
-// Three fields of each log record, in Go: `PROGRAM TASK FILE` prints the best seconds and a digest.
+// Reads and writes log records in Go: `PROGRAM TASK FILE` prints the best seconds and a digest.
 // The peers have a module of their own here, so that the binding depends on nothing.
 package main
 
@@ -54,9 +54,18 @@ func byStructs(input []byte) (total uint64) {
 	return total
 }
 
+func byParallelStructs(input []byte) (total uint64) {
+	for e, err := range jsonl.DecodeParallel[entry](context.Background(), jsonl.NewBytesReader(input)) {
+		check(err)
+		total += e.digest()
+	}
+	return total
+}
+
 var tasks = map[string]func([]byte) uint64{
 	"jsonl/values":       byValues,
 	"jsonl/structs":      byStructs,
+	"jsonl/parallel":     byParallelStructs,
 	"encoding-json":      byEncodingJSON,
 	"gjson":              byGjson,
 	"sonic/get":          bySonicGet,
@@ -65,15 +74,27 @@ var tasks = map[string]func([]byte) uint64{
 	"simdjson-go/stream": bySimdjsonStream,
 }
 
+// prepare does what is not timed, and returns what is.
+func prepare(task, path string) func() uint64 {
+	input := must(os.ReadFile(path))
+	if work := tasks[task]; work != nil {
+		return func() uint64 { return work(input) }
+	}
+	if wholeTasks[task] == nil {
+		log.Fatal("no task is named ", task)
+	}
+	return wholeTasks[task](input)
+}
+
 func main() {
-	if len(os.Args) != 3 || tasks[os.Args[1]] == nil {
+	if len(os.Args) != 3 {
 		log.Fatal("usage: TASK LOGS")
 	}
-	work, input := tasks[os.Args[1]], must(os.ReadFile(os.Args[2]))
+	work := prepare(os.Args[1], os.Args[2])
 	best, total := math.Inf(1), uint64(0)
 	for run, spent := 0, 0.0; run < 3 && spent < 1; run++ {
 		start := time.Now()
-		total = work(input)
+		total = work()
 		seconds := time.Since(start).Seconds()
 		best, spent = min(best, seconds), spent+seconds
 	}
