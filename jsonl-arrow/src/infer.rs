@@ -150,12 +150,12 @@ impl Survey {
 
     /// A few records that stand for all that were read: alone or among others, they lead to the same schema.
     pub fn examples(&self) -> Result<Vec<u8>> {
-        self.schema()?;
+        self.schema_by(&mut self.typing())?;
         Ok(examples_of(&self.root)?)
     }
 
-    pub(crate) fn schema(&self) -> Result<Schema> {
-        self.schema_by(&mut Typing::new(self.inference.allows_maps)).map(|(schema, _)| schema)
+    pub(crate) fn typing(&self) -> Typing {
+        Typing::new(self.inference.allows_maps)
     }
 
     pub(crate) fn schema_by(&self, typing: &mut Typing) -> Result<(Schema, Size)> {

@@ -24,6 +24,8 @@ mod column;
 mod convert;
 mod examples;
 mod infer;
+#[cfg(feature = "json")]
+pub mod json;
 mod members;
 mod misfit;
 #[cfg(feature = "parquet")]
@@ -37,6 +39,7 @@ mod shape;
 mod stream;
 mod table;
 mod time;
+mod warnings;
 
 pub use arrow_schema::ffi::FFI_ArrowSchema as ArrowSchema;
 pub use convert::Batches;

@@ -51,7 +51,6 @@ impl Size {
 
 /// A column that no other type can hold.
 #[derive(Clone)]
-#[cfg_attr(not(feature = "parquet"), allow(dead_code))]
 pub(crate) struct JsonColumn {
     /// Dotted, with `[]` for the elements of a list and `*` for the values of a map.
     pub name: String,

@@ -5,7 +5,7 @@ use crate::{ArrowSchema, Batches, Inference, Survey};
 use arrow_data::ArrayData;
 use arrow_schema::{Schema, SchemaRef};
 use jsonl_pipeline::job::{Fields, Job, Replay};
-use jsonl_pipeline::{Error, Options, Pipeline, Result, Source};
+use jsonl_pipeline::{Error, ErrorKind, Options, Pipeline, Result, Source};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// A chunk makes a batch, and each batch costs its consumer something, so chunks are larger than elsewhere.
@@ -32,7 +32,7 @@ enum Inputs {
 }
 
 impl Table {
-    /// Reads all inputs of `job` for their schema, and reports their bad lines.
+    /// Reads all inputs of `job` for their schema, and reports their bad lines, and the columns that are JSON text.
     /// A table of up to `max_held` bytes is built on the way and held; a larger one needs a second pass.
     pub fn infer(job: &mut Job<'static>, fields: Option<Fields>, max_held: usize) -> Result<Table> {
         Self::infer_with(job, fields, Inference::default().max_held(max_held))
@@ -43,7 +43,9 @@ impl Table {
         let mut survey = Survey::new(inference);
         let first_pass = survey.read_to_replay(job, fields.as_ref())?;
         let replays = first_pass.stop.map_or(Ok(first_pass.inputs), Err)?;
-        let schema = Arc::new(survey.schema()?);
+        let mut typing = survey.typing();
+        let schema = Arc::new(survey.schema_by(&mut typing)?.0);
+        survey.warn_of_columns(job, &schema, &typing, ErrorKind::Type)?;
         let held = survey.into_batches(&schema);
         let inputs =
             Inputs::Surveyed(if held.is_some() { Vec::new() } else { replays }, job.options().clone());

@@ -45,6 +45,8 @@ pub use reference::{BOM, check_line, trim_line};
 pub use validate::{Finding, Validator};
 
 #[cfg(feature = "alloc")]
+mod field;
+#[cfg(feature = "alloc")]
 mod fields;
 #[cfg(feature = "alloc")]
 mod number;
@@ -75,6 +77,7 @@ mod write;
 pub use self::serde::DeserializeError;
 #[cfg(feature = "alloc")]
 pub use {
+    field::{Field, FieldError},
     fields::{Row, RowBatch, Rows},
     number::Number,
     parser::Parser,
@@ -83,6 +86,7 @@ pub use {
     push::PushParser,
     raw::RawToken,
     record::{Bookmark, Record, Records},
+    tape::node::Node,
     tape::shared::{OwnedValue, SharedValue},
     text::Text,
     value::{Elements, Kind, Members, Value, ValueError},

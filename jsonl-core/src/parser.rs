@@ -41,6 +41,7 @@ pub struct Parser {
     /// The address and length of the last input, which `resume` checks.
     last_input: (usize, usize),
     count: LineCount,
+    name: Option<Box<str>>,
 }
 
 impl Default for Parser {
@@ -66,7 +67,14 @@ impl Parser {
             used_parts: 0,
             last_input: (0, 0),
             count: LineCount::default(),
+            name: None,
         }
+    }
+
+    /// Names the input that is parsed from now on, for the errors of its [fields](crate::Record::field).
+    pub fn set_name(&mut self, name: &str) {
+        self.name = Some(name.into());
+        self.parts.iter_mut().for_each(|part| part.tape.name.clone_from(&self.name));
     }
 
     /// Validates all lines of `input`, and returns them: records and bad lines, in order.
@@ -206,7 +214,8 @@ impl Parser {
     #[inline]
     fn add_part(&mut self) {
         if self.used_parts == self.parts.len() {
-            let tape = Tape::new(self.options.kernel);
+            let mut tape = Tape::new(self.options.kernel);
+            tape.name.clone_from(&self.name);
             self.parts.push(Part { tape, table: Table::default(), bad_lines: Vec::new() });
         }
         self.parts[self.used_parts].bad_lines.clear();

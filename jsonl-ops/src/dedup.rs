@@ -13,9 +13,12 @@ use jsonl_pipeline::{Error, ErrorKind, Format, Options, Pipeline, Result, Sink};
 
 /// Which of the records with one key stays.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Keep {
+    /// The first.
     #[default]
     First,
+    /// The last.
     Last,
 }
 

@@ -326,6 +326,7 @@ impl<'a> Cursor<'a> {
         let file = *self.file.insert(FileNumber::after(self.file, &source));
         let info = Arc::new(InputInfo::new(&source, file, self.waiting.is_empty()));
         pipeline.begin_input(info.clone());
+        self.parser.set_name(&info.name);
         self.next_index = 0;
         let result = match chunker::open(source, &pipeline.options) {
             Ok(Opened::Text(chunker)) => pipeline

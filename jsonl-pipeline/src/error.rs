@@ -2,7 +2,7 @@
 
 use crate::Diagnostic;
 use crate::diagnostic::Line;
-use jsonl_core::{BadLine, ErrorKind, PointerError, ValueError, WriteError};
+use jsonl_core::{BadLine, ErrorKind, FieldError, PointerError, ValueError, WriteError};
 use std::{fmt, io};
 
 /// A result with this crate's [`Error`].
@@ -130,8 +130,17 @@ impl From<PointerError> for Error {
 #[cfg(feature = "serde")]
 impl From<jsonl_core::DeserializeError> for Error {
     fn from(error: jsonl_core::DeserializeError) -> Error {
-        let (line, column, offset) = (error.line(), error.column(), error.offset());
-        Diagnostic { line, column, offset, ..Diagnostic::new(ErrorKind::Type, error.message()) }.into()
+        error
+            .place()
+            .map_or_else(|| Error::data(ErrorKind::Type, error.message()), |placed| placed.clone().into())
+    }
+}
+
+impl From<FieldError> for Error {
+    fn from(error: FieldError) -> Error {
+        let (file, line, column, offset) =
+            (error.file().into(), error.line(), error.column(), error.offset());
+        Diagnostic { file, line, column, offset, ..Diagnostic::new(ErrorKind::Type, error.message()) }.into()
     }
 }
 
@@ -172,4 +181,12 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Error::Io { source, .. } => Some(source),
+            Error::Other(error) => Some(&**error),
+            _ => None,
+        }
+    }
+}

@@ -26,6 +26,8 @@
 #[cfg(test)]
 extern crate self as jsonl_pipeline;
 
+#[cfg(feature = "tokio")]
+pub mod asynchronous;
 mod chunker;
 mod compression;
 mod container;
@@ -38,6 +40,7 @@ mod file_id;
 mod framing;
 mod input;
 pub mod job;
+mod local;
 #[cfg(feature = "simd-json")]
 mod mutable;
 mod options;
@@ -59,13 +62,14 @@ pub use framing::Framing;
 #[cfg(feature = "serde")]
 pub use jsonl_core::DeserializeError;
 pub use jsonl_core::{
-    BadLine, Elements, ErrorKind, Finding, Kernel, KernelError, Kind, LineCount, Lines, Members, Number,
-    ParseOptions, Parser, Paths, PointerError, PushParser, Record, Records, Row, RowBatch, Rows, Style, Text,
-    Validator, Value, ValueError, WriteError, Writer as RecordBuilder, check_line, count_lines, is_blank,
-    media,
+    BadLine, Elements, ErrorKind, Field, FieldError, Finding, Kernel, KernelError, Kind, LineCount, Lines,
+    Members, Node, Number, OwnedValue, ParseOptions, Parser, Paths, PointerError, PushParser, Record,
+    Records, Row, RowBatch, Rows, Style, Text, Validator, Value, ValueError, WriteError,
+    Writer as RecordBuilder, check_line, column_after, count_lines, is_blank, media,
 };
 #[cfg(feature = "schema")]
 pub use jsonl_schema::{JsonSchema, SchemaBuilder, SchemaError, Violation};
+pub use local::{LocalReader, LocalWriter};
 #[cfg(feature = "simd-json")]
 pub use mutable::to_simd_json;
 pub use options::{Cancel, Encoding, OnError, Options};

@@ -1,7 +1,7 @@
 //! Reads records one at a time, on the calling thread.
 
 use crate::cursor::Cursor;
-use crate::{Options, Pipeline, Record, Result, Source, Summary};
+use crate::{Options, OwnedValue, Pipeline, Record, Result, Source, Summary};
 use std::path::Path;
 
 /// Reads one input in order, and starts no thread.
@@ -49,16 +49,27 @@ impl<'a> Reader<'a> {
     /// # Ok::<(), jsonl_pipeline::Error>(())
     /// ```
     #[cfg(feature = "serde")]
-    pub fn deserialize<T: serde::de::DeserializeOwned>(
+    pub fn deserialize<T: serde::de::DeserializeOwned>(self) -> impl Iterator<Item = Result<T>> + use<'a, T> {
+        self.map_records(|record| Ok(record.deserialize()?))
+    }
+
+    /// The records, as copies that can be kept.
+    pub fn values(self) -> impl Iterator<Item = Result<OwnedValue>> + use<'a> {
+        self.map_records(|record| Ok(record.into()))
+    }
+
+    #[inline]
+    fn map_records<T, F: Fn(Record<'_>) -> Result<T>>(
         mut self,
-    ) -> impl Iterator<Item = Result<T>> + use<'a, T> {
+        make: F,
+    ) -> impl Iterator<Item = Result<T>> + use<'a, T, F> {
         let mut next = move || loop {
             let Some(record) = self.cursor.next_record(&mut self.pipeline)? else {
                 return self.pipeline.finish_rejects().map(|()| None);
             };
-            match record.deserialize() {
+            match make(record) {
                 Ok(value) => return Ok(Some(value)),
-                Err(misfit) => self.pipeline.refuse(&record, misfit.into())?,
+                Err(misfit) => self.pipeline.refuse(&record, misfit)?,
             }
         };
         std::iter::from_fn(move || next().transpose())

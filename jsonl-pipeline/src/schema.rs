@@ -18,7 +18,21 @@ mod absent {
             match *self {}
         }
 
-        pub fn check(&self, _: crate::Value<'_>) -> Result<(), super::Misfit> {
+        pub fn check(&self, _: crate::Value<'_>) -> Result<(), Violation> {
+            match *self {}
+        }
+    }
+
+    pub(crate) enum Violation {}
+
+    impl Violation {
+        pub fn offset(&self) -> usize {
+            match *self {}
+        }
+    }
+
+    impl std::fmt::Display for Violation {
+        fn fmt(&self, _: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
             match *self {}
         }
     }
@@ -31,13 +45,6 @@ pub struct Misfit {
     pub at: usize,
     /// Its pointer, what was expected, and what is there.
     pub message: String,
-}
-
-#[cfg(feature = "schema")]
-impl From<jsonl_schema::Violation> for Misfit {
-    fn from(violation: jsonl_schema::Violation) -> Misfit {
-        Misfit { at: violation.offset(), message: violation.to_string() }
-    }
 }
 
 #[cfg(feature = "schema")]
@@ -58,8 +65,9 @@ impl Misfit {
 /// `value` lies in `text`.
 fn check_in(schema: &JsonSchema, value: crate::Value<'_>, text: &[u8]) -> Result<(), Misfit> {
     let start = value.raw().as_ptr().addr() - text.as_ptr().addr();
-    let check = || Ok(schema.check(value)?);
-    check().map_err(|misfit: Misfit| Misfit { at: start + misfit.at, ..misfit })
+    schema
+        .check(value)
+        .map_err(|violation| Misfit { at: start + violation.offset(), message: violation.to_string() })
 }
 
 #[inline(always)]

@@ -7,9 +7,9 @@ const BACK: &str = "jsonl from-parquet --drop-nulls";
 #[test]
 fn a_late_odd_record_loses_nothing_and_is_named() {
     let lines = r#"seq 200000 | sed 's/.*/{"n":&,"o":{"x":1}}/' > f; echo '{"n":1,"o":{"x":"s"},"late":[true]}' >> f"#;
-    sh(&format!("{lines}; jsonl to-parquet f -o p && {BACK} p | cmp - f"))
-        .gives(0, &[])
-        .says(r#"f:200001:1: warning[parquet]: the column "o.x" is written as JSON text, since a value here has another type"#);
+    sh(&format!("{lines}; jsonl to-parquet f -o p && {BACK} p | cmp - f")).gives(0, &[]).says(
+        r#"f:200001:1: warning[parquet]: the column "o.x" is JSON text, since a value here has another type"#,
+    );
 }
 
 #[test]

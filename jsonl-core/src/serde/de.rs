@@ -1,6 +1,7 @@
 //! Deserializes from the tape.
 
 use super::key::Key;
+use super::wide::{self, StandIn};
 use super::{DeserializeError, RAW_VALUE};
 use crate::nesting::INLINE_DEPTH;
 use crate::{Elements, Kind, Record, Text, Value, ValueError};
@@ -16,20 +17,24 @@ impl<'a> Value<'a> {
     #[inline]
     pub fn deserialize<T: Deserialize<'a>>(self) -> Result<T> {
         match Source::<false>::root(self).read(core::marker::PhantomData) {
-            Err(_) => self.deserialize_last_keys(),
+            Err(_) => self.deserialize_again(),
             done => done,
         }
     }
 
-    /// Derived types refuse a repeated key, where the format says that the last counts.
+    /// Derived types refuse a repeated key, where the format says that the last counts. And some refuse an integer
+    /// past 64 bits even for a float.
     #[cold]
-    fn deserialize_last_keys<T: Deserialize<'a>>(self) -> Result<T> {
-        Source::<true>::root(self).read(core::marker::PhantomData)
+    fn deserialize_again<T: Deserialize<'a>>(self) -> Result<T> {
+        let read = |(stand_in, stand_in_at)| {
+            Source::<true> { stand_in, stand_in_at, ..Source::root(self) }.read(core::marker::PhantomData)
+        };
+        read((StandIn::Itself, 0)).or_else(|error| wide::read_as_floats(self, read).ok_or(error))
     }
 }
 
 impl<'a> Record<'a> {
-    /// Reads the record into a `T`. An error has the line and column of the value that did not fit.
+    /// Reads the record into a `T`. An error has the line, column and pointer of the value that did not fit.
     ///
     /// A `&str` field borrows from the input, and fails on a string with escapes; use `String`, or
     /// `Cow<str>` with `#[serde(borrow)]`, where those can occur.
@@ -57,13 +62,16 @@ impl<'a> Record<'a> {
 struct Source<'a, const LAST_KEYS: bool> {
     value: Value<'a>,
     /// Visitors recurse, so they get the default limit whatever the parser's was.
-    depth_left: usize,
+    depth_left: u16,
+    /// A [`wide::Trial`], in less room.
+    stand_in: StandIn,
+    stand_in_at: u32,
 }
 
 impl<'a, const LAST_KEYS: bool> Source<'a, LAST_KEYS> {
     #[inline]
     fn root(value: Value<'a>) -> Self {
-        Source { value, depth_left: INLINE_DEPTH }
+        Source { value, depth_left: INLINE_DEPTH as u16, stand_in: StandIn::Itself, stand_in_at: 0 }
     }
 
     #[inline]
@@ -106,19 +114,14 @@ impl<'a, const LAST_KEYS: bool> Source<'a, LAST_KEYS> {
 
     #[inline]
     fn number<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value> {
-        match self.value.as_i128() {
-            Ok(0) if self.value.token.first_byte() == b'-' => visitor.visit_f64(-0.0),
-            Ok(integer) => match (u64::try_from(integer), i64::try_from(integer)) {
-                (Ok(unsigned), _) => visitor.visit_u64(unsigned),
-                (_, Ok(signed)) => visitor.visit_i64(signed),
-                _ => visitor.visit_i128(integer),
-            },
+        match self.value.as_i128().map(|integer| (u64::try_from(integer), i64::try_from(integer))) {
+            Ok((Ok(0), _)) if self.value.token.first_byte() == b'-' => visitor.visit_f64(-0.0),
+            Ok((Ok(unsigned), _)) => visitor.visit_u64(unsigned),
+            Ok((_, Ok(signed))) => visitor.visit_i64(signed),
             Err(ValueError::NotInteger) => {
                 visitor.visit_f64(self.value.as_f64().map_err(DeserializeError::custom)?)
             }
-            Err(error) => {
-                visitor.visit_u128(self.value.raw().parse().map_err(|_| DeserializeError::custom(error))?)
-            }
+            _ => wide::visit(self.value, (self.stand_in, self.stand_in_at), visitor),
         }
     }
 
@@ -169,6 +172,14 @@ impl<'a, const LAST_KEYS: bool> de::Deserializer<'a> for Source<'a, LAST_KEYS> {
         deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64 => as_i64, Visitor::visit_i64;
         deserialize_f64 => as_f64, Visitor::visit_f64;
         deserialize_str deserialize_string => as_text, |visitor, text| visit_text(text, visitor);
+    }
+
+    fn deserialize_i128<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value> {
+        Source { stand_in: StandIn::Itself, ..self }.otherwise(visitor)
+    }
+
+    fn deserialize_u128<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value> {
+        self.deserialize_i128(visitor)
     }
 
     fn deserialize_f32<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value> {
@@ -223,7 +234,7 @@ impl<'a, const LAST_KEYS: bool> de::Deserializer<'a> for Source<'a, LAST_KEYS> {
 
     serde::forward_to_deserialize_any! {
         <W: Visitor<'a>>
-        bool i128 u128 char bytes byte_buf unit unit_struct seq tuple tuple_struct map struct identifier
+        bool char bytes byte_buf unit unit_struct seq tuple tuple_struct map struct identifier
     }
 }
 

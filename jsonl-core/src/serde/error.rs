@@ -1,6 +1,6 @@
 //! Why a record does not fit a type.
 
-use crate::{Record, Value};
+use crate::{FieldError, Record, Value};
 use alloc::boxed::Box;
 use alloc::string::{String, ToString};
 use core::fmt;
@@ -14,9 +14,7 @@ struct Mismatch {
     message: String,
     /// The start of the innermost value at fault, in the parsed buffer.
     start: Option<usize>,
-    line: u64,
-    column: u64,
-    offset: u64,
+    placed: Option<FieldError>,
 }
 
 impl DeserializeError {
@@ -27,17 +25,22 @@ impl DeserializeError {
 
     /// The record's line, from 1; or 0 if a lone value was read.
     pub fn line(&self) -> u64 {
-        self.0.line
+        self.place().map_or(0, FieldError::line)
     }
 
     /// The column of the value at fault, in characters from 1; or 0 if a lone value was read.
     pub fn column(&self) -> u64 {
-        self.0.column
+        self.place().map_or(0, FieldError::column)
     }
 
     /// The byte offset in the input of the value at fault; or 0 if a lone value was read.
     pub fn offset(&self) -> u64 {
-        self.0.offset
+        self.place().map_or(0, FieldError::offset)
+    }
+
+    /// The same error with its file and its pointer too, unless a lone value was read.
+    pub fn place(&self) -> Option<&FieldError> {
+        self.0.placed.as_ref()
     }
 
     #[cold]
@@ -48,10 +51,8 @@ impl DeserializeError {
 
     #[cold]
     pub(super) fn in_record(mut self, record: &Record<'_>) -> Self {
-        let at = self.0.start.unwrap_or(record.token.start()) - record.start as usize;
-        self.0.line = record.line();
-        self.0.column = crate::column_after(&record.bytes()[..at]);
-        self.0.offset = record.offset() + at as u64;
+        let start = self.0.start.unwrap_or(record.token.start());
+        self.0.placed = Some(FieldError::at(record, start, self.0.message.clone()));
         self
     }
 }
@@ -59,16 +60,16 @@ impl DeserializeError {
 impl serde::de::Error for DeserializeError {
     #[cold]
     fn custom<T: fmt::Display>(message: T) -> Self {
-        Self(Box::new(Mismatch { message: message.to_string(), start: None, line: 0, column: 0, offset: 0 }))
+        Self(Box::new(Mismatch { message: message.to_string(), start: None, placed: None }))
     }
 }
 
 impl fmt::Display for DeserializeError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.line() > 0 {
-            write!(f, "{}:{}: error[type]: ", self.line(), self.column())?;
+        match self.place() {
+            Some(placed) => placed.fmt(f),
+            None => f.write_str(self.message()),
         }
-        f.write_str(self.message())
     }
 }
 

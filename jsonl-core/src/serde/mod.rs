@@ -5,6 +5,8 @@ mod de;
 mod error;
 mod key;
 mod ser;
+mod values;
+mod wide;
 
 pub use error::DeserializeError;
 

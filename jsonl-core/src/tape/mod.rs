@@ -6,10 +6,12 @@
 
 mod build;
 mod column;
+pub(crate) mod node;
 pub(crate) mod shared;
 mod short;
 
 use crate::Kernel;
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 pub(crate) use build::Builder;
 pub(crate) use column::{Cells, Column};
@@ -31,6 +33,8 @@ pub(crate) struct Tape {
     has_spaces: bool,
     /// Decodes the strings.
     pub kernel: Kernel,
+    /// The input's name, for errors.
+    pub name: Option<Box<str>>,
     /// See `Value::user_data`.
     pub user_data: AtomicPtr<()>,
 }
@@ -49,6 +53,7 @@ impl Tape {
             len: 0,
             has_spaces: false,
             kernel,
+            name: None,
             user_data: AtomicPtr::new(core::ptr::null_mut()),
         }
     }

@@ -1,14 +1,15 @@
 //! Values that outlive their parser, for callers that cannot hold a borrow.
 
 use super::{LINK, Tape};
-use crate::Value;
+use crate::{BadLine, Parser, Value};
 use alloc::rc::Rc;
 use alloc::vec::Vec;
+use core::fmt;
 
 /// Follows the text, so that keys and numbers near its end can be read by whole words too.
 const PADDING: [u8; 48] = [b'\n'; 48];
 
-/// A copy of one [`Value`] that owns its text and its part of the tape.
+/// A copy of one [`Value`] that owns its text and its part of the tape. It can be kept, and sent to another thread.
 ///
 /// ```
 /// use jsonl_core::{OwnedValue, Parser};
@@ -28,6 +29,19 @@ impl OwnedValue {
         let mut owned = OwnedValue { text: Vec::new(), tape: Tape::new(value.token.tape.kernel) };
         owned.fill(value);
         owned
+    }
+
+    /// Parses one record.
+    pub fn parse(json: &[u8]) -> Result<Self, BadLine<'_>> {
+        let mut parser = Parser::new();
+        let parsed = parser.parse_one(json).map(Self::new);
+        // The error borrows the parser only in name.
+        parsed.map_err(|bad| BadLine {
+            bytes: &json[bad.line_offset as usize..][..bad.bytes.len()],
+            fault: bad.fault,
+            line: bad.line,
+            line_offset: bad.line_offset,
+        })
     }
 
     fn fill(&mut self, value: Value<'_>) {
@@ -56,6 +70,36 @@ impl OwnedValue {
     #[inline]
     pub fn get(&self) -> Value<'_> {
         Value { token: self.tape.token(0) }
+    }
+}
+
+impl Clone for OwnedValue {
+    fn clone(&self) -> Self {
+        Self::new(self.get())
+    }
+}
+
+impl From<Value<'_>> for OwnedValue {
+    fn from(value: Value<'_>) -> Self {
+        Self::new(value)
+    }
+}
+
+impl From<crate::Record<'_>> for OwnedValue {
+    fn from(record: crate::Record<'_>) -> Self {
+        Self::new(record.value())
+    }
+}
+
+impl fmt::Display for OwnedValue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&self.get(), f)
+    }
+}
+
+impl fmt::Debug for OwnedValue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.get(), f)
     }
 }
 
@@ -117,7 +161,6 @@ impl<'a> Value<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Parser;
 
     #[test]
     fn a_handle_outlives_its_parser_and_the_next_value() {

@@ -80,3 +80,69 @@ fn a_failed_value_leaves_nothing_behind() {
     assert!(matches!(writer.serialize(&BTreeMap::from([((1, 2), 3)])), Err(WriteError::Serialize(_))));
     assert_eq!(writer.serialize(&1).unwrap().as_bytes(), b"1\n");
 }
+
+#[test]
+fn an_integer_past_64_bits_reaches_a_float_through_what_serde_buffers() {
+    #[derive(serde::Deserialize, Debug, PartialEq)]
+    #[serde(tag = "t")]
+    enum Tagged {
+        A { x: f64 },
+    }
+    #[derive(serde::Deserialize, Debug, PartialEq)]
+    #[serde(untagged)]
+    enum Untagged {
+        Text(String),
+        Number(f64),
+    }
+    #[derive(serde::Deserialize, Debug)]
+    struct Outer<T> {
+        wide: i128,
+        #[serde(flatten)]
+        rest: std::collections::BTreeMap<String, T>,
+    }
+    let mut parser = Parser::new();
+    for text in ["100000000000000000000", "-100000000000000000001", &"9".repeat(60)] {
+        let x = text.parse().unwrap();
+        let tagged = format!(r#"{{"x":{text},"t":"A"}}"#);
+        assert_eq!(
+            parser.parse_one(tagged.as_bytes()).unwrap().deserialize::<Tagged>().unwrap(),
+            Tagged::A { x }
+        );
+        assert_eq!(
+            parser.parse_one(text.as_bytes()).unwrap().deserialize::<Untagged>().unwrap(),
+            Untagged::Number(x)
+        );
+    }
+    let value = parser.parse_one(br#"{"wide":100000000000000000001,"x":100000000000000000001}"#).unwrap();
+    let outer = value.deserialize::<Outer<f64>>().unwrap();
+    assert_eq!((outer.wide, outer.rest["x"]), (100000000000000000001, 1e20));
+    assert!(value.deserialize::<Outer<serde_json::Value>>().is_err());
+}
+
+#[test]
+fn a_value_is_serialized_exactly_by_us_and_by_its_types_elsewhere() {
+    #[derive(serde::Serialize)]
+    struct Wrapped<'a> {
+        #[serde(flatten)]
+        rest: jsonl_core::Value<'a>,
+    }
+    let text = r#"{"a":[1.10,1e999,"\u00e9",null],"b":123456789012345678901234567890123456789012}"#;
+    let mut parser = Parser::new();
+    let value = parser.parse_one(text.as_bytes()).unwrap();
+    let mut writer = jsonl_core::Writer::new();
+    writer.serialize(&[value]).unwrap().serialize(&Wrapped { rest: value }).unwrap();
+    assert_eq!(writer.as_bytes(), format!("[{text}]\n{text}\n").as_bytes());
+    assert!(serde_json::to_string(&value).is_err());
+    let value = parser.parse_one(br#"{"a":[1.10,-1,"\u00e9",null,true,18446744073709551616]}"#).unwrap();
+    assert_eq!(serde_json::to_string(&value["a"]).unwrap(), r#"[1.1,-1,"é",null,true,18446744073709551616]"#);
+}
+
+#[test]
+fn an_error_has_the_pointer_of_the_value_or_of_its_key() {
+    let mut parser = Parser::new();
+    let record = parser.parse(br#"{"1":[[],["\"]",3]],"x":[]}"#).next().unwrap().unwrap();
+    let error = record.deserialize::<std::collections::BTreeMap<u8, Vec<Vec<String>>>>().unwrap_err();
+    assert_eq!((error.place().unwrap().pointer(), error.column()), ("/1/1/1", 17));
+    let error = record.deserialize::<std::collections::BTreeMap<u8, serde::de::IgnoredAny>>().unwrap_err();
+    assert_eq!((error.place().unwrap().pointer(), error.column()), ("", 21));
+}

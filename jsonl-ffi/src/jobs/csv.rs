@@ -80,40 +80,34 @@ pub extern "C" fn jsonl_from_csv(
 
 #[cfg(feature = "csv")]
 fn export(job: &mut Job<'_>, options: &jsonl_options) -> Result<Outcome> {
-    use jsonl_ops::csv::{delimiter, export};
-    let defaults = export::Settings::default();
-    let max_columns =
-        options.number(JSONL_OPTION_MAX_COLUMNS).map(|most| most.try_into().unwrap_or(usize::MAX));
-    let settings = export::Settings {
-        columns: options.texts(JSONL_OPTION_COLUMNS).to_vec(),
-        delimiter: options.text(JSONL_OPTION_DELIMITER).map(delimiter).transpose()?,
-        excel: options.flag(JSONL_OPTION_EXCEL),
-        formula_guard: !options.flag(JSONL_OPTION_NO_FORMULA_GUARD),
-        max_columns: max_columns.unwrap_or(defaults.max_columns),
-    };
-    export::run(job, &settings)
+    use super::{Given, size};
+    use jsonl_ops::{Operation, ToCsv};
+    ToCsv::new()
+        .columns(options.texts(JSONL_OPTION_COLUMNS))
+        .given(options.text(JSONL_OPTION_DELIMITER), ToCsv::delimiter)
+        .excel(options.flag(JSONL_OPTION_EXCEL))
+        .no_formula_guard(options.flag(JSONL_OPTION_NO_FORMULA_GUARD))
+        .given(options.number(JSONL_OPTION_MAX_COLUMNS).map(size), ToCsv::max_columns)
+        .apply(job)
 }
 
 #[cfg(feature = "csv")]
 fn import(job: &mut Job<'_>, options: &jsonl_options) -> Result<Outcome> {
-    use jsonl_ops::csv::{delimiter, import};
-    let defaults = import::Settings::default();
-    let character =
-        |key, option, default| options.text(key).map_or(Ok(default), |name| import::character(option, name));
-    let types = options.texts(JSONL_OPTION_COLUMN_TYPES).iter().map(|text| import::column_type(text));
-    let settings = import::Settings {
-        quote: character(JSONL_OPTION_QUOTE, "quote", defaults.quote)?,
-        escape: character(JSONL_OPTION_ESCAPE, "escape", defaults.escape)?,
-        types: types.collect::<Result<_>>()?,
-        decimal_comma: options.flag(JSONL_OPTION_DECIMAL_COMMA),
-        keep_empty_rows: options.flag(JSONL_OPTION_KEEP_EMPTY_ROWS),
-        unguard: options.flag(JSONL_OPTION_UNGUARD),
-        delimiter: options.text(JSONL_OPTION_DELIMITER).map(delimiter).transpose()?,
-        header_line: options.number(JSONL_OPTION_HEADER_LINE),
-        strings: options.flag(JSONL_OPTION_STRINGS),
-        unflatten: options.flag(JSONL_OPTION_UNFLATTEN),
-    };
-    import::run(job, &settings)
+    use super::Given;
+    use jsonl_ops::{FromCsv, Operation, csv::import::column_type};
+    let types = options.texts(JSONL_OPTION_COLUMN_TYPES).iter().map(|text| column_type(text));
+    FromCsv::new()
+        .types(types.collect::<Result<_>>()?)
+        .given(options.text(JSONL_OPTION_DELIMITER), FromCsv::delimiter)
+        .given(options.text(JSONL_OPTION_QUOTE), FromCsv::quote)
+        .given(options.text(JSONL_OPTION_ESCAPE), FromCsv::escape)
+        .given(options.number(JSONL_OPTION_HEADER_LINE), FromCsv::header_line)
+        .strings(options.flag(JSONL_OPTION_STRINGS))
+        .decimal_comma(options.flag(JSONL_OPTION_DECIMAL_COMMA))
+        .keep_empty_rows(options.flag(JSONL_OPTION_KEEP_EMPTY_ROWS))
+        .unguard(options.flag(JSONL_OPTION_UNGUARD))
+        .unflatten(options.flag(JSONL_OPTION_UNFLATTEN))
+        .apply(job)
 }
 
 #[cfg(not(feature = "csv"))]

@@ -1,10 +1,9 @@
 //! The jobs that reorder or combine records, within `JSONL_OPTION_MEMORY`.
 
-use super::explore::seed;
-use super::{Output, run};
+use super::{Given, Output, run};
 use crate::options::{Keys, OptionType};
 use crate::*;
-use jsonl_ops::shuffle;
+use jsonl_ops::{Operation, Shuffle};
 
 /// List of texts: the expressions that make a record's key, in jq's language. More than one result is a bad line, and
 /// none is null. For `jsonl_group`, each may start with "NAME=". Expressions need the Cargo feature `query`.
@@ -98,7 +97,7 @@ pub extern "C" fn jsonl_shuffle(
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
     run((source, sink, options, diagnostics), Output::Required, |job, options| {
-        shuffle::run(job, seed(options))
+        Shuffle::new().given(options.number(JSONL_OPTION_SEED), Shuffle::seed).apply(job)
     })
 }
 

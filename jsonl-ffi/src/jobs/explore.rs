@@ -1,12 +1,12 @@
 //! The jobs that look into files and take parts of them.
 
-use super::{Output, run};
+use super::{Given, Output, run, size};
 use crate::options::{Keys, OptionType};
 use crate::{
     JSONL_OPTION_REPORT, jsonl_diagnostics, jsonl_option, jsonl_options, jsonl_sink, jsonl_source,
     jsonl_status,
 };
-use jsonl_ops::{head, sample, slice, stats, tail};
+use jsonl_ops::{Head, Operation, Sample, Slice, Stats, Tail};
 use jsonl_pipeline::{Error, Result};
 
 /// Number: the records that `jsonl_head`, `jsonl_tail` and `jsonl_sample` write; 10 by default.
@@ -45,14 +45,6 @@ pub(super) const KEYS: Keys = &[
     (JSONL_OPTION_ENUMS, OptionType::Flag),
 ];
 
-fn records(options: &jsonl_options) -> u64 {
-    options.number(JSONL_OPTION_RECORDS).unwrap_or(10)
-}
-
-pub(super) fn seed(options: &jsonl_options) -> u64 {
-    options.number(JSONL_OPTION_SEED).unwrap_or_else(jsonl_ops::fresh_seed)
-}
-
 /// A number with a fraction, from the text of `option`.
 pub(super) fn decimal(text: &str, option: &str) -> Result<f64> {
     text.trim()
@@ -69,10 +61,10 @@ pub extern "C" fn jsonl_head(
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
     run((source, sink, options, diagnostics), Output::Required, |job, options| {
-        match options.number(JSONL_OPTION_ALL_BUT_LAST) {
-            Some(unwanted) => head::all_but_last(job, unwanted),
-            None => head::run(job, records(options)),
-        }
+        Head::new()
+            .given(options.number(JSONL_OPTION_RECORDS), Head::records)
+            .given(options.number(JSONL_OPTION_ALL_BUT_LAST), Head::all_but_last)
+            .apply(job)
     })
 }
 
@@ -86,14 +78,12 @@ pub extern "C" fn jsonl_tail(
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
     run((source, sink, options, diagnostics), Output::Required, |job, options| {
-        let start = match options.number(JSONL_OPTION_FROM_RECORD) {
-            Some(first) => tail::Start::After(first.saturating_sub(1)),
-            None => tail::Start::Last(records(options)),
-        };
-        match options.flag(JSONL_OPTION_FOLLOW) {
-            true => tail::follow(job, start, options.flag(JSONL_OPTION_RETRY)),
-            false => tail::run(job, start),
-        }
+        Tail::new()
+            .given(options.number(JSONL_OPTION_RECORDS), Tail::records)
+            .given(options.number(JSONL_OPTION_FROM_RECORD), Tail::first)
+            .follow(options.flag(JSONL_OPTION_FOLLOW))
+            .retry(options.flag(JSONL_OPTION_RETRY))
+            .apply(job)
     })
 }
 
@@ -106,11 +96,13 @@ pub extern "C" fn jsonl_sample(
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
     run((source, sink, options, diagnostics), Output::Required, |job, options| {
-        match (options.text(JSONL_OPTION_FRACTION), options.number(JSONL_OPTION_RECORDS)) {
-            (None, _) => sample::run(job, records(options), seed(options)),
-            (Some(text), None) => sample::fraction(job, decimal(text, "fraction")?, seed(options)),
-            _ => Err(Error::Usage("the option `fraction` does not go with the option `records`".into())),
-        }
+        let fraction =
+            options.text(JSONL_OPTION_FRACTION).map(|text| decimal(text, "fraction")).transpose()?;
+        Sample::new()
+            .given(fraction, Sample::fraction)
+            .given(options.number(JSONL_OPTION_RECORDS), Sample::records)
+            .given(options.number(JSONL_OPTION_SEED), Sample::seed)
+            .apply(job)
     })
 }
 
@@ -124,8 +116,10 @@ pub extern "C" fn jsonl_slice(
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
     run((source, sink, options, diagnostics), Output::Required, |job, options| {
-        let first = options.number(JSONL_OPTION_FROM_RECORD).unwrap_or(1);
-        slice::run(job, first, options.number(JSONL_OPTION_TO_RECORD).unwrap_or(u64::MAX))
+        Slice::new()
+            .given(options.number(JSONL_OPTION_FROM_RECORD), Slice::first)
+            .given(options.number(JSONL_OPTION_TO_RECORD), Slice::last)
+            .apply(job)
     })
 }
 
@@ -139,10 +133,10 @@ pub extern "C" fn jsonl_stats(
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
     run((source, sink, options, diagnostics), Output::Required, |job, options| {
-        let max_paths = options
-            .number(JSONL_OPTION_MAX_PATHS)
-            .map_or(10_000, |paths| paths.try_into().unwrap_or(usize::MAX));
-        stats::run(job, &stats::Settings { report: options.flag(JSONL_OPTION_REPORT), max_paths })
+        Stats::new()
+            .report(options.flag(JSONL_OPTION_REPORT))
+            .given(options.number(JSONL_OPTION_MAX_PATHS).map(size), Stats::max_paths)
+            .apply(job)
     })
 }
 

@@ -99,3 +99,19 @@ pub(crate) fn run(
         })
     })
 }
+
+/// Gives a job's builder a value, if the option is set.
+pub(crate) trait Given: Sized {
+    fn given<T>(self, value: Option<T>, set: impl FnOnce(Self, T) -> Self) -> Self {
+        match value {
+            Some(value) => set(self, value),
+            None => self,
+        }
+    }
+}
+
+impl<B: jsonl_ops::Operation<'static>> Given for B {}
+
+fn size(number: u64) -> usize {
+    number.try_into().unwrap_or(usize::MAX)
+}

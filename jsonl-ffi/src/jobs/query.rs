@@ -118,7 +118,7 @@ pub extern "C" fn jsonl_query(
 
 #[cfg(feature = "query")]
 fn query(job: &mut Job<'_>, options: &jsonl_options, messages: &Messages) -> Result<QueryCounts> {
-    use jsonl_ops::query::{self, Files, Filter, Settings};
+    use jsonl_ops::query::{self, Files, Settings};
 
     let settings = Settings {
         layout: layout(options)?,
@@ -131,10 +131,7 @@ fn query(job: &mut Job<'_>, options: &jsonl_options, messages: &Messages) -> Res
     let files = options.text(JSONL_OPTION_FILTER_FILE).into_iter().fold(files, Files::filter_file);
     let variables = variables(options, &files)?;
     let text = options.text(JSONL_OPTION_FILTER).unwrap_or(".");
-    let filter = match options.texts(JSONL_OPTION_LIBRARY_PATH) {
-        [] => Filter::compile(text, &variables),
-        folders => Filter::compile_with(text, &variables, files.clone().searching(folders)),
-    }?;
+    let filter = files.compile(text, &variables, options.texts(JSONL_OPTION_LIBRARY_PATH))?;
     files.protect(job)?;
     let query::Ending { tally, halt } = match options.number(JSONL_OPTION_KEEP_MESSAGES) {
         Some(limit) => query::run_with_messages(job, &filter, settings, messages.hook(limit)),

@@ -1,11 +1,11 @@
 //! The job that writes several files.
 
-use super::explore::{decimal, seed};
-use super::{Output, run};
+use super::explore::decimal;
+use super::{Given, Output, run};
 use crate::options::{Keys, OptionType};
 use crate::*;
-use jsonl_ops::split::{self, By};
-use jsonl_pipeline::{Error, Result};
+use jsonl_ops::{Operation, Split};
+use jsonl_pipeline::Result;
 
 /// Number: `jsonl_split` puts at most this many records in each file.
 pub const JSONL_OPTION_SPLIT_RECORDS: jsonl_option = 103;
@@ -51,32 +51,18 @@ pub extern "C" fn jsonl_split(
 ) -> jsonl_status {
     run((source, sink, options, diagnostics), Output::Optional, |job, options| {
         let shares = options.text(JSONL_OPTION_SPLIT_RATIO).into_iter().flat_map(|ratio| ratio.split(','));
-        let shares = shares.map(|share| decimal(share, "ratio")).collect::<Result<Vec<_>>>()?;
-        let settings = split::Settings {
-            by: by(options, &shares)?,
-            unit: options.number(JSONL_OPTION_SPLIT_UNIT).unwrap_or(1),
-            prefix: options.text(JSONL_OPTION_SPLIT_PREFIX).unwrap_or("part-"),
-            suffix: options.text(JSONL_OPTION_SPLIT_SUFFIX).unwrap_or(".jsonl"),
-            overwrite: options.flag(JSONL_OPTION_OVERWRITE),
-        };
-        split::run(job, &settings)
+        Split::new()
+            .ratio(shares.map(|share| decimal(share, "ratio")).collect::<Result<_>>()?)
+            .by(options.texts(JSONL_OPTION_BY))
+            .given(options.number(JSONL_OPTION_SPLIT_RECORDS), Split::records)
+            .given(options.number(JSONL_OPTION_SPLIT_BYTES), Split::bytes)
+            .given(options.number(JSONL_OPTION_SPLIT_PARTS), Split::parts)
+            .given(options.number(JSONL_OPTION_SEED), Split::seed)
+            .given(options.number(JSONL_OPTION_SPLIT_UNIT), Split::unit)
+            .given(options.number(JSONL_OPTION_SPLIT_MAX_FILES), Split::max_files)
+            .given(options.text(JSONL_OPTION_SPLIT_PREFIX), Split::prefix)
+            .given(options.text(JSONL_OPTION_SPLIT_SUFFIX), Split::suffix)
+            .overwrite(options.flag(JSONL_OPTION_OVERWRITE))
+            .apply(job)
     })
-}
-
-fn by<'a>(options: &'a jsonl_options, shares: &'a [f64]) -> Result<By<'a>> {
-    let records = options.number(JSONL_OPTION_SPLIT_RECORDS);
-    let bytes = options.number(JSONL_OPTION_SPLIT_BYTES);
-    let key = options.texts(JSONL_OPTION_BY);
-    let max_files = options.number(JSONL_OPTION_SPLIT_MAX_FILES).unwrap_or(10_000);
-    match (records.or(bytes), options.number(JSONL_OPTION_SPLIT_PARTS), shares, key) {
-        (Some(_), None, [], []) => Ok(By::Size { records, bytes }),
-        (None, Some(parts), [], []) => Ok(By::Parts(parts)),
-        (None, None, [_, ..], _) => Ok(By::Ratio { shares, seed: seed(options), key }),
-        (None, None, [], [_, ..]) => Ok(By::Value { key, max_files }),
-        _ => Err(Error::Usage(
-            "split needs one way to divide: the option `records`, the option `bytes` or both; the option `parts`; or \
-             the option `ratio`, the option `by` or both"
-                .into(),
-        )),
-    }
 }

@@ -23,6 +23,7 @@ const OUTPUT_ALLOWANCE: (usize, usize) = (1 << 20, 4);
 
 /// The records that are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Keep {
     /// An inner join.
     #[default]

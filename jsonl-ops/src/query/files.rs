@@ -1,5 +1,6 @@
 //! The files that a filter reads beside its inputs: variables, modules and their data.
 
+use super::{Filter, Variables};
 use crate::{Job, from_json};
 use jsonl_pipeline::{Cancel, Error, Framing, Options, Pipeline, Reader, Result, Sink, Source};
 use jsonl_query::{Import, Loader};
@@ -34,6 +35,14 @@ impl Files {
     pub fn filter_file(self, path: impl AsRef<Path>) -> Self {
         self.note(path.as_ref());
         Files { origin: path.as_ref().parent().map(PathBuf::from).unwrap_or_default(), ..self }
+    }
+
+    /// Compiles a filter, which may import modules only if there are `folders` to look in.
+    pub fn compile(&self, text: &str, variables: &Variables, folders: &[String]) -> Result<Filter> {
+        match folders {
+            [] => Filter::compile(text, variables),
+            _ => Filter::compile_with(text, variables, self.clone().searching(folders)),
+        }
     }
 
     /// Fails if the job's rejects would replace a file that has been read.

@@ -4,6 +4,8 @@ mod harness;
 #[cfg(any(feature = "parquet", feature = "schema"))]
 mod records;
 
+#[cfg(feature = "query")]
+mod builders;
 #[cfg(feature = "csv")]
 mod csv;
 #[cfg(feature = "query")]

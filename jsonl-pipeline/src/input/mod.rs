@@ -19,6 +19,7 @@ pub(crate) use archive::{Archive, Unpacked};
 use archive::{ArchiveBytes, is_tar};
 pub(crate) use decompress::Decompressor;
 pub(crate) use folder::expand_folders;
+pub use names::natural_order;
 pub(crate) use parallel::{DecoderThreads, InputThreads};
 use std::fs::File;
 use std::io;

@@ -7,8 +7,8 @@ pub(super) fn is_left_out(name: &[u8]) -> bool {
     matches!(name, [b'.' | b'_', ..])
 }
 
-/// Natural order: runs of digits are compared as numbers, so that `p-2` comes before `p-10`.
-pub(super) fn natural_order(a: &[u8], b: &[u8]) -> Ordering {
+/// The order of the files in a folder: runs of digits are compared as numbers, so that `p-2` comes before `p-10`.
+pub fn natural_order(a: &[u8], b: &[u8]) -> Ordering {
     sort_key(a).cmp(sort_key(b)).then_with(|| a.cmp(b))
 }
 

@@ -1,6 +1,6 @@
 //! A choice of named values from each record.
 
-use crate::{Error, Paths, Result, Row, Value};
+use crate::{Diagnostic, Error, ErrorKind, Paths, Result, Row, Value};
 use std::collections::HashSet;
 
 /// Each name is a JSON Pointer if it is empty or starts with `/`, and otherwise a key of the record.
@@ -41,6 +41,11 @@ impl Fields {
         };
         let second_meanings = names.iter().map(second_meaning).collect();
         Ok(Fields { names, paths: Paths::new(pointers)?, second_meanings })
+    }
+
+    /// The warning about a name that no record has had, which is likely a mistake.
+    pub fn warning_of_absent(name: &str) -> Diagnostic<'static> {
+        Diagnostic::new(ErrorKind::Input, format!("no record has {name:?}, so it is null in all")).warning()
     }
 
     /// The names, as they were given.

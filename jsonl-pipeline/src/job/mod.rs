@@ -43,6 +43,7 @@ pub use crate::content::START_LEN;
 pub use crate::cursor::Cursor;
 pub use crate::diagnostic::Line;
 pub use crate::engine::{Chunk, FinishedChunk, Pull, SideBySide};
+pub use crate::input::natural_order;
 pub use crate::pipeline::{FileNumber, ListDiagnostic};
 pub use crate::pool::OrderedTasks;
 pub use crate::schema::{Misfit, SchemaCheck};

@@ -22,7 +22,9 @@ impl Pipeline<'_> {
 
     /// Makes `line` a bad line if `error` is about data, and passes any other error on.
     pub fn refuse<'l>(&mut self, line: impl Into<Line<'l>>, error: Error) -> Result<()> {
-        let diagnostic = error.into_bad_line(line.into())?;
+        let mut diagnostic = error.into_bad_line(line.into())?;
+        // A getter's error has the name already, but not what else a label adds.
+        diagnostic.file = "".into();
         match self.input.frame.clone() {
             Some(frame) => self.report(frame.restore_placed(diagnostic)),
             None => self.report(diagnostic),

@@ -4,6 +4,8 @@
 mod append;
 #[cfg(all(unix, feature = "compression"))]
 mod archives;
+#[cfg(feature = "tokio")]
+mod asynchronous;
 mod chunking;
 #[cfg(feature = "compression")]
 mod compressed;
@@ -14,6 +16,8 @@ mod framing;
 mod guards;
 #[cfg(feature = "compression")]
 mod inputs;
+#[cfg(all(feature = "compression", feature = "serde"))]
+mod lookups;
 mod output;
 #[cfg(feature = "compression")]
 mod parallel_decoding;

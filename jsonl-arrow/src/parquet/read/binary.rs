@@ -1,7 +1,7 @@
 //! Finds the binary columns that are not all UTF-8. They are read once for that, before any record is written.
 
 use super::file::{GroupReader, ParquetFile};
-use super::leaves::Meaning;
+use crate::json::{Meaning, bytes_of};
 use arrow_array::Array;
 use arrow_array::cast::AsArray;
 use arrow_schema::DataType;
@@ -23,8 +23,7 @@ pub(super) fn find(inputs: &[BinaryInput], options: &Options) -> Result<NotText>
     };
     for file in inputs.iter().map_while(|input| ParquetFile::open(input).ok()).map(Arc::new) {
         options.get_cancel().check()?;
-        for (number, leaf) in
-            file.leaves.iter().enumerate().filter(|(_, leaf)| leaf.meaning == Meaning::Binary)
+        for (number, leaf) in file.leaves.iter().enumerate().filter(|(_, leaf)| leaf.meaning == Meaning::Text)
         {
             // A map's keys and values can only be read together, so the whole top-level column is.
             let root_of = |leaf| file.schema().get_column_root_idx(leaf);
@@ -84,15 +83,4 @@ fn search(array: &dyn Array, leaves_before: &mut isize) -> Option<usize> {
             (0..array.len()).find(|&row| array.is_valid(row) && str::from_utf8(bytes(row)).is_err())
         }
     }
-}
-
-pub(super) type BytesOf<'a> = Box<dyn Fn(usize) -> &'a [u8] + 'a>;
-
-/// The values of a binary array of either kind.
-pub(super) fn bytes_of(array: &dyn Array) -> Option<BytesOf<'_>> {
-    if let Some(views) = array.as_binary_view_opt() {
-        return Some(Box::new(|row| views.value(row)));
-    }
-    let fixed = array.as_fixed_size_binary_opt()?;
-    Some(Box::new(|row| fixed.value(row)))
 }

@@ -1,7 +1,8 @@
 //! An open Parquet file: its footer, and readers of its row groups.
 
 use super::contain::contained;
-use super::leaves::{Leaf, readable, with_views};
+use super::leaves::{leaf_of, readable, with_views};
+use crate::json::Leaf;
 use crate::parquet::OTHER_MEMBERS_KEY;
 use arrow_array::RecordBatch;
 use arrow_schema::{Fields, Schema};
@@ -159,7 +160,7 @@ fn read_footer(footer: &[u8]) -> ParquetResult<(ArrowReaderMetadata, Vec<Leaf>)>
     let with_views = ArrowReaderOptions::new().with_schema(Schema::new(fields).into());
     Ok((
         ArrowReaderMetadata::try_new(metadata, with_views)?,
-        stored.columns().iter().map(|it| Leaf::of(it)).collect(),
+        stored.columns().iter().map(|it| leaf_of(it)).collect(),
     ))
 }
 

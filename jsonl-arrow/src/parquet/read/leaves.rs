@@ -1,5 +1,6 @@
 //! What the leaf columns of a file mean, beyond what their Arrow types say.
 
+use crate::json::{Leaf, Meaning};
 use arrow_schema::{DataType, FieldRef};
 use parquet::basic::{ConvertedType, LogicalType, Type as Physical};
 use parquet::errors::{ParquetError, Result};
@@ -8,39 +9,19 @@ use parquet::schema::types::{ColumnDescriptor, Type, TypePtr};
 /// A list or a map takes two levels.
 const DEEPEST: usize = 100;
 
-pub(super) struct Leaf {
-    pub name: String,
-    pub meaning: Meaning,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Meaning {
-    /// That of the Arrow type.
-    Usual,
-    Json,
-    Uuid,
-    Interval,
-    /// The timestamps of Spark, Hive and Impala.
-    Int96,
-    /// Bytes that may be text.
-    Binary,
-}
-
-impl Leaf {
-    pub fn of(column: &ColumnDescriptor) -> Leaf {
-        let meaning = match (column.physical_type(), column.converted_type(), column.logical_type_ref()) {
-            (Physical::INT96, ..) => Meaning::Int96,
-            (_, ConvertedType::JSON, _) => Meaning::Json,
-            (_, ConvertedType::INTERVAL, _) => Meaning::Interval,
-            (.., Some(LogicalType::Uuid)) => Meaning::Uuid,
-            (_, ConvertedType::UTF8 | ConvertedType::DECIMAL, _) | (.., Some(LogicalType::Float16)) => {
-                Meaning::Usual
-            }
-            (Physical::BYTE_ARRAY | Physical::FIXED_LEN_BYTE_ARRAY, ..) => Meaning::Binary,
-            _ => Meaning::Usual,
-        };
-        Leaf { name: column.path().string(), meaning }
-    }
+/// Plain bytes are taken for text, until `binary` has looked at them.
+pub(super) fn leaf_of(column: &ColumnDescriptor) -> Leaf {
+    let meaning = match (column.physical_type(), column.converted_type(), column.logical_type_ref()) {
+        (Physical::INT96, ..) => Meaning::Int96,
+        (_, ConvertedType::JSON, _) => Meaning::Json,
+        (_, ConvertedType::INTERVAL, _) => Meaning::Interval,
+        (.., Some(LogicalType::Uuid)) => Meaning::Uuid,
+        (_, ConvertedType::UTF8 | ConvertedType::DECIMAL, _)
+        | (.., Some(LogicalType::Float16 | LogicalType::Unknown)) => Meaning::Usual,
+        (Physical::BYTE_ARRAY | Physical::FIXED_LEN_BYTE_ARRAY, ..) => Meaning::Text,
+        _ => Meaning::Usual,
+    };
+    Leaf { name: column.path().string(), meaning }
 }
 
 /// The type with plain bytes for intervals, INT96 and JSON. The `parquet` crate would drop the months of the first,

@@ -9,17 +9,14 @@ mod file;
 mod leaves;
 mod partitions;
 mod records;
-mod remarks;
-mod scalars;
-mod values;
 
+use crate::json::{Meaning, Remarks};
 use file::{GroupReader, ParquetFile};
 use jsonl_pipeline::job::{BinaryInput, Job, OrderedTasks};
 use jsonl_pipeline::{Cancel, Diagnostic, Error, ErrorKind, Format, Result};
 use parquet::arrow::ProjectionMask;
 use partitions::Partitions;
 use records::{Conversion, Records, Rows};
-use remarks::Remarks;
 use std::sync::Arc;
 
 /// The most that is decoded of a row group before it is due.
@@ -57,8 +54,8 @@ pub fn read(job: &mut Job<'_>, options: &ReadOptions) -> Result<()> {
     job.writes(Format::Records)?;
     let inputs = job.binary_inputs()?;
     let reading = job.options().clone();
-    let not_text = Arc::new(binary::find(&inputs, &reading)?);
-    for (column, (file, row)) in &*not_text {
+    let not_text = binary::find(&inputs, &reading)?;
+    for (column, (file, row)) in &not_text {
         let message = format!(
             "the binary column {column:?} is not UTF-8 in this row, so all of it is written as base64"
         );
@@ -68,7 +65,15 @@ pub fn read(job: &mut Job<'_>, options: &ReadOptions) -> Result<()> {
     }
     let partitions = Partitions::of(&inputs);
     let groups = inputs.iter().enumerate().flat_map(|(number, input)| {
-        let groups = ParquetFile::open(input).map(Arc::new).map(|file| {
+        let groups = ParquetFile::open(input).map(|mut file| {
+            for leaf in file
+                .leaves
+                .iter_mut()
+                .filter(|leaf| leaf.meaning == Meaning::Text && not_text.contains_key(&leaf.name))
+            {
+                leaf.meaning = Meaning::Base64;
+            }
+            let file = Arc::new(file);
             let conversion = Arc::new(Conversion {
                 partitions: partitions
                     .members_of(input)
@@ -76,7 +81,6 @@ pub fn read(job: &mut Job<'_>, options: &ReadOptions) -> Result<()> {
                     .collect(),
                 file: file.clone(),
                 input: number,
-                not_text: not_text.clone(),
                 drops_nulls: options.drop_nulls,
                 options: reading.clone(),
             });
@@ -89,7 +93,8 @@ pub fn read(job: &mut Job<'_>, options: &ReadOptions) -> Result<()> {
         Delivery { job, inputs: &inputs, tasks, remarks: Remarks::default(), has_told_of_partitions: false };
     let result = delivery.convert(groups);
     // They also hold for what was written before an error.
-    let warned = delivery.remarks.warnings().try_for_each(|warning| delivery.job.warn(warning));
+    let warned =
+        delivery.remarks.warnings(ErrorKind::Parquet).try_for_each(|warning| delivery.job.warn(warning));
     result.and(warned)
 }
 

@@ -1,11 +1,9 @@
 //! Makes records of a batch of rows.
 
-use super::binary::NotText;
 use super::contain::contained;
 use super::file::ParquetFile;
-use super::values::{Output, Writer, Writers, close};
-use arrow_array::cast::AsArray;
-use arrow_array::{Array, RecordBatch};
+use crate::json::{Output, Writer, Writers};
+use arrow_array::RecordBatch;
 use jsonl_pipeline::job::{Line, SchemaCheck};
 use jsonl_pipeline::{Error, Options, Result};
 use std::ops::Range;
@@ -19,7 +17,6 @@ pub(super) struct Conversion {
     pub file: Arc<ParquetFile>,
     /// Its place among the job's.
     pub input: usize,
-    pub not_text: Arc<NotText>,
     /// The key and the JSON text of each member that the file's folders give.
     pub partitions: Vec<(String, Vec<u8>)>,
     pub drops_nulls: bool,
@@ -53,9 +50,7 @@ impl Rows {
             while len < batch.num_rows() && output.text.len() < PART_LEN {
                 let start = output.text.len();
                 output.row = rows_before + len as u64 + 1;
-                output.text.push(b'{');
-                members.iter().for_each(|member| member(len, &mut output));
-                close(b'}', &mut output);
+                output.record(&members, len);
                 if output.has_met_invalid_utf8 {
                     return Err(format!("row {} has text that is not UTF-8", output.row));
                 }
@@ -81,25 +76,12 @@ impl Rows {
 
 impl Conversion {
     fn members<'a>(&'a self, batch: &'a RecordBatch) -> Result<Vec<Writer<'a>>, String> {
-        let file = &*self.file;
         let mut writers = Writers {
-            file,
-            not_text: &self.not_text,
+            file: self.file.name(),
             drops_nulls: self.drops_nulls,
-            leaves: file.leaves.iter(),
+            leaves: self.file.leaves.iter(),
         };
-        let mut members = Vec::new();
-        for (field, array) in file.fields().iter().zip(batch.columns()) {
-            members.push(match array.as_map_opt().filter(|_| file.other_members() == Some(field.name())) {
-                Some(map) => {
-                    let entries = writers.entries(map)?;
-                    Box::new(move |row, out: &mut Output| {
-                        map.is_valid(row).then(|| entries(row, out)).unwrap_or_default()
-                    })
-                }
-                None => writers.member(field, array)?,
-            });
-        }
+        let mut members = writers.members(batch, self.file.other_members())?;
         for (key, json) in &self.partitions {
             members.push(writers.named(key, Box::new(|_, out| out.text.extend_from_slice(json))));
         }

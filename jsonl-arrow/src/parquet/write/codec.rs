@@ -5,13 +5,13 @@ use parquet::basic::{BrotliLevel, Compression, GzipLevel, ZstdLevel};
 use std::str::FromStr;
 
 /// Parsed from `zstd`, `snappy`, `gzip`, `lz4`, `brotli` or `none`, with a level after a colon if it has levels.
-/// The default is `zstd`.
+/// The default is `zstd:3`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Codec(pub(super) Compression);
 
 impl Default for Codec {
     fn default() -> Self {
-        Codec(Compression::ZSTD(ZstdLevel::default()))
+        Codec(Compression::ZSTD(ZstdLevel::try_new(3).unwrap_or_default()))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Gathers batches into row groups, encodes their columns on threads, and writes those in order.
 
-use super::Codec;
 use super::types::{as_encoded, message_of, retyped};
+use super::{Codec, properties};
 use crate::parquet::OTHER_MEMBERS_KEY;
 use crate::schema::holds_other_members;
 use arrow_data::ArrayData;
@@ -10,18 +10,14 @@ use arrow_schema::{FieldRef, Fields, Schema};
 use jsonl_pipeline::job::OrderedTasks;
 use jsonl_pipeline::{Error, Options, Result, Sink};
 use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowRowGroupWriterFactory, compute_leaves};
-use parquet::basic::LogicalType;
 use parquet::errors::Result as ParquetResult;
 use parquet::file::metadata::KeyValue;
-use parquet::file::properties::{EnabledStatistics, WriterProperties, WriterPropertiesPtr};
+use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::SchemaDescriptor;
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
-
-/// A column with more distinct values than fit here is not worth a dictionary.
-const DICTIONARY_SIZE: usize = 256 << 10;
 
 /// Where a row group ends: at whichever is reached first.
 #[derive(Clone, Copy)]
@@ -35,6 +31,7 @@ type Slices = Vec<(Arc<ArrayData>, Range<usize>)>;
 
 pub(super) struct Encoder {
     fields: Fields,
+    codec: Codec,
     limits: GroupLimits,
     /// The row group that is being gathered, with its rows and bytes.
     open: (Slices, usize, usize),
@@ -51,22 +48,13 @@ impl Encoder {
     pub fn new(fields: Fields, codec: Codec, limits: GroupLimits, options: &Options) -> Result<Encoder> {
         let message = message_of(&fields).map_err(Error::other)?;
         let other_members = fields.last().filter(|last| holds_other_members(last));
-        let mut properties = WriterProperties::builder()
-            .set_compression(codec.0)
-            .set_dictionary_page_size_limit(DICTIONARY_SIZE)
-            .set_key_value_metadata(
-                other_members.map(|it| vec![KeyValue::new(OTHER_MEMBERS_KEY.into(), it.name().clone())]),
-            );
-        for column in SchemaDescriptor::new(message.clone()).columns() {
-            // The order of JSON texts means nothing, and a truncated one is no JSON.
-            if column.logical_type_ref() == Some(&LogicalType::Json) {
-                properties =
-                    properties.set_column_statistics_enabled(column.path().clone(), EnabledStatistics::None);
-            }
-        }
+        let metadata =
+            other_members.map(|column| vec![KeyValue::new(OTHER_MEMBERS_KEY.into(), column.name().clone())]);
+        let properties = WriterProperties::builder().set_key_value_metadata(metadata);
         let threads = options.thread_count();
         Ok(Encoder {
             fields,
+            codec,
             limits,
             open: Default::default(),
             tasks: OrderedTasks::new(threads, options.get_cancel()),
@@ -110,8 +98,8 @@ impl Encoder {
         }
         let slices = Arc::new(slices);
         for (column, field) in self.fields.iter().cloned().enumerate() {
-            let (slices, properties) = (slices.clone(), self.file.properties().clone());
-            self.tasks.submit(move |_| encode(&slices, column, field, properties));
+            let (slices, codec) = (slices.clone(), self.codec);
+            self.tasks.submit(move |_| encode(&slices, column, field, codec));
         }
         self.unwritten.push_back(bytes);
     }
@@ -147,7 +135,7 @@ fn encode(
     slices: &Slices,
     column: usize,
     field: FieldRef,
-    properties: WriterPropertiesPtr,
+    codec: Codec,
 ) -> ParquetResult<Vec<ArrowColumnChunk>> {
     let arrays = slices.iter().map(|(batch, _)| &batch.child_data()[column]).collect();
     let mut joined =
@@ -155,10 +143,13 @@ fn encode(
     for (index, (_, rows)) in slices.iter().enumerate() {
         joined.try_extend(index, rows.start, rows.end)?;
     }
+    let joined = joined.freeze();
+    let message = message_of(std::slice::from_ref(&field))?;
+    let properties = properties::for_column(&SchemaDescriptor::new(message.clone()), &joined, codec);
     // The writers of one column alone, since those of a wide table together take much memory.
-    let alone = SerializedFileWriter::new(Vec::new(), message_of(std::slice::from_ref(&field))?, properties)?;
+    let alone = SerializedFileWriter::new(Vec::new(), message, properties.into())?;
     let field = as_encoded(&field);
-    let array = arrow_array::make_array(retyped(joined.freeze(), field.data_type())?);
+    let array = arrow_array::make_array(retyped(joined, field.data_type())?);
     let writers = ArrowRowGroupWriterFactory::try_new(&alone, Schema::new([field.clone()]).into())?
         .create_column_writers(0)?;
     let leaves = compute_leaves(&field, &array)?.into_iter().zip(writers);

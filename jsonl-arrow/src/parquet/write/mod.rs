@@ -2,17 +2,17 @@
 
 mod codec;
 mod encoder;
+mod properties;
 mod types;
 
 use crate::members::Members;
-use crate::schema::{Typing, holds_other_members};
+use crate::schema::Typing;
 use crate::{Inference, Survey};
 use arrow_data::ArrayData;
-use arrow_schema::Field;
 pub use codec::Codec;
 use encoder::{Encoder, GroupLimits};
 use jsonl_pipeline::job::{Fields, Job};
-use jsonl_pipeline::{Diagnostic, Error, ErrorKind, Format, Result};
+use jsonl_pipeline::{Error, ErrorKind, Format, Result};
 
 const USUAL_LIMITS: GroupLimits = GroupLimits { rows: 128 << 10, bytes: 32 << 20 };
 /// A column's offsets have 32 bits.
@@ -21,8 +21,6 @@ const LARGEST_GROUP: usize = 1 << 30;
 const CELL_SIZE: u64 = 8;
 /// The most that the cells of one chunk should take.
 const CHUNK_CELL_BYTES: u64 = 4 << 20;
-/// The columns of JSON text that get a warning each.
-const MOST_NAMED: usize = 20;
 
 /// How records are written as Parquet.
 #[derive(Clone, Debug, Default)]
@@ -76,10 +74,10 @@ pub fn write(job: &mut Job<'_>, options: &WriteOptions) -> Result<()> {
         (!options.columns.is_empty()).then(|| Fields::dotted(options.columns.clone())).transpose()?;
     let mut survey = Survey::new(Inference::FOR_PARQUET);
     let stop = survey.read_to_replay(job, chosen.as_ref())?.stop;
-    let mut typing = Typing::new(true);
+    let mut typing = survey.typing();
     let (schema, size) = survey.schema_by(&mut typing)?;
     if stop.is_none() {
-        warn_of_columns(job, &survey, &typing, schema.fields().last().map(|last| &**last), &options.columns)?;
+        survey.warn_of_columns(job, &schema, &typing, ErrorKind::Parquet)?;
     }
     // Readers refuse a file that has no column.
     let fields = if schema.fields().is_empty() { vec![Typing::no_members()].into() } else { schema.fields };
@@ -111,41 +109,4 @@ pub fn write(job: &mut Job<'_>, options: &WriteOptions) -> Result<()> {
     )?;
     encoder.finish(job.output())?;
     stop.map_or(Ok(()), Err)
-}
-
-fn warn_of_columns(
-    job: &mut Job<'_>,
-    survey: &Survey,
-    typing: &Typing,
-    last: Option<&Field>,
-    chosen: &[String],
-) -> Result<()> {
-    for (index, column) in typing.json_columns.iter().enumerate().take(MOST_NAMED) {
-        let mut message =
-            format!("the column {:?} is written as JSON text, since {}", column.name, column.reason);
-        let unnamed = typing.json_columns.len() - index - 1;
-        if index + 1 == MOST_NAMED && unnamed > 0 {
-            message += &format!("; so are {unnamed} more columns");
-        }
-        let (file, line) = column.place;
-        let mut warning = Diagnostic::new(ErrorKind::Parquet, message);
-        (warning.file, warning.line) = (survey.names[&file].as_str().into(), line);
-        job.warn(warning)?;
-    }
-    if let Some(others) = last.filter(|last| holds_other_members(last)) {
-        let message = format!(
-            "the records have many rare keys, so those are in one map column, {:?}; the option `columns` chooses columns",
-            others.name()
-        );
-        job.warn(Diagnostic::new(ErrorKind::Parquet, message))?;
-    }
-    for (name, _) in
-        chosen.iter().zip(&survey.root.members).filter(|(_, member)| member.count == 0 && survey.rows > 0)
-    {
-        job.warn(Diagnostic::new(
-            ErrorKind::Parquet,
-            format!("no record has {name:?}, so its column is all null"),
-        ))?;
-    }
-    Ok(())
 }

@@ -8,10 +8,15 @@ use std::ops::Range;
 
 /// The type that the user gives a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum ColumnType {
+    /// The cell's text.
     String,
+    /// A number.
     Number,
+    /// True or false.
     Boolean,
+    /// Any value, as JSON text.
     Json,
 }
 

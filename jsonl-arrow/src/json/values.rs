@@ -1,20 +1,20 @@
 //! Writes the cells of Arrow arrays as JSON.
 
-use super::binary::{BytesOf, NotText, bytes_of};
-use super::file::ParquetFile;
-use super::leaves::{Leaf, Meaning};
 use super::remarks::{Remark, Remarks};
 use super::scalars;
+use super::{Leaf, Meaning};
+use crate::time::SECONDS_A_DAY;
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
-use arrow_array::{Array, ArrayRef, MapArray};
+use arrow_array::{Array, ArrayAccessor, ArrayRef, MapArray, RecordBatch};
+use arrow_buffer::ScalarBuffer;
 use arrow_schema::{DataType, FieldRef, TimeUnit};
 use base64::Engine;
 use jsonl_pipeline::{ParseOptions, Parser, Style};
 
 /// Where records are written.
 #[derive(Default)]
-pub(super) struct Output {
+pub(crate) struct Output {
     pub text: Vec<u8>,
     pub remarks: Remarks,
     /// The number of the row that is being written.
@@ -23,13 +23,39 @@ pub(super) struct Output {
     parser: Option<Parser>,
 }
 
+impl Output {
+    /// Writes one row as an object, without a line end.
+    pub fn record(&mut self, members: &[Writer<'_>], index: usize) {
+        self.text.push(b'{');
+        members.iter().for_each(|member| member(index, self));
+        close(b'}', self);
+    }
+}
+
+type BytesOf<'a> = Box<dyn Fn(usize) -> &'a [u8] + 'a>;
+
+/// The values of an array of bytes or of text.
+pub(crate) fn bytes_of(array: &dyn Array) -> Option<BytesOf<'_>> {
+    fn of<'a, A: ArrayAccessor<Item = &'a T> + 'a, T: AsRef<[u8]> + ?Sized + 'a>(array: A) -> BytesOf<'a> {
+        Box::new(move |index| array.value(index).as_ref())
+    }
+    Some(match array.data_type() {
+        DataType::BinaryView => of(array.as_binary_view()),
+        DataType::FixedSizeBinary(_) => of(array.as_fixed_size_binary()),
+        DataType::Utf8 => of(array.as_string::<i32>()),
+        DataType::LargeUtf8 => of(array.as_string::<i64>()),
+        DataType::Utf8View => of(array.as_string_view()),
+        _ => return None,
+    })
+}
+
 /// Writes the value at an index of its array; or members, each followed by a comma.
-pub(super) type Writer<'a> = Box<dyn Fn(usize, &mut Output) + 'a>;
+pub(crate) type Writer<'a> = Box<dyn Fn(usize, &mut Output) + 'a>;
 
 /// Makes the writers of one batch.
-pub(super) struct Writers<'a> {
-    pub file: &'a ParquetFile,
-    pub not_text: &'a NotText,
+pub(crate) struct Writers<'a> {
+    /// For remarks.
+    pub file: &'a str,
     pub drops_nulls: bool,
     /// Those that have no writer yet.
     pub leaves: std::slice::Iter<'a, Leaf>,
@@ -39,6 +65,10 @@ fn string(text: &str, out: &mut Output) {
     Style::new().write_str(text, &mut out.text);
 }
 
+fn strings<'a>(texts: impl ArrayAccessor<Item = &'a str> + 'a) -> Writer<'a> {
+    Box::new(move |index, out| string(texts.value(index), out))
+}
+
 fn unchecked_string(bytes: &[u8], out: &mut Output) {
     let text = str::from_utf8(bytes);
     out.has_met_invalid_utf8 |= text.is_err();
@@ -46,7 +76,7 @@ fn unchecked_string(bytes: &[u8], out: &mut Output) {
 }
 
 /// Ends a container whose items are each followed by a comma.
-pub(super) fn close(bracket: u8, out: &mut Output) {
+fn close(bracket: u8, out: &mut Output) {
     out.text.pop_if(|last| *last == b',');
     out.text.push(bracket);
 }
@@ -67,6 +97,26 @@ fn integer(number: impl itoa::Integer, out: &mut Output) {
     out.text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
 }
 
+fn decimal(unscaled: impl itoa::Integer, scale: i8, out: &mut Output) {
+    scalars::decimal(itoa::Buffer::new().format(unscaled), scale as usize, &mut out.text);
+}
+
+/// The values of an array of times of 64 bits.
+fn ticks<'a>(array: &dyn Array, write: impl Fn(i64, &mut Output) + 'a) -> Writer<'a> {
+    let data = array.to_data();
+    let values = ScalarBuffer::<i64>::new(data.buffers()[0].clone(), data.offset(), data.len());
+    Box::new(move |index, out| write(values[index], out))
+}
+
+fn nanos_in(unit: TimeUnit) -> i128 {
+    match unit {
+        TimeUnit::Second => 1_000_000_000,
+        TimeUnit::Millisecond => 1_000_000,
+        TimeUnit::Microsecond => 1000,
+        TimeUnit::Nanosecond => 1,
+    }
+}
+
 fn each<'a, T: ArrowPrimitiveType>(
     array: &'a dyn Array,
     write: impl Fn(T::Native, &mut Output) + 'a,
@@ -76,8 +126,25 @@ fn each<'a, T: ArrowPrimitiveType>(
 }
 
 impl<'a> Writers<'a> {
-    /// The member that `field` names. Fails with the name of a type that cannot be written.
-    pub fn member(&mut self, field: &FieldRef, array: &'a ArrayRef) -> Result<Writer<'a>, String> {
+    /// A member for each column, but for the map `other_members`, whose entries are members. It fails with the name
+    /// of a column that cannot be written.
+    pub fn members(
+        &mut self,
+        batch: &'a RecordBatch,
+        other_members: Option<&str>,
+    ) -> Result<Vec<Writer<'a>>, String> {
+        let columns = batch.schema_ref().fields().iter().zip(batch.columns());
+        let writer = |(field, array): (&FieldRef, &'a ArrayRef)| -> Result<Writer<'a>, String> {
+            let Some(map) = array.as_map_opt().filter(|_| other_members == Some(field.name())) else {
+                return self.member(field, array);
+            };
+            let entries = self.entries(map)?;
+            Ok(Box::new(move |row, out| map.is_valid(row).then(|| entries(row, out)).unwrap_or_default()))
+        };
+        columns.map(writer).collect()
+    }
+
+    fn member(&mut self, field: &FieldRef, array: &'a ArrayRef) -> Result<Writer<'a>, String> {
         let value = self.value(array)?;
         Ok(self.named(field.name(), value))
     }
@@ -100,7 +167,7 @@ impl<'a> Writers<'a> {
     }
 
     /// The entries of a map as members. A key that is no string becomes the string of its JSON text.
-    pub fn entries(&mut self, map: &'a MapArray) -> Result<Writer<'a>, String> {
+    fn entries(&mut self, map: &'a MapArray) -> Result<Writer<'a>, String> {
         let (key, value) = (self.value(map.keys())?, self.value(map.values())?);
         Ok(Box::new(move |index, out| {
             for entry in map.offsets()[index] as usize..map.offsets()[index + 1] as usize {
@@ -111,6 +178,21 @@ impl<'a> Writers<'a> {
                 }
                 out.text.push(b':');
                 value(entry, out);
+                out.text.push(b',');
+            }
+        }))
+    }
+
+    /// `start` gives where the items of a list begin, and so where those of the one before end.
+    fn items(
+        &mut self,
+        values: &'a ArrayRef,
+        start: impl Fn(usize) -> usize + 'a,
+    ) -> Result<Writer<'a>, String> {
+        let item = self.value(values)?;
+        Ok(Box::new(move |index, out| {
+            for element in start(index)..start(index + 1) {
+                item(element, out);
                 out.text.push(b',');
             }
         }))
@@ -135,14 +217,23 @@ impl<'a> Writers<'a> {
             DataType::Map(..) => between(b"{}", vec![self.entries(array.as_map())?]),
             DataType::List(_) => {
                 let list = array.as_list::<i32>();
-                let item = self.value(list.values())?;
-                let items = move |index: usize, out: &mut Output| {
-                    for element in list.offsets()[index] as usize..list.offsets()[index + 1] as usize {
-                        item(element, out);
-                        out.text.push(b',');
-                    }
-                };
-                between(b"[]", vec![Box::new(items)])
+                between(b"[]", vec![self.items(list.values(), |index| list.offsets()[index] as usize)?])
+            }
+            DataType::LargeList(_) => {
+                let list = array.as_list::<i64>();
+                between(b"[]", vec![self.items(list.values(), |index| list.offsets()[index] as usize)?])
+            }
+            &DataType::FixedSizeList(_, len) => between(
+                b"[]",
+                vec![self.items(array.as_fixed_size_list().values(), move |index| index * len as usize)?],
+            ),
+            DataType::Dictionary(..) => {
+                let dictionary = array.as_any_dictionary();
+                let value = self.value(dictionary.values())?;
+                // With no values, all keys are null.
+                let keys =
+                    if dictionary.values().is_empty() { Vec::new() } else { dictionary.normalized_keys() };
+                Box::new(move |index, out: &mut Output| value(keys[index], out))
             }
             other => {
                 let leaf = self.leaves.next().ok_or("a column that the footer lacks")?;
@@ -159,7 +250,7 @@ impl<'a> Writers<'a> {
     }
 
     fn scalar(&self, array: &'a dyn Array, leaf: &'a Leaf) -> Option<Writer<'a>> {
-        let file = self.file.name();
+        let file = self.file;
         let remark = move |remark, out: &mut Output| out.remarks.add(remark, file, out.row, &leaf.name);
         let float = move |text: Option<&str>, out: &mut Output| {
             out.text.extend_from_slice(text.unwrap_or("null").as_bytes());
@@ -179,13 +270,6 @@ impl<'a> Writers<'a> {
         };
         let time = move |nanos_a_tick: i128, ticks: i64, out: &mut Output| {
             temporal(ticks.into(), out, &|text| scalars::time(i128::from(ticks) * nanos_a_tick, text));
-        };
-        let timestamp = move |nanos_a_tick: i128, is_utc: bool| {
-            move |ticks: i64, out: &mut Output| {
-                temporal(ticks.into(), out, &|text| {
-                    scalars::timestamp(i128::from(ticks) * nanos_a_tick, is_utc, text)
-                });
-            }
         };
         Some(match array.data_type() {
             DataType::Null => Box::new(|_, out| out.text.extend_from_slice(b"null")),
@@ -208,37 +292,43 @@ impl<'a> Writers<'a> {
             DataType::Float64 => each::<Float64Type>(array, move |number, out| {
                 float(Some(zmij::Buffer::new().format(number)).filter(|_| number.is_finite()), out);
             }),
-            &DataType::Decimal128(_, scale @ 0..) => each::<Decimal128Type>(array, move |number, out| {
-                scalars::decimal(itoa::Buffer::new().format(number), scale as usize, &mut out.text);
-            }),
+            &DataType::Decimal128(_, scale @ 0..) => {
+                each::<Decimal128Type>(array, move |number, out| decimal(number, scale, out))
+            }
+            &DataType::Decimal32(_, scale @ 0..) => {
+                each::<Decimal32Type>(array, move |number, out| decimal(number, scale, out))
+            }
+            &DataType::Decimal64(_, scale @ 0..) => {
+                each::<Decimal64Type>(array, move |number, out| decimal(number, scale, out))
+            }
             &DataType::Decimal256(_, scale @ 0..) => each::<Decimal256Type>(array, move |number, out| {
                 scalars::decimal(&number.to_string(), scale as usize, &mut out.text);
             }),
             DataType::Date32 => each::<Date32Type>(array, move |days, out| {
                 temporal(days.into(), out, &|text| scalars::date(days.into(), text));
             }),
-            DataType::Time32(TimeUnit::Millisecond) => {
+            DataType::Date64 => ticks(array, move |millis, out| {
+                temporal(millis.into(), out, &|text| {
+                    scalars::date(millis.div_euclid(SECONDS_A_DAY * 1000), text)
+                });
+            }),
+            DataType::Time32(TimeUnit::Second) => {
+                each::<Time32SecondType>(array, move |ticks, out| time(1_000_000_000, ticks.into(), out))
+            }
+            DataType::Time32(_) => {
                 each::<Time32MillisecondType>(array, move |ticks, out| time(1_000_000, ticks.into(), out))
             }
-            DataType::Time64(TimeUnit::Microsecond) => {
-                each::<Time64MicrosecondType>(array, move |ticks, out| time(1000, ticks, out))
-            }
-            DataType::Time64(TimeUnit::Nanosecond) => {
-                each::<Time64NanosecondType>(array, move |ticks, out| time(1, ticks, out))
-            }
-            DataType::Timestamp(TimeUnit::Millisecond, zone) => {
-                each::<TimestampMillisecondType>(array, timestamp(1_000_000, zone.is_some()))
-            }
-            DataType::Timestamp(TimeUnit::Microsecond, zone) => {
-                each::<TimestampMicrosecondType>(array, timestamp(1000, zone.is_some()))
-            }
-            DataType::Timestamp(TimeUnit::Nanosecond, zone) => {
-                each::<TimestampNanosecondType>(array, timestamp(1, zone.is_some()))
-            }
-            DataType::Utf8View => {
-                let texts = array.as_string_view();
-                Box::new(|index, out| string(texts.value(index), out))
-            }
+            &DataType::Time64(unit) => ticks(array, move |ticks, out| time(nanos_in(unit), ticks, out)),
+            &DataType::Timestamp(unit, ref zone) => ticks(array, move |ticks, out| {
+                let nanos = i128::from(ticks) * nanos_in(unit);
+                temporal(ticks.into(), out, &|text| scalars::timestamp(nanos, zone.is_some(), text));
+            }),
+            &DataType::Duration(unit) => ticks(array, move |ticks, out| {
+                _ = quoted(out, |text| scalars::duration(i128::from(ticks) * nanos_in(unit), text))
+            }),
+            DataType::Utf8 if leaf.meaning == Meaning::Usual => strings(array.as_string::<i32>()),
+            DataType::LargeUtf8 if leaf.meaning == Meaning::Usual => strings(array.as_string::<i64>()),
+            DataType::Utf8View if leaf.meaning == Meaning::Usual => strings(array.as_string_view()),
             _ => {
                 let bytes = bytes_of(array)?;
                 let as_text =
@@ -258,10 +348,9 @@ impl<'a> Writers<'a> {
                             remark(Remark::NotJson, out);
                         }
                     }),
-                    Meaning::Binary if !self.not_text.contains_key(&leaf.name) => {
-                        Box::new(move |index, out| unchecked_string(bytes(index), out))
-                    }
-                    _ => as_text(base64, bytes),
+                    Meaning::Text => Box::new(move |index, out| unchecked_string(bytes(index), out)),
+                    Meaning::Base64 => as_text(base64, bytes),
+                    Meaning::Usual => return None,
                 }
             }
         })

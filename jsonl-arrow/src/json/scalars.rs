@@ -1,4 +1,4 @@
-//! The text of the Parquet types that JSON lacks. A function that gives None has written nothing.
+//! The text of the Arrow and Parquet types that JSON lacks. A function that gives None has written nothing.
 
 use crate::time::SECONDS_A_DAY;
 use jiff::SignedDuration;
@@ -10,7 +10,7 @@ const NANOS_A_DAY: i128 = SECONDS_A_DAY as i128 * NANOS_A_SECOND;
 const JULIAN_DAY_OF_1970: i128 = 2_440_588;
 
 /// `unscaled` is an integer's text, and `scale` of its digits stand after the point.
-pub(super) fn decimal(unscaled: &str, scale: usize, out: &mut Vec<u8>) {
+pub(crate) fn decimal(unscaled: &str, scale: usize, out: &mut Vec<u8>) {
     let digits = unscaled.trim_start_matches('-');
     let (whole, fraction) = digits.split_at(digits.len().saturating_sub(scale));
     out.extend_from_slice(&unscaled.as_bytes()[..unscaled.len() - digits.len()]);
@@ -31,7 +31,7 @@ fn digits(mut number: u32, len: usize, out: &mut Vec<u8>) {
 }
 
 /// The day that is `days` after the first of 1970, in the years that RFC 3339 has.
-pub(super) fn date(days: i64, out: &mut Vec<u8>) -> Option<()> {
+pub(crate) fn date(days: i64, out: &mut Vec<u8>) -> Option<()> {
     let since = SignedDuration::from_secs(days.checked_mul(SECONDS_A_DAY)?);
     let date = Date::constant(1970, 1, 1).checked_add(since).ok()?;
     digits(date.year().try_into().ok()?, 4, out);
@@ -43,7 +43,7 @@ pub(super) fn date(days: i64, out: &mut Vec<u8>) -> Option<()> {
 }
 
 /// A time of day, with as many groups of three digits after the point as it needs. DuckDB has `24:00:00`.
-pub(super) fn time(nanos: i128, out: &mut Vec<u8>) -> Option<()> {
+pub(crate) fn time(nanos: i128, out: &mut Vec<u8>) -> Option<()> {
     let nanos = (0..=NANOS_A_DAY).contains(&nanos).then_some(nanos as u64)?;
     let (seconds, fraction) =
         ((nanos / NANOS_A_SECOND as u64) as u32, (nanos % NANOS_A_SECOND as u64) as u32);
@@ -63,7 +63,7 @@ pub(super) fn time(nanos: i128, out: &mut Vec<u8>) -> Option<()> {
 }
 
 /// A time that is not `is_utc` is a local one of an unknown zone, and gets no offset.
-pub(super) fn timestamp(nanos: i128, is_utc: bool, out: &mut Vec<u8>) -> Option<()> {
+pub(crate) fn timestamp(nanos: i128, is_utc: bool, out: &mut Vec<u8>) -> Option<()> {
     let days = nanos.div_euclid(NANOS_A_DAY);
     date(days.try_into().ok()?, out)?;
     out.push(b'T');
@@ -73,20 +73,30 @@ pub(super) fn timestamp(nanos: i128, is_utc: bool, out: &mut Vec<u8>) -> Option<
 }
 
 /// The nanoseconds since 1970 of an INT96, which has those of its day and then the Julian day.
-pub(super) fn nanos_of_int96(bytes: &[u8]) -> i128 {
+pub(crate) fn nanos_of_int96(bytes: &[u8]) -> i128 {
     let nanos = bytes.first_chunk().map_or(0, |&nanos| i64::from_le_bytes(nanos));
     let day = bytes.last_chunk().map_or(0, |&day| i32::from_le_bytes(day));
     (i128::from(day) - JULIAN_DAY_OF_1970) * NANOS_A_DAY + i128::from(nanos)
 }
 
-/// Months, days and milliseconds, as an ISO 8601 duration.
-pub(super) fn interval(bytes: &[u8], out: &mut Vec<u8>) -> Option<()> {
-    let [months, days, millis] = <[_; 3]>::try_from(bytes.as_chunks().0).ok()?.map(u32::from_le_bytes);
-    let fraction = format!(".{:03}", millis % 1000);
-    write!(out, "P{months}M{days}DT{}{}S", millis / 1000, fraction.trim_end_matches(['0', '.'])).ok()
+/// A length of time in seconds, as an ISO 8601 duration.
+pub(crate) fn duration(nanos: i128, out: &mut Vec<u8>) -> Option<()> {
+    let sign = if nanos < 0 { "-" } else { "" };
+    write!(out, "{sign}PT{}S", seconds(nanos.abs())).ok()
 }
 
-pub(super) fn uuid(bytes: &[u8], out: &mut Vec<u8>) -> Option<()> {
+fn seconds(nanos: i128) -> String {
+    let fraction = format!(".{:09}", nanos % NANOS_A_SECOND);
+    format!("{}{}", nanos / NANOS_A_SECOND, fraction.trim_end_matches(['0', '.']))
+}
+
+/// Months, days and milliseconds, as an ISO 8601 duration.
+pub(crate) fn interval(bytes: &[u8], out: &mut Vec<u8>) -> Option<()> {
+    let [months, days, millis] = <[_; 3]>::try_from(bytes.as_chunks().0).ok()?.map(u32::from_le_bytes);
+    write!(out, "P{months}M{days}DT{}S", seconds(i128::from(millis) * 1_000_000)).ok()
+}
+
+pub(crate) fn uuid(bytes: &[u8], out: &mut Vec<u8>) -> Option<()> {
     for (index, byte) in bytes.iter().enumerate() {
         out.extend(matches!(index, 4 | 6 | 8 | 10).then_some(b'-'));
         out.extend([byte >> 4, byte & 15].map(|half| b"0123456789abcdef"[usize::from(half)]));

@@ -1,16 +1,16 @@
-//! The values that do not pass from Parquet to JSON as their type says. Each kind gets one warning.
+//! The values that do not pass to JSON as their type says. Each kind gets one warning.
 
 use jsonl_pipeline::{Diagnostic, ErrorKind};
 
 #[derive(Clone, Copy)]
-pub(super) enum Remark {
+pub(crate) enum Remark {
     NonFinite,
     NotJson,
     OutOfRange,
 }
 
 #[derive(Default)]
-pub(super) struct Remarks([Option<Tally>; 3]);
+pub(crate) struct Remarks([Option<Tally>; 3]);
 
 struct Tally {
     remark: Remark,
@@ -28,6 +28,7 @@ impl Remarks {
         self.0[remark as usize].get_or_insert_with(first).count += 1;
     }
 
+    #[cfg(feature = "parquet")]
     pub fn merge(&mut self, later: Remarks) {
         for more in later.0.into_iter().flatten() {
             match &mut self.0[more.remark as usize] {
@@ -37,21 +38,24 @@ impl Remarks {
         }
     }
 
-    pub fn warnings(self) -> impl Iterator<Item = Diagnostic<'static>> {
-        self.0.into_iter().flatten().map(|Tally { remark, count, file, row, column }| {
+    /// Its row and its column.
+    pub fn first_non_finite(&self) -> Option<(u64, &str)> {
+        self.0[Remark::NonFinite as usize].as_ref().map(|tally| (tally.row, &*tally.column))
+    }
+
+    /// `kind` is for those that have none of their own.
+    pub fn warnings(self, kind: ErrorKind) -> impl Iterator<Item = Diagnostic<'static>> {
+        self.0.into_iter().flatten().map(move |Tally { remark, count, file, row, column }| {
             let (kind, what) = match remark {
                 Remark::NonFinite => (ErrorKind::NonFinite, "NaN or infinite, and written as null"),
-                Remark::NotJson => {
-                    (ErrorKind::Parquet, "in a JSON column but no JSON, and written as strings")
+                Remark::NotJson => (kind, "in a JSON column but no JSON, and written as strings"),
+                Remark::OutOfRange => {
+                    (kind, "times outside the years 0 to 9999, and written as the numbers that are stored")
                 }
-                Remark::OutOfRange => (
-                    ErrorKind::Parquet,
-                    "times outside the years 0 to 9999, and written as the numbers that are stored",
-                ),
             };
             let message =
                 format!("{count} value(s) are {what}; the first is in this row, in the column {column:?}");
-            let mut warning = Diagnostic::new(kind, message);
+            let mut warning = Diagnostic::new(kind, message).warning();
             (warning.file, warning.line) = (file.into(), row);
             warning
         })
