@@ -158,7 +158,7 @@ fn one_of(mut choices: Vec<String>) -> String {
     let last = match choices.len() {
         0 => return "no value".into(),
         1 => return choices.remove(0),
-        ..=LISTED => choices.pop().unwrap_or_default(),
+        2..=LISTED => choices.pop().unwrap_or_default(),
         _ => format!("{} more", choices.drain(LISTED - 1..).len()),
     };
     format!("{} or {last}", choices.join(", "))

@@ -28,7 +28,7 @@ impl Outline {
     fn visit<'a>(&mut self, container: Value<'a>, depth: usize, waiting: &mut Vec<(Value<'a>, usize)>) {
         self.depth = self.depth.max(depth);
         let mut enter = |outline: &mut Self, value: Value<'a>| match value.kind() {
-            Kind::Array | Kind::Object if depth % LEVELS_BY_RECURSION == 0 => {
+            Kind::Array | Kind::Object if depth.is_multiple_of(LEVELS_BY_RECURSION) => {
                 waiting.push((value, depth + 1))
             }
             Kind::Array | Kind::Object => outline.visit(value, depth + 1, waiting),

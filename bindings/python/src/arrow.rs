@@ -7,9 +7,10 @@ use crate::policy::Policy;
 use jsonl_arrow::{ArrowSchema, CHUNK_SIZE, Inference, Stream, Survey, Table, export_schema};
 use jsonl_pipeline::job::{Fields, Job};
 use jsonl_pipeline::{Error, Options};
-use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::exceptions::{PyBaseException, PyKeyboardInterrupt};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyCapsule};
+use pyo3::{PyTraverseError, PyVisit};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// Records as Arrow batches, for any library that takes `__arrow_c_stream__`.
@@ -26,7 +27,7 @@ pub struct ArrowData {
 
 struct Pass {
     skipped: u64,
-    error: Option<PyErr>,
+    error: Option<Py<PyBaseException>>,
 }
 
 fn lock(pass: &Mutex<Pass>) -> std::sync::MutexGuard<'_, Pass> {
@@ -46,21 +47,21 @@ pub fn read_arrow(
     let input = Arc::new(input);
     let options = input.options(Options::new().chunk_size(CHUNK_SIZE)).or_raise(py)?;
     let fields = fields.map(Fields::new).transpose().or_raise(py)?;
-    // SAFETY: only the table reads the source. `ArrowData` holds the input, and so does each stream's pipeline.
-    let (source, pipeline) = unsafe { input.open(py, options.clone()) };
+    // SAFETY: only the table reads the sources. `ArrowData` holds the input, and so does each stream's pipeline.
+    let (sources, pipeline) = unsafe { input.open(options.clone()) };
     let mut skipped = 0;
     let table = match &schema {
         Some(capsule) => {
             // SAFETY: a capsule of this name holds a `struct ArrowSchema`, and is alive for the call.
             let schema =
                 unsafe { capsule.pointer_checked(Some(c"arrow_schema"))?.cast::<ArrowSchema>().as_ref() };
-            Table::with_schema(schema, vec![source], fields, refuses_other_keys)
+            Table::with_schema(schema, sources, fields, refuses_other_keys)
         }
         None => py.detach(|| {
-            let mut job = Job::without_output(on_error.apply(pipeline), vec![source])?;
+            let mut job = Job::without_output(on_error.apply(pipeline), sources)?;
             let (max_held, maps) = inference;
-let inference = Inference::default().max_held(max_held).maps(maps);
-Table::infer_with(&mut job, fields, inference).inspect(|_| skipped = job.summary().skipped)
+            let inference = Inference::default().max_held(max_held).maps(maps);
+            Table::infer_with(&mut job, fields, inference).inspect(|_| skipped = job.summary().skipped)
         }),
     };
     let mut table = table.or_raise(py)?;
@@ -81,7 +82,7 @@ pub fn survey<'py>(
     let input = Arc::new(input);
     let options = input.options(Options::new()).or_raise(py)?;
     let mut job =
-        Job::without_output(on_error.apply(input.pipeline(options)), vec![input.source(py)]).or_raise(py)?;
+        Job::without_output(on_error.apply(input.pipeline(options)), input.sources()).or_raise(py)?;
     let examples = py.detach(|| {
         let fields = fields.map(Fields::new).transpose()?;
         let mut survey = Survey::default();
@@ -128,6 +129,31 @@ impl ArrowData {
         )
     }
 
+    /// All rows as a pandas frame with Arrow's types, in which a null changes no integer into a float.
+    fn to_pandas<'py>(this: &Bound<'py, Self>) -> PyResult<Bound<'py, PyAny>> {
+        this.py().import("jsonl._frames")?.call_method1("to_pandas", (this,))
+    }
+
+    /// All rows as a Polars frame.
+    fn to_polars<'py>(this: &Bound<'py, Self>) -> PyResult<Bound<'py, PyAny>> {
+        this.py().import("jsonl._frames")?.call_method1("to_polars", (this,))
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        // A stream that has been handed out shares these references, and is no object that the collector knows.
+        if Arc::strong_count(&self.table) > 1 {
+            return Ok(());
+        }
+        let handler = self.policy.as_ref().and_then(|policy| policy.handler.as_deref());
+        self.input.streams().chain(handler).try_for_each(|object| visit.call(object))?;
+        self.last_pass.try_lock().map_or(Ok(()), |pass| visit.call(&pass.error))
+    }
+
+    fn __clear__(&self) {
+        let error = lock(&self.last_pass).error.take();
+        drop(error);
+    }
+
     /// The number of bad lines that the last pass over the input skipped.
     #[getter]
     fn skipped(&self) -> u64 {
@@ -136,7 +162,7 @@ impl ArrowData {
 
     /// The exception that ended the last stream, or None. Only its text reaches the stream's consumer.
     #[getter]
-    fn error(&self, py: Python<'_>) -> Option<PyErr> {
+    fn error(&self, py: Python<'_>) -> Option<Py<PyBaseException>> {
         lock(&self.last_pass).error.as_ref().map(|error| error.clone_ref(py))
     }
 }
@@ -151,7 +177,7 @@ fn keep(error: Error, pass: &Mutex<Pass>) -> Error {
             // SAFETY: it only marks SIGINT as pending again, and may be called from any thread.
             unsafe { pyo3::ffi::PyErr_SetInterrupt() };
         }
-        let earlier = lock(pass).error.replace(raised);
+        let earlier = lock(pass).error.replace(raised.into_value(py));
         drop(earlier);
         told
     });

@@ -24,25 +24,42 @@ pub struct Decoder {
     values: Strings,
     layouts: Layouts,
     scratch: String,
+    pub parse_float: Option<Py<PyAny>>,
 }
 
 /// Fields, and their names as Python's keys.
-pub struct Projection(Fields, Vec<Py<PyString>>);
+pub struct Projection {
+    fields: Fields,
+    keys: Vec<Py<PyString>>,
+    /// For each field, whether a record has had it. It is empty before the first record.
+    were_found: Vec<bool>,
+}
 
 impl Projection {
     pub fn new(py: Python<'_>, fields: Fields) -> Self {
         let keys = fields.names().iter().map(|name| PyString::new(py, name).unbind()).collect();
-        Projection(fields, keys)
+        Projection { fields, keys, were_found: Vec::new() }
     }
 
     pub fn paths(&self) -> &Paths {
-        self.0.paths()
+        self.fields.paths()
+    }
+
+    /// The names that no record has had, if there was any record.
+    pub fn absent(&self) -> impl Iterator<Item = &String> {
+        self.fields
+            .names()
+            .iter()
+            .zip(&self.were_found)
+            .filter(|(_, was_found)| !**was_found)
+            .map(|(name, _)| name)
     }
 }
 
 impl Decoder {
-    pub fn new() -> Self {
+    pub fn new(parse_float: Option<Py<PyAny>>) -> Self {
         Decoder {
+            parse_float,
             keys: Strings::new(),
             values: Strings::new(),
             layouts: Layouts::new(),
@@ -69,10 +86,12 @@ impl Decoder {
         &mut self,
         py: Python<'py>,
         record: Value<'_>,
-        projection: &Projection,
+        projection: &mut Projection,
     ) -> PyResult<Bound<'py, PyAny>> {
         let row = PyDict::new(py);
-        projection.0.try_for_each(record, |index, value| self.set_field(&row, projection, index, value))?;
+        let Projection { fields, keys, were_found } = projection;
+        were_found.resize(keys.len(), false);
+        fields.try_for_each(record, |index, value| self.set_field(&row, keys, were_found, index, value))?;
         Ok(row.into_any())
     }
 
@@ -81,13 +100,15 @@ impl Decoder {
         &mut self,
         py: Python<'py>,
         found: Row<'_>,
-        projection: &Projection,
+        projection: &mut Projection,
     ) -> PyResult<Bound<'py, PyAny>> {
         let row = PyDict::new(py);
+        let Projection { keys, were_found, .. } = projection;
+        were_found.resize(keys.len(), false);
         found
             .values()
             .enumerate()
-            .try_for_each(|(index, value)| self.set_field(&row, projection, index, value))?;
+            .try_for_each(|(index, value)| self.set_field(&row, keys, were_found, index, value))?;
         Ok(row.into_any())
     }
 
@@ -95,12 +116,14 @@ impl Decoder {
     fn set_field(
         &mut self,
         row: &Bound<'_, PyDict>,
-        projection: &Projection,
+        keys: &[Py<PyString>],
+        were_found: &mut [bool],
         index: usize,
         value: Option<Value<'_>>,
     ) -> PyResult<()> {
+        were_found[index] |= value.is_some();
         let value = value.map(|value| self.whole(row.py(), value, Site::ROOT.child(index)));
-        row.set_item(&projection.1[index], value.transpose().map_err(|error| *error)?)
+        row.set_item(&keys[index], value.transpose().map_err(|error| *error)?)
     }
 
     #[inline(always)]
@@ -115,7 +138,7 @@ impl Decoder {
             return string(py, text, &mut self.scratch, &mut self.values, LONGEST_CACHED_VALUE);
         }
         match value.kind() {
-            Kind::Number => number(py, value),
+            Kind::Number => number(py, value, &self.parse_float),
             Kind::Object if site.depth < LEVELS_A_ROUND => self.dict(py, value, site, unfilled),
             Kind::Array if site.depth < LEVELS_A_ROUND => self.list(py, value, site, unfilled),
             Kind::Bool => Ok(PyBool::new(py, value.as_bool() == Ok(true)).to_owned().into_any()),
@@ -174,11 +197,16 @@ impl Decoder {
         // SAFETY: it returns a new list or an error. Its places are NULL, which it may be dropped with.
         let list =
             unsafe { Bound::from_owned_ptr_or_err(py, ffi::PyList_New(elements.clone().count() as isize)) }?;
+        // Making an element can run Python code, which must not find a list with empty places through the collector.
+        // SAFETY: a new list is tracked. It may be dropped either way.
+        unsafe { ffi::PyObject_GC_UnTrack(list.as_ptr().cast()) };
         for (index, element) in elements.enumerate() {
             let element = self.value(py, element, site.child(0), unfilled)?;
             // SAFETY: the list has this place, which is still empty and takes over the reference.
             unsafe { ffi::PyList_SET_ITEM(list.as_ptr(), index as isize, element.into_ptr()) };
         }
+        // SAFETY: it is untracked, and full.
+        unsafe { ffi::PyObject_GC_Track(list.as_ptr().cast()) };
         Ok(list)
     }
 }
@@ -225,16 +253,24 @@ fn string<'py>(
 }
 
 #[inline(always)]
-fn number<'py>(py: Python<'py>, number: Value<'_>) -> Made<'py> {
+fn number<'py>(py: Python<'py>, number: Value<'_>, parse_float: &Option<Py<PyAny>>) -> Made<'py> {
     match number.as_i64() {
         Ok(integer) => Ok(PyInt::new(py, integer).into_any()),
         Err(ValueError::NotInteger) => {
+            if let Some(parse) = parse_float {
+                return parse_with(parse.bind(py), number);
+            }
             // Past the largest, the nearest is infinite, as it is for `float`.
             let infinite = |_| if number.raw().starts_with('-') { f64::NEG_INFINITY } else { f64::INFINITY };
             Ok(PyFloat::new(py, number.as_f64().unwrap_or_else(infinite)).into_any())
         }
         Err(_) => long_integer(py, number),
     }
+}
+
+#[inline(never)]
+fn parse_with<'py>(parse: &Bound<'py, PyAny>, number: Value<'_>) -> Made<'py> {
+    Ok(parse.call1((number.raw(),))?)
 }
 
 #[inline(never)]

@@ -1,7 +1,7 @@
 //! Errors on their way between Rust and Python.
 
 use jsonl_pipeline::{Diagnostic, Error};
-use pyo3::exceptions::{PyOSError, PyRuntimeError, PyUserWarning, PyValueError};
+use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBytes, PyType};
@@ -21,10 +21,9 @@ pub fn data_error<'py>(py: Python<'py>, found: &Diagnostic<'_>) -> PyResult<Boun
     CLASS.import(py, "jsonl._errors", "DataError")?.call1((diagnostic(py, found)?,))
 }
 
-/// Issues a `UserWarning` for the caller that is `level` Python frames up.
-pub fn warn(py: Python<'_>, warning: &Diagnostic<'_>, level: u32) -> PyResult<()> {
-    let arguments = (warning.to_string(), py.get_type::<PyUserWarning>(), level);
-    py.import("warnings")?.call_method1("warn", arguments).map(drop)
+/// Issues a `jsonl.DataWarning`.
+pub fn warn(py: Python<'_>, warning: &Diagnostic<'_>) -> PyResult<()> {
+    py.import("jsonl._errors")?.call_method1("warn", (diagnostic(py, warning)?,)).map(drop)
 }
 
 pub fn exception(py: Python<'_>, error: &Error) -> PyErr {
@@ -60,4 +59,11 @@ impl<T> OrRaise<T> for Result<T, Error> {
 /// Calls into Python from a handler or a stream of the pipeline. An exception ends the run, and is raised again.
 pub fn call_python<T>(call: impl FnOnce(Python<'_>) -> PyResult<T>) -> Result<T, Error> {
     Python::try_attach(call).ok_or(Error::Cancelled)?.map_err(Error::other)
+}
+
+/// Adds a line that a traceback shows under the exception, from Python 3.11 on.
+pub fn add_note(py: Python<'_>, error: PyErr, note: &str) -> PyErr {
+    let add = || py.import("jsonl._errors")?.call_method1("add_note", (error.value(py), note));
+    drop(add());
+    error
 }

@@ -1,10 +1,12 @@
-//! A source and its options, as the package hands them over.
+//! Sources and their options, as the package hands them over.
 
 use crate::descriptor::file_of;
 use crate::error::{OrRaise, call_python};
+use jsonl_pipeline::job::natural_order;
 use jsonl_pipeline::{Options, Pipeline, Reader, Result, Source};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use std::ffi::OsString;
 use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -27,6 +29,7 @@ pub struct Settings {
     max_depth: Option<usize>,
     max_record_size: Option<usize>,
     chunk_size: Option<usize>,
+    memory: Option<usize>,
     pub threads: Option<usize>,
     byte_range: Option<(u64, u64)>,
 }
@@ -41,6 +44,7 @@ impl Settings {
             (self.max_depth, Options::max_depth),
             (self.max_record_size, Options::max_record_size),
             (self.chunk_size, Options::chunk_size),
+            (self.memory, Options::memory),
         ] {
             if let Some(number) = number {
                 options = set(options, number);
@@ -58,9 +62,15 @@ impl Settings {
 /// Mirrors `jsonl._input.Input`.
 #[derive(FromPyObject)]
 pub struct Input {
+    sources: Vec<OneSource>,
+    pub settings: Settings,
+}
+
+/// Mirrors `jsonl._input.OneSource`.
+#[derive(FromPyObject)]
+struct OneSource {
     origin: Origin,
     name: String,
-    pub settings: Settings,
     /// Where a byte range starts and where its first line does, if the stream gives just that range's lines.
     lines_of_range: Option<(u64, u64)>,
     descriptor: Option<i32>,
@@ -70,46 +80,40 @@ pub struct Input {
 enum Origin {
     Bytes(PyBackedBytes),
     Path(PathBuf),
-    /// A function that takes a size and returns up to that many bytes.
-    Stream(Py<PyAny>),
+    Stream(Stream),
 }
 
 impl Input {
     /// A file object is read on the calling thread alone: no other could be interrupted while it waits.
     pub fn options(&self, defaults: Options) -> Result<Options> {
         let options = self.settings.options(defaults)?;
-        Ok(if matches!(self.origin, Origin::Stream(_)) { options.threads(1) } else { options })
+        Ok(if self.streams().next().is_some() { options.threads(1) } else { options })
     }
 
-    /// The source, and a pipeline that keeps its bytes alive and lets Ctrl-C end a run.
+    /// The objects that it holds and that could hold it in turn. Its sources share these very references.
+    pub fn streams(&self) -> impl Iterator<Item = &Py<PyAny>> {
+        self.sources.iter().filter_map(|source| {
+            if let Origin::Stream(stream) = &source.origin { Some(&*stream.0) } else { None }
+        })
+    }
+
+    /// The sources, and a pipeline that keeps their bytes alive and lets Ctrl-C end a run.
     ///
     /// # Safety
-    /// The source is not read once the pipeline, and `self` too, have been dropped.
+    /// The sources are not read once the pipeline, and `self` too, have been dropped.
     #[allow(unsafe_code)]
-    pub unsafe fn open(
-        self: &Arc<Self>,
-        py: Python<'_>,
-        options: Options,
-    ) -> (Source<'static>, Pipeline<'static>) {
+    pub unsafe fn open(self: &Arc<Self>, options: Options) -> (Vec<Source<'static>>, Pipeline<'static>) {
         // SAFETY: the pipeline holds `self`, whose bytes neither move nor change.
         let kept: &'static Input = unsafe { &*Arc::as_ptr(self) };
-        (kept.source(py), self.pipeline(options))
+        (kept.sources(), self.pipeline(options))
     }
 
-    pub fn source(&self, py: Python<'_>) -> Source<'_> {
-        let source = match &self.origin {
-            Origin::Bytes(bytes) => Source::slice(bytes),
-            Origin::Path(path) => Source::path(path),
-            Origin::Stream(read) => Source::reader(Stream(read.clone_ref(py))),
-        };
-        let mut source = source.named(&self.name);
-        if let Some((start, offset)) = self.lines_of_range {
-            source = source.lines_of_range(start, offset);
-        }
-        if let Some(file) = file_of(self.descriptor) {
-            source = source.backed_by(&file);
-        }
-        if let Some((start, end)) = self.settings.byte_range { source.range(start..end) } else { source }
+    pub fn sources(&self) -> Vec<Source<'_>> {
+        let range = self.settings.byte_range;
+        self.sources
+            .iter()
+            .map(|one| range.into_iter().fold(one.source(), |source, (start, end)| source.range(start..end)))
+            .collect()
     }
 
     pub fn pipeline(self: &Arc<Self>, options: Options) -> Pipeline<'static> {
@@ -128,6 +132,28 @@ impl Input {
     }
 }
 
+impl OneSource {
+    fn source(&self) -> Source<'_> {
+        let source = match &self.origin {
+            Origin::Bytes(bytes) => Source::slice(bytes),
+            Origin::Path(path) => Source::path(path),
+            Origin::Stream(stream) => Source::reader(stream.clone()),
+        };
+        let mut source = source.named(&self.name);
+        if let Some((start, offset)) = self.lines_of_range {
+            source = source.lines_of_range(start, offset);
+        }
+        if let Some(file) = file_of(self.descriptor) { source.backed_by(&file) } else { source }
+    }
+}
+
+/// The paths in the order of the files in a folder.
+#[pyfunction]
+pub fn in_natural_order(mut paths: Vec<OsString>) -> Vec<OsString> {
+    paths.sort_by(|one, other| natural_order(one.as_encoded_bytes(), other.as_encoded_bytes()));
+    paths
+}
+
 /// Whether an input that starts so can be read in byte ranges.
 #[pyfunction]
 pub fn is_plain(py: Python<'_>, start: &[u8], settings: Settings) -> PyResult<bool> {
@@ -135,7 +161,17 @@ pub fn is_plain(py: Python<'_>, start: &[u8], settings: Settings) -> PyResult<bo
     Ok(Reader::new(Source::slice(start).range(0..0), options).is_ok())
 }
 
-struct Stream(Py<PyAny>);
+/// A function that takes a size and returns up to that many bytes.
+#[derive(Clone)]
+struct Stream(Arc<Py<PyAny>>);
+
+impl<'py> FromPyObject<'_, 'py> for Stream {
+    type Error = PyErr;
+
+    fn extract(read: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        Ok(Stream(Arc::new(read.to_owned().unbind())))
+    }
+}
 
 impl io::Read for Stream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {

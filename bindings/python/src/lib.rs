@@ -1,15 +1,18 @@
 //! `jsonl._native`. The package around it has the public signatures, and checks their arguments.
 
 mod arrow;
+mod batches;
+mod builders;
 mod cache;
-mod check;
 mod decode;
 mod descriptor;
 mod encode;
 mod error;
 mod exclusive;
 mod input;
+mod job;
 mod lines;
+mod message;
 mod output;
 mod policy;
 mod push;
@@ -22,8 +25,9 @@ mod _native {
     #[pymodule_export]
     use crate::{
         arrow::{ArrowData, read_arrow, survey},
-        check::{repair, validate},
-        input::is_plain,
+        input::{in_natural_order, is_plain},
+        job::run_job,
+        message::{dumps, loads},
         policy::check_policy,
         push::{BadLine, PushParser},
         reader::{Reader, read},

@@ -6,6 +6,7 @@ use crate::input::Settings;
 use crate::policy::Policy;
 use jsonl_pipeline::{Diagnostic, Options, Pipeline, Record};
 use pyo3::prelude::*;
+use pyo3::{PyTraverseError, PyVisit};
 
 /// Each call returns the lines that it completes: a value for a record, and a `BadLine` for any other.
 #[pyclass(module = "jsonl._native")]
@@ -31,10 +32,17 @@ type Lines<'py> = PyResult<Vec<Bound<'py, PyAny>>>;
 #[pymethods]
 impl PushParser {
     #[new]
-    fn new(py: Python<'_>, settings: Settings) -> PyResult<Self> {
+    fn new(py: Python<'_>, settings: Settings, parse_float: Option<Py<PyAny>>) -> PyResult<Self> {
         let options =
             settings.options(Options::new()).and_then(|options| options.parse_options()).or_raise(py)?;
-        Ok(PushParser { parser: jsonl_pipeline::PushParser::with_options(&options), decoder: Decoder::new() })
+        Ok(PushParser {
+            parser: jsonl_pipeline::PushParser::with_options(&options),
+            decoder: Decoder::new(parse_float),
+        })
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.decoder.parse_float)
     }
 
     fn feed<'py>(&mut self, py: Python<'py>, piece: &[u8]) -> Lines<'py> {

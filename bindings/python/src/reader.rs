@@ -1,27 +1,37 @@
 //! The iterator that `jsonl.read` returns.
 
 use crate::decode::{Decoder, Projection};
-use crate::error::OrRaise;
-use crate::exclusive::Exclusive;
+use crate::error::{OrRaise, warn};
 use crate::input::Input;
 use crate::lines::Lines;
 use crate::policy::Policy;
 use jsonl_ops::query::{Filter, Variables};
 use jsonl_pipeline::job::{Cursor, Fields, Pull};
 use jsonl_pipeline::{Options, Paths, Pipeline, Record, Result};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use std::sync::Arc;
+use pyo3::{PyTraverseError, PyVisit};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 
-/// An iterator over the records of one input. After a bad line has been raised, it can go on with the next.
-#[pyclass(module = "jsonl")]
+/// An iterator over the records of its sources. After a bad line has been raised, it can go on with the next.
+#[pyclass(module = "jsonl", frozen)]
 pub struct Reader {
-    state: Exclusive<State>,
+    /// Locked for a call, and never waited for. What is below can be read meanwhile, as from `on_error`.
+    reading: Mutex<Reading>,
+    skipped: Arc<AtomicU64>,
+    line: AtomicU64,
+}
+
+struct Reading {
+    state: State,
     decoder: Decoder,
     projection: Option<Projection>,
-    /// The count of an engine that is gone.
-    skipped: u64,
-    line: u64,
+    warns_of_absent_fields: bool,
+    /// What the engine holds of Python's, for the collector.
+    shared: Option<(Arc<Input>, Policy)>,
+    /// The last file's name, once the engine is gone.
+    file: String,
 }
 
 enum State {
@@ -39,14 +49,13 @@ enum Engine {
 impl Engine {
     /// The next record of the current chunk, and its line.
     #[inline(always)]
-    fn next_in_chunk(&mut self, line: &mut u64) -> Result<Option<Record<'_>>> {
+    fn next_in_chunk(&mut self, line: &AtomicU64) -> Result<Option<Record<'_>>> {
         match self {
-            Engine::Direct(cursor, pipeline) => {
-                Ok(cursor.next_in_chunk(pipeline)?.inspect(|record| *line = record.line()))
-            }
-            Engine::Pulled(pull, lines) => {
-                lines.next(|origin| pull.report_before(origin).map(|()| *line = origin))
-            }
+            Engine::Direct(cursor, pipeline) => Ok(cursor
+                .next_in_chunk(pipeline)?
+                .inspect(|record| line.store(record.line(), Ordering::Relaxed))),
+            Engine::Pulled(pull, lines) => lines
+                .next(|origin| pull.report_before(origin).map(|()| line.store(origin, Ordering::Relaxed))),
         }
     }
 
@@ -61,10 +70,10 @@ impl Engine {
         }
     }
 
-    fn skipped(&self) -> u64 {
+    fn file_name(&self) -> &str {
         match self {
-            Engine::Direct(_, pipeline) => pipeline.summary().skipped,
-            Engine::Pulled(pull, _) => pull.pipeline().summary().skipped,
+            Engine::Direct(_, pipeline) => pipeline.file_name(),
+            Engine::Pulled(pull, _) => pull.pipeline().file_name(),
         }
     }
 }
@@ -74,29 +83,44 @@ pub fn read(
     py: Python<'_>,
     input: Input,
     fields: Option<Vec<String>>,
-    query: Option<&str>,
+    query: Option<(String, Vec<(String, String)>)>,
     on_error: Policy,
+    parse_float: Option<Py<PyAny>>,
+    warns_of_absent_fields: bool,
 ) -> PyResult<Reader> {
     let projection =
         fields.map(Fields::new).transpose().or_raise(py)?.map(|fields| Projection::new(py, fields));
-    let filter = query.map(|text| Filter::compile(text, &Variables::new())).transpose().or_raise(py)?;
+    let compile = |(text, values): (String, Vec<(String, String)>)| {
+        let mut variables = Variables::new();
+        values.iter().try_for_each(|(name, json)| variables.set_json(name, json))?;
+        Filter::compile(&text, &variables)
+    };
+    let filter = query.map(compile).transpose().or_raise(py)?;
     // Making the values takes most of the time, and only this thread can do that.
-    let options = input.options(Options::new().threads(query.map_or(1, |_| 0))).or_raise(py)?;
-    let is_direct = query.is_none() && options.thread_count() == 1;
+    let options = input.options(Options::new().threads(usize::from(filter.is_none()))).or_raise(py)?;
+    let is_direct = filter.is_none() && options.thread_count() == 1;
+    let input = Arc::new(input);
     #[allow(unsafe_code)]
     // SAFETY: `Engine` keeps the two together.
-    let (source, pipeline) = unsafe { Arc::new(input).open(py, options) };
+    let (sources, pipeline) = unsafe { input.open(options) };
     let mut pipeline = on_error.apply(pipeline);
     let engine = if is_direct {
-        Engine::Direct(Cursor::new(&mut pipeline, vec![source]).or_raise(py)?, pipeline)
+        Engine::Direct(Cursor::new(&mut pipeline, sources).or_raise(py)?, pipeline)
     } else {
-        let pull = Pull::new(pipeline, vec![source], move |chunk, lines: &mut Lines| {
-            lines.fill(chunk, filter.as_ref())
-        });
+        let pull =
+            Pull::new(pipeline, sources, move |chunk, lines: &mut Lines| lines.fill(chunk, filter.as_ref()));
         Engine::Pulled(pull.or_raise(py)?, Lines::default())
     };
-    let state = Exclusive::new(State::Open(Box::new(engine)));
-    Ok(Reader { state, decoder: Decoder::new(), projection, skipped: 0, line: 0 })
+    let skipped = on_error.skipped.clone();
+    let reading = Reading {
+        state: State::Open(Box::new(engine)),
+        decoder: Decoder::new(parse_float),
+        projection,
+        warns_of_absent_fields,
+        shared: Some((input, on_error)),
+        file: String::new(),
+    };
+    Ok(Reader { reading: Mutex::new(reading), skipped, line: AtomicU64::new(0) })
 }
 
 #[pymethods]
@@ -105,22 +129,88 @@ impl Reader {
         this
     }
 
-    fn __next__<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        let engine = match self.state.get() {
+    fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        self.reading()?.next(py, &self.line)
+    }
+
+    /// Closes the input, if the reader opened it, and ends the reader's threads.
+    fn close(&self) -> PyResult<()> {
+        self.reading().map(|mut reading| reading.end(State::Closed))
+    }
+
+    fn __enter__(this: Bound<'_, Self>) -> Bound<'_, Self> {
+        this
+    }
+
+    #[pyo3(signature = (*_exception))]
+    fn __exit__(&self, _exception: Bound<'_, PyAny>) -> PyResult<()> {
+        self.close()
+    }
+
+    /// The name of the file of the record last returned.
+    #[getter]
+    fn file(&self) -> PyResult<String> {
+        let reading = self.reading()?;
+        Ok(if let State::Open(engine) = &reading.state { engine.file_name() } else { &reading.file }.into())
+    }
+
+    /// The line of the record last returned, from 1.
+    #[getter]
+    fn line(&self) -> u64 {
+        self.line.load(Ordering::Relaxed)
+    }
+
+    /// The number of bad lines skipped so far.
+    #[getter]
+    fn skipped(&self) -> u64 {
+        self.skipped.load(Ordering::Relaxed)
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        // While it is in use, its caller keeps it alive.
+        let Ok(reading) = self.reading.try_lock() else { return Ok(()) };
+        let shared = reading
+            .shared
+            .iter()
+            .flat_map(|(input, policy)| input.streams().chain(policy.handler.as_deref()));
+        shared.chain(&reading.decoder.parse_float).try_for_each(|object| visit.call(object))
+    }
+
+    fn __clear__(&self) -> PyResult<()> {
+        self.close()
+    }
+}
+
+impl Reader {
+    #[inline]
+    fn reading(&self) -> PyResult<MutexGuard<'_, Reading>> {
+        match self.reading.try_lock() {
+            Ok(reading) => Ok(reading),
+            Err(TryLockError::Poisoned(poisoned)) => Ok(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) => Err(PyRuntimeError::new_err("the reader is already in use")),
+        }
+    }
+}
+
+impl Reading {
+    #[inline]
+    fn next<'py>(&mut self, py: Python<'py>, line: &AtomicU64) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let engine = match &mut self.state {
             State::Open(engine) => engine,
             State::Ended => return Ok(None),
             State::Closed => return Err(PyValueError::new_err("the reader is closed")),
         };
         loop {
-            if let (Engine::Direct(cursor, pipeline), Some(projection)) = (&mut **engine, &self.projection)
+            if let (Engine::Direct(cursor, pipeline), Some(projection)) =
+                (&mut **engine, &mut self.projection)
                 && cursor.has_fields()
             {
                 if let Some(row) = cursor.next_rows(pipeline, 1).or_raise(py)?.map(|batch| batch.row(0)) {
-                    self.line = row.line();
+                    line.store(row.line(), Ordering::Relaxed);
                     return self.decoder.project_row(py, row, projection).map(Some);
                 }
-            } else if let Some(record) = engine.next_in_chunk(&mut self.line).or_raise(py)? {
-                return match &self.projection {
+            } else if let Some(record) = engine.next_in_chunk(line).or_raise(py)? {
+                return match &mut self.projection {
                     None => self.decoder.decode(py, *record).map(Some),
                     Some(projection) => self.decoder.project(py, *record, projection).map(Some),
                 };
@@ -129,41 +219,20 @@ impl Reader {
             let paths = self.projection.as_ref().map(Projection::paths);
             if !py.detach(|| engine.advance(paths)).or_raise(py)? {
                 self.end(State::Ended);
-                return Ok(None);
+                let mut absent = self
+                    .projection
+                    .iter()
+                    .filter(|_| self.warns_of_absent_fields)
+                    .flat_map(Projection::absent);
+                return absent.try_for_each(|name| warn(py, &Fields::warning_of_absent(name))).map(|()| None);
             }
         }
     }
 
-    /// Closes the input, if the reader opened it, and ends the reader's threads.
-    fn close(&mut self) {
-        self.end(State::Closed);
-    }
-
-    fn __enter__(this: Bound<'_, Self>) -> Bound<'_, Self> {
-        this
-    }
-
-    #[pyo3(signature = (*_exception))]
-    fn __exit__(&mut self, _exception: Bound<'_, PyAny>) {
-        self.close();
-    }
-
-    /// The line of the record last returned, from 1.
-    #[getter]
-    fn line(&self) -> u64 {
-        self.line
-    }
-
-    /// The number of bad lines skipped so far.
-    #[getter]
-    fn skipped(&mut self) -> u64 {
-        if let State::Open(engine) = self.state.get() { engine.skipped() } else { self.skipped }
-    }
-}
-
-impl Reader {
     fn end(&mut self, state: State) {
-        self.skipped = self.skipped();
-        *self.state.get() = state;
+        if let State::Open(engine) = std::mem::replace(&mut self.state, state) {
+            self.file = engine.file_name().into();
+        }
+        (self.shared, self.decoder.parse_float) = (None, None);
     }
 }

@@ -1,59 +1,26 @@
-"""Checking and repairing, which end in a report."""
+"""The jobs that check records, and those that describe them."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+import io
+from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._errors import Diagnostic
-from ._input import Options, Source, descriptor_of, open_input, settings_of
-from ._output import Compression, Output, Target, open_output
+from ._input import Options, Sources
+from ._job import MAX_LISTED, JobOptions, ReadingOptions, Report, run
+from ._output import Compression, Target
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-MAX_LISTED = 1000
 
-
-@dataclass(frozen=True)
-class Report:
-    """What was found. The counts are complete; each list has the first `max_listed`, in input order."""
-
-    lines: int
-    records: int
-    """The lines that are not blank, good or bad."""
-    invalid: int
-    warned: int
-    """The number of warnings. In a repair, each change is one."""
-    errors: list[Diagnostic]
-    warnings: list[Diagnostic]
-
-    @property
-    def ok(self) -> bool:
-        """Whether no line was bad."""
-        return self.invalid == 0
-
-    def __bool__(self) -> bool:
-        return self.ok
-
-    def __str__(self) -> str:
-        return f"{self.records} records, {self.invalid} invalid"
-
-
-def report_of(counts: tuple[int, int, int, int], listed: list[Diagnostic]) -> Report:
-    errors, warnings = ([found for found in listed if found.severity == kind] for kind in ("error", "warning"))
-    return Report(*counts, errors, warnings)
-
-
-def validate(source: Source, *, max_listed: int = MAX_LISTED, **options: Unpack[Options]) -> Report:
+def validate(source: Sources, *, max_listed: int = MAX_LISTED, **options: Unpack[Options]) -> Report:
     """Checks every line, and never stops at a bad one. The options are those of `read`."""
-    opened = open_input(source, settings_of(options))
-    return report_of(*_native.validate(opened, max_listed))
+    return run("validate", source, None, options, Options, max_listed=max_listed, max_warnings=max_listed)
 
 
 def repair(
-    source: Source,
+    source: Sources,
     target: Target,
     *,
     rejects: Target | None = None,
@@ -68,11 +35,27 @@ def repair(
         target. Without it, such lines keep a repair from replacing its own source.
     close_truncated: closes the strings and brackets of a truncated record, instead of leaving it out.
     """
-    opened = replace(open_input(source, settings_of(options)), descriptor=descriptor_of(source))
-    output = identified(target, compression)
-    kept = None if rejects is None else identified(rejects, None)
-    return report_of(*_native.repair(opened, output, kept, close_truncated, max_listed))
+    given = {**options, "rejects": rejects, "compression": compression}
+    return run("repair", source, target, given, JobOptions, max_listed=max_listed, max_warnings=max_listed, close_truncated=close_truncated)
 
 
-def identified(target: Target, compression: Compression | None) -> Output:
-    return replace(open_output(target, compression=compression), descriptor=descriptor_of(target))
+def output_of(name: str, source: Sources, options: ReadingOptions, **arguments: Any) -> bytes:
+    out = io.BytesIO()
+    run(name, source, out, options, ReadingOptions, **arguments)
+    return out.getvalue()
+
+
+def count(source: Sources, **options: Unpack[ReadingOptions]) -> int:
+    """The number of lines that are not blank, without parsing them; or of the records that fit `json_schema`."""
+    return int(output_of("count", source, options))
+
+
+def stats(source: Sources, *, max_paths: int | None = None, **options: Unpack[ReadingOptions]) -> list[dict[str, Any]]:
+    """For each path in the records: how often it is there, its types, their ranges, and any few values."""
+    return [_native.loads(line) for line in output_of("stats", source, options, max_paths=max_paths).splitlines()]
+
+
+def infer_schema(source: Sources, *, enums: bool = False, **options: Unpack[ReadingOptions]) -> dict[str, Any]:
+    """A JSON Schema that every record fits. With `enums`, it lists the values of each string that has few."""
+    schema: dict[str, Any] = _native.loads(output_of("infer_schema", source, options, enums=enums))
+    return schema

@@ -1,5 +1,7 @@
 """What is said about bad data, and what becomes of it."""
 
+import sys
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
@@ -44,6 +46,27 @@ class DataError(ValueError):
         self.kind = diagnostic.kind
         self.message = diagnostic.message
         self.text = diagnostic.text
+
+
+class DataWarning(UserWarning):
+    """Something was dropped, rewritten or guessed."""
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        super().__init__(diagnostic)
+        self.diagnostic = diagnostic
+
+
+def warn(diagnostic: Diagnostic) -> None:
+    """Warns at the nearest caller outside this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(DataWarning(diagnostic), stacklevel=level)
+
+
+def add_note(error: BaseException, note: str) -> None:
+    """As `BaseException.add_note`, which Python 3.10 lacks."""
+    vars(error).setdefault("__notes__", []).append(note)
 
 
 Handler = Callable[[DataError], object]

@@ -1,26 +1,23 @@
 """Turns what users read from into the three things that the extension reads: a path, bytes or a function."""
 
 import errno
+import glob
 import io
-import json
 import os
 import stat
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Protocol, TypedDict, cast
+from typing import Any, Literal, TypedDict, cast
 
 from . import _native
 from ._range import LinesInRange
+from ._streams import Pieces, Pipe, Readable, descriptor_of, is_seekable, is_text
 
 SNIFFED_SIZE = 512
 """The first bytes that tell an input's compression and encoding."""
 
-
-class Readable(Protocol):
-    def read(self, size: int, /) -> bytes | None: ...
-
-
 Source = str | os.PathLike[str] | os.PathLike[bytes] | bytes | bytearray | memoryview | Readable
+Sources = Source | Sequence[Source]
 
 
 class Limits(TypedDict, total=False):
@@ -61,17 +58,23 @@ class Settings:
     check_formats: bool = False
     threads: int | None = None
     chunk_size: int | None = None
+    memory: int | None = None
     byte_range: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)
-class Input:
+class OneSource:
     origin: str | bytes | Callable[[int], bytes]
     name: str
-    settings: Settings
     lines_of_range: tuple[int, int] | None = None
     """Where a byte range starts and where its first line does, if `origin` gives just that range's lines."""
     descriptor: int | None = None
+
+
+@dataclass(frozen=True)
+class Input:
+    sources: list[OneSource]
+    settings: Settings
 
 
 def settings_of(options: Limits, allowed: type = Options) -> Settings:
@@ -91,7 +94,7 @@ def settings_of(options: Limits, allowed: type = Options) -> Settings:
     if isinstance(schema, str | os.PathLike):
         given["schema_file"] = os.fsdecode(schema)
     elif isinstance(schema, Mapping | bool):
-        given["schema_text"] = json.dumps(schema if isinstance(schema, bool) else dict(schema), indent=1)
+        given["schema_text"] = _native.dumps(schema)
     elif schema is not None:
         raise TypeError(f"json_schema must be a path or a dict, not {type(schema).__name__}")
     return Settings(**given)
@@ -101,6 +104,11 @@ def names_of(fields: Iterable[str] | None) -> list[str] | None:
     if isinstance(fields, str):
         raise TypeError(f"fields must be a list of names, such as [{fields!r}]")
     return None if fields is None else list(fields)
+
+
+def variables_of(variables: Mapping[str, object] | None) -> list[tuple[str, str]]:
+    """The name and the JSON text of each variable of a filter."""
+    return [(name, _native.dumps(value)) for name, value in (variables or {}).items()]
 
 
 def printable(name: object, otherwise: str) -> str:
@@ -113,69 +121,56 @@ def absolute(path: str) -> str:
     return path if os.path.isabs(path) else os.path.join(os.getcwd(), path)
 
 
-def descriptor_of(file: object) -> int | None:
-    """The descriptor behind a file object, by which its file is recognised under any name."""
-    try:
-        return cast(io.IOBase, file).fileno()
-    except (AttributeError, OSError, ValueError, NotImplementedError):
-        return None
+def open_input(source: Sources, settings: Settings, identifies: bool = False) -> Input:
+    """With `identifies`, the extension is told the file behind a file object, so that no output destroys it."""
+    each = source if isinstance(source, list | tuple) else [source]
+    each = [match for one in each for match in matches_of(one)]
+    opened = [replace(open_one(one, settings), descriptor=descriptor_of(one) if identifies else None) for one in each]
+    if settings.byte_range is not None and len(opened) > 1:
+        raise ValueError("byte_range needs a single source")
+    has_found_range = any(one.lines_of_range for one in opened)
+    return Input(opened, replace(settings, byte_range=None) if has_found_range else settings)
 
 
-class Pipe(io.FileIO):
-    """A pipe or device that was named by its path. Python's own calls wait for it in a way that Ctrl-C ends."""
+def matches_of(source: Source) -> Sequence[Source]:
+    """The paths that a glob stands for. A path that exists is none."""
+    if not isinstance(source, str | os.PathLike):
+        return [source]
+    path = os.fsdecode(source)
+    if os.path.lexists(path) or glob.escape(path) == path:
+        return [path]
+    matches = glob.glob(path, recursive=True)
+    if "**" in path:
+        # It matches a folder and also all that is in it.
+        matches = [match for match in matches if not os.path.isdir(match)]
+    if not matches:
+        raise FileNotFoundError(errno.ENOENT, "No such file, and none matches it as a glob", path)
+    return _native.in_natural_order(list(set(matches)))
 
-    # Not a Python function, in which a pending Ctrl-C would be raised and lost.
-    __del__ = io.FileIO.close
 
-
-def open_input(source: Source, settings: Settings) -> Input:
+def open_one(source: Source, settings: Settings) -> OneSource:
     if isinstance(source, bytes | bytearray | memoryview):
         # Threads read without the GIL, so what could change under them is copied.
-        return Input(bytes(source), "<bytes>", settings)
+        return OneSource(bytes(source), "<bytes>")
     if isinstance(source, str | os.PathLike):
         path = os.fsdecode(source)
-        name = printable(path, "")
-        if stat.S_IFMT(os.stat(path).st_mode) in (stat.S_IFREG, stat.S_IFDIR):
-            return Input(absolute(path), name, settings)
-        return Input(Pieces(Pipe(path)), name, settings)
-    if isinstance(source, io.TextIOBase) or not hasattr(source, "read"):
-        raise TypeError(not_binary(source, "a path, bytes or"))
+        is_stored = stat.S_IFMT(os.stat(path).st_mode) in (stat.S_IFREG, stat.S_IFDIR)
+        return OneSource(absolute(path) if is_stored else Pieces(Pipe(path)), printable(path, ""))
+    if not hasattr(source, "read"):
+        raise TypeError(f"expected a path, bytes, a file object or a list of them, not {type(source).__name__}")
+    if is_text(source) and (settings.encoding is not None or settings.byte_range is not None):
+        raise TypeError('encoding and byte_range need a binary file object; open it with "b" in its mode')
     name = printable(getattr(source, "name", None), "<stream>")
     if settings.byte_range is not None and is_plain_and_seekable(source, settings):
         start, end = settings.byte_range
         cast(io.IOBase, source).seek(max(start - 1, 0))
         lines = LinesInRange(Pieces(source), start, end)
-        return Input(lines, name, replace(settings, byte_range=None), (start, lines.first_offset))
-    return Input(Pieces(source), name, settings)
+        return OneSource(lines, name, (start, lines.first_offset))
+    return OneSource(Pieces(source), name)
 
 
 def is_plain_and_seekable(file: Any, settings: Settings) -> bool:
-    if not (hasattr(file, "seekable") and file.seekable()):
+    if not is_seekable(file):
         return False
     file.seek(0)
     return _native.is_plain(file.read(SNIFFED_SIZE), settings)
-
-
-def not_binary(file: object, others: str) -> str:
-    remedy = '; open it with "b" in its mode, or pass its .buffer' if isinstance(file, io.TextIOBase) else ""
-    return f"expected {others} a binary file object, not {type(file).__name__}{remedy}"
-
-
-class Pieces:
-    """Reads what a file object has at hand, so that a live stream's records are not held back."""
-
-    def __init__(self, file: Readable) -> None:
-        self.file = file
-        self.read = getattr(file, "read1", file.read)
-
-    def __call__(self, size: int) -> bytes:
-        try:
-            piece = self.read(size)
-        except (io.UnsupportedOperation, NotImplementedError):
-            self.read = self.file.read
-            piece = self.read(size)
-        if piece is None:
-            raise BlockingIOError(errno.EAGAIN, "the file object is non-blocking; feed its bytes to a PushParser")
-        if isinstance(piece, str):
-            raise TypeError("the file object gives str; open it in binary mode")
-        return bytes(piece)

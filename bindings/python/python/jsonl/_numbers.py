@@ -22,12 +22,10 @@ def parse_integer(text: str) -> int:
     return -parse(text[1:]) if text.startswith("-") else parse(text)
 
 
-def format_number(number: object) -> str | None:
-    """The exact text of an integer or a decimal, and None for anything else."""
+def format_number(number: int | decimal.Decimal) -> str:
+    """The exact text of an integer or a decimal."""
     if isinstance(number, decimal.Decimal):
         return decimal.Decimal.__str__(number)
-    if not isinstance(number, int):
-        return None
     if number.bit_length() <= SHORT_BITS:
         return int.__repr__(number)
     exact = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX)

@@ -1,18 +1,18 @@
 """Splits files into parts that any machine can read by itself."""
 
 import functools
-import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import Any, BinaryIO, NoReturn
+from typing import Any, NoReturn
 
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
 
 from ._errors import DataError, Diagnostic, OnError
 from ._input import Settings, Source, is_plain_and_seekable
+from ._remote import has_ranges, open_file, version_of
 
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
 
@@ -28,12 +28,6 @@ def stop(error: DataError) -> NoReturn:
         del error
 
 
-def open_file(filesystem: Any, path: str) -> BinaryIO:
-    file: BinaryIO = filesystem.open(path, "rb")
-    # The memory file system gives all who open a file the same object, and so the same position.
-    return io.BytesIO(file.getvalue()) if isinstance(file, io.BytesIO) else file
-
-
 @dataclass(frozen=True)
 class Part:
     """A file, or the records that start in a range of it."""
@@ -41,7 +35,6 @@ class Part:
     filesystem: Any
     path: str
     version: str
-    """Differs once the file has changed, so that Dask takes no old result for this one."""
     byte_range: tuple[int, int] | None
 
     @property
@@ -53,7 +46,7 @@ class Part:
         if isinstance(self.filesystem, LocalFileSystem):
             yield self.path
         else:
-            with open_file(self.filesystem, self.path) as file:
+            with open_file(self.filesystem, self.path, self.byte_range is None) as file:
                 yield file
 
     def place(self, found: Diagnostic, lines_before: int) -> Diagnostic:
@@ -88,8 +81,8 @@ def split(paths: Paths, size: int | None, storage_options: Mapping[str, Any] | N
     for pattern in [paths] if isinstance(paths, str | PathLike) else paths:
         filesystem, path = fsspec.core.url_to_fs(pattern, **(storage_options or {}))
         for name, about in files_at(filesystem, path):
-            length, version = about.get("size") or 0, str(filesystem.ukey(name))
-            if size and length > size and is_plain(filesystem, name, settings):
+            length, version = about.get("size") or 0, version_of(filesystem, name)
+            if size and length > size and has_ranges(filesystem, name) and is_plain(filesystem, name, settings):
                 ranges = ((start, min(start + size, length)) for start in range(0, length, size))
                 parts += [Part(filesystem, name, version, byte_range) for byte_range in ranges]
             else:
@@ -105,9 +98,14 @@ def is_plain(filesystem: Any, path: str, settings: Settings) -> bool:
 
 
 def files_at(filesystem: Any, path: str) -> list[tuple[str, dict[str, Any]]]:
-    """The file of that name or else, sorted, those that match it as a glob."""
+    """The file of that name or else, sorted, those that match it as a glob. As in a shell, a wildcard does not match a
+    dot that starts a name, such as that of Hadoop's `.crc` files.
+    """
     is_name = not fsspec.core.has_magic(path) or filesystem.isfile(path)
     found = {path: filesystem.info(path)} if is_name else filesystem.glob(path, detail=True)
+    if not is_name:
+        allowed = sum(step.startswith(".") for step in path.split("/"))
+        found = {name: about for name, about in found.items() if sum(step.startswith(".") for step in name.split("/")) <= allowed}
     files = sorted((name, about) for name, about in found.items() if about["type"] != "directory")
     if not files and is_name:
         raise IsADirectoryError(f"{path} is a folder; name its files with a glob, such as {path}/*.jsonl")

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Literal, Protocol
 
 from . import _native
 from ._errors import OnError
-from ._input import Options, Source, names_of, open_input, settings_of
+from ._input import Options, Sources, names_of, open_input, settings_of, variables_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -22,27 +22,32 @@ class Schema(Protocol):
 
 
 def read(
-    source: Source,
+    source: Sources,
     *,
     fields: Iterable[str] | None = None,
     query: str | None = None,
+    variables: Mapping[str, object] | None = None,
+    parse_float: Callable[[str], object] | None = None,
     on_error: OnError = "stop",
     **options: Unpack[Options],
 ) -> _native.Reader:
-    """Iterates over the records of a path, bytes or a binary file object, compressed or not.
+    """Iterates over the records of a path, a glob, a folder, bytes, a file object or a list of them.
 
     fields: gives a dict of just these, each a key or a JSON Pointer such as "/user/id". An absent one is None.
     query: gives the results of this jq filter instead of the records. It comes before `fields`.
+    variables: the values of `$name` in the query.
+    parse_float: is given the text of each number with a fraction or an exponent, as `decimal.Decimal` takes it.
     on_error: "stop" raises `DataError` at a bad line, and "skip" goes past it. A callable is given the
         error, and raises to stop or returns to skip.
     options: strict, byte_range, threads, encoding, framing, prefix_key, objects_only,
         max_depth, max_record_size, chunk_size, json_schema and check_formats.
     """
-    return _native.read(open_input(source, settings_of(options)), names_of(fields), query, on_error)
+    filter = None if query is None else (query, variables_of(variables))
+    return _native.read(open_input(source, settings_of(options)), names_of(fields), filter, on_error, parse_float, True)
 
 
 def read_arrow(
-    source: Source,
+    source: Sources,
     schema: Schema | None = None,
     fields: Iterable[str] | None = None,
     *,

@@ -6,6 +6,7 @@ bytes; compressed or transcoded ones go whole. A task only reads, so Dask may ru
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -21,9 +22,10 @@ except ImportError as missing:
     raise ImportError(f"jsonl.dask needs the package's extra `dask`, as in `jsonl[dask]`: {missing}") from missing
 
 from . import _check, _native, _read
-from ._check import MAX_LISTED, Report
-from ._errors import Diagnostic, OnError
+from ._errors import DataWarning, Diagnostic, OnError, warn
+from ._frames import collected
 from ._input import Options, WholeOptions, names_of, open_input, settings_of
+from ._job import MAX_LISTED, Report
 from ._parts import Part, Paths, split
 
 if TYPE_CHECKING:
@@ -55,7 +57,9 @@ class _Reading:
         [part] = parts
         on_error, options = part.handler(self.on_error), self.options_for(part)
         with part.open() as source:
-            return list(_read.read(source, fields=self.fields, query=query, on_error=on_error, **options))
+            opened = open_input(source, settings_of(options))
+            # That one part lacks a field says nothing of the others.
+            return list(_native.read(opened, self.fields, None if query is None else (query, []), on_error, None, False))
 
     def examples(self, part: Part) -> bytes:
         # A callable hears of each bad line once, when the rows are read.
@@ -68,10 +72,7 @@ class _Reading:
         on_error, options = part.handler(self.on_error), self.options_for(part)
         with part.open() as source:
             data = _read.read_arrow(source, schema, self.fields, other_keys=other_keys, on_error=on_error, **options)
-            try:
-                return pyarrow.table(data)
-            except (ValueError, OSError) as told:
-                raise (data.error or told) from None
+            return collected(data, pyarrow.table)
 
     def report(self, part: Part, max_listed: int) -> Report:
         with part.open() as source:
@@ -116,12 +117,23 @@ def read_dataframe(
     parts = reading.parts(paths, blocksize, storage_options)
     if schema is None:
         examples = dask.compute(*(dask.delayed(reading.examples)(part) for part in parts))
-        whole = pyarrow.schema(_read.read_arrow(b"".join(examples)))
+        whole = _schema_of(b"".join(examples))
     else:
         whole = pyarrow.schema(_read.read_arrow(b"", schema, reading.fields, other_keys=other_keys))
     frames = _Frames(reading, whole, other_keys, is_inferred=schema is None)
     meta = whole.empty_table().to_pandas(types_mapper=pandas.ArrowDtype)
     return dask.dataframe.from_map(frames.read, parts, meta=meta, label="read-jsonl", enforce_metadata=False)
+
+
+def _schema_of(examples: bytes) -> pyarrow.Schema:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        schema = pyarrow.schema(_read.read_arrow(examples))
+    # A place among the examples is none in the files.
+    for warning in [found.message for found in caught if isinstance(found.message, DataWarning)]:
+        message = warning.diagnostic.message.rpartition(", since ")[0]
+        warn(replace(warning.diagnostic, file="", line=0, message=message))
+    return schema
 
 
 @dataclass(frozen=True)
@@ -157,12 +169,12 @@ def validate(
     parts = reading.parts(paths, blocksize, storage_options)
     reports = dask.compute(*(dask.delayed(reading.report)(part, max_listed) for part in parts))
     errors: list[Diagnostic] = []
-    warnings: list[Diagnostic] = []
+    remarks: list[Diagnostic] = []
     lines_before = 0
     for part, report in zip(parts, reports, strict=True):
         lines_before = lines_before if part.start else 0
         errors += [part.place(found, lines_before) for found in report.errors[: max_listed - len(errors)]]
-        warnings += [part.place(found, lines_before) for found in report.warnings[: max_listed - len(warnings)]]
+        remarks += [part.place(found, lines_before) for found in report.warnings[: max_listed - len(remarks)]]
         lines_before += report.lines
     return Report(
         lines=sum(report.lines for report in reports),
@@ -170,5 +182,5 @@ def validate(
         invalid=sum(report.invalid for report in reports),
         warned=sum(report.warned for report in reports),
         errors=errors,
-        warnings=warnings,
+        warnings=remarks,
     )
