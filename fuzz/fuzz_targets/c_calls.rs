@@ -47,16 +47,18 @@ unsafe fn call(
     // SAFETY: all zeros are the missing value, and a record of it.
     let (missing, mut record) = unsafe { (mem::zeroed::<jsonl_value>(), mem::zeroed::<jsonl_record>()) };
     let (mut values, mut texts) = (vec![missing], Vec::<jsonl_text>::new());
+    let mut copies = Vec::new();
     while !steer.is_empty() {
-        let (value, step) = (*steer.choose(&values)?, steer.int_in_range(0..=13)?);
+        let (value, step) = (*steer.choose(&values)?, steer.int_in_range(0..=15)?);
         if step < 4 {
             for text in texts.drain(..) {
                 // SAFETY: the reader has not read since the text was given.
                 str::from_utf8(unsafe { slice::from_raw_parts(text.data.cast(), text.len) }).unwrap();
             }
             values.truncate(1);
+            values.extend(copies.iter().map(|copy| jsonl_owned_value_get(Some(Box::as_ref(copy)))));
         }
-        // SAFETY: each value is missing or from the reader's last read, and each text ends with NUL.
+        // SAFETY: each value is missing or from a copy or the reader's last read, and each text ends with NUL.
         let status = unsafe {
             match step {
                 0 | 1 => {
@@ -105,6 +107,18 @@ unsafe fn call(
                     Some(writer),
                 ),
                 12 => jsonl_writer_end(Some(writer)),
+                13 => {
+                    copies.push(jsonl_owned_value_new(value));
+                    JSONL_OK
+                }
+                14 => {
+                    let pointer = steer.choose(&POINTERS)?.as_ptr();
+                    let error = jsonl_value_error(value, pointer, JSONL_ERROR_TYPE, ptr::null());
+                    assert_eq!((*error).line > 0, jsonl_value_type(value) != JSONL_TYPE_MISSING);
+                    let code = (*error).code;
+                    jsonl_error_free(error);
+                    code
+                }
                 _ => [jsonl_writer_abandon, jsonl_writer_flush, jsonl_writer_finish]
                     [steer.int_in_range(0..=2)?](Some(writer)),
             }

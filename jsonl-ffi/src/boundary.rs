@@ -62,6 +62,12 @@ pub(crate) unsafe fn text<'a>(data: *const c_char, len: usize) -> Checked<&'a st
     required(str::from_utf8(bytes).ok())
 }
 
+/// Whether `part` starts within `whole`, which is not read.
+#[inline]
+pub(crate) fn lies_in(part: &[u8], whole: *const [u8]) -> bool {
+    part.as_ptr().addr().wrapping_sub(whole.addr()) < whole.len()
+}
+
 pub(crate) fn utf8(text: &CStr) -> Checked<&str> {
     required(text.to_str().ok())
 }

@@ -2,7 +2,7 @@
 
 use crate::boundary::{Context, guard_or};
 use crate::jobs::{Output, run};
-use crate::string_arena::StringArena;
+use crate::origin::Origin;
 use crate::{jsonl_diagnostics, jsonl_options, jsonl_record, jsonl_source, jsonl_status};
 use jsonl_ops::Outcome;
 use jsonl_pipeline::job::Chunk;
@@ -33,31 +33,31 @@ pub type jsonl_batch_fn =
 
 #[derive(Default)]
 struct Worker {
-    strings: StringArena,
-    records: Vec<jsonl_record>,
+    origin: Origin,
 }
 
 impl Worker {
     fn visit(&mut self, chunk: &mut Chunk<'_>, take: impl Fn(&[jsonl_record]) -> Result<()>) -> Result<()> {
-        self.strings.clear();
-        self.records.clear();
+        let origin = &mut self.origin;
+        origin.clear();
         chunk.set_result_size(0);
         let ending = chunk.for_each_record(|record| {
-            if self.records.len() == BATCH {
-                take(&self.records)?;
-                self.records.clear();
+            if origin.records.len() == BATCH {
+                take(&origin.records)?;
+                origin.records.clear();
             }
-            self.records.push(self.strings.record(&record));
+            origin.add_record(&record);
             Ok(())
         });
         // The records before a bad line are still delivered.
-        if self.records.is_empty() { ending } else { take(&self.records).and(ending) }
+        if origin.records.is_empty() { ending } else { take(&origin.records).and(ending) }
     }
 }
 
 /// Calls `take` with every record, in batches, on all cores. `options` and `diagnostics` may be NULL.
 /// When a bad line stops it, every record before that line has been given, and some after it may have been.
 /// After `take` has asked to cancel, no further call starts.
+/// The file that `jsonl_value_error` gives is the input as it was added, even if that is a folder or an archive.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_for_each(
     source: Option<&jsonl_source>,
@@ -77,12 +77,15 @@ pub unsafe extern "C" fn jsonl_for_each(
         }
         stop.check()
     };
-    run((source.filter(|_| take.is_some()), None, options, diagnostics), Output::Optional, |job, _| {
+    run((source.filter(|_| take.is_some()), None, options, diagnostics), Output::Optional, |job, options| {
+        let inputs = source.map_or(Ok(Vec::new()), |source| source.open(options))?;
+        let names: Vec<String> = inputs.into_iter().map(|input| input.name().into()).collect();
         job.fold_chunks(
             Worker::default,
             |worker, chunk, ()| {
                 let thread = chunk.thread();
                 let input = chunk.input();
+                worker.origin.set_file(&names[input]);
                 worker.visit(chunk, |records| give(records, thread, input))
             },
             |(), _, _| Ok(()),

@@ -2,8 +2,8 @@
 
 use crate::boundary::Checked;
 use crate::error::ErrorSlot;
+use crate::origin::Origin;
 use crate::push::Pushed;
-use crate::string_arena::StringArena;
 use crate::{
     JSONL_END, JSONL_ERROR_DATA, JSONL_NEED_INPUT, JSONL_SKIPPED, jsonl_columns, jsonl_record, jsonl_status,
 };
@@ -16,8 +16,8 @@ const RUN: usize = 256;
 
 #[derive(Default)]
 pub(crate) struct Lines {
-    /// They lie in the input's chunk, and are all taken before it moves on.
-    run: Vec<jsonl_record>,
+    /// Its records are the run. They lie in the input's chunk, and are all taken before it moves on.
+    pub origin: Origin,
     taken: usize,
     /// Whether the last call was `next`, so that there is no error to give or to forget.
     is_ready: bool,
@@ -26,7 +26,6 @@ pub(crate) struct Lines {
     pub error: ErrorSlot,
     /// What the next read gives, if the error has yet to be given.
     pub held_status: Option<jsonl_status>,
-    pub strings: StringArena,
     /// The version of the columns whose fields the current chunk gives, if it gives rows.
     fields_version: u64,
     /// The bad lines, once the pipeline is gone.
@@ -67,7 +66,9 @@ impl Lines {
     /// Gives the next record if that takes no more than a copy.
     #[inline(always)]
     pub fn next_if_ready(&mut self, out: &mut jsonl_record) -> bool {
-        let Some(record) = self.run.get(self.taken).filter(|_| self.is_ready) else { return false };
+        let Some(record) = self.origin.records.get(self.taken).filter(|_| self.is_ready) else {
+            return false;
+        };
         *out = *record;
         self.taken += 1;
         true
@@ -108,7 +109,7 @@ impl Lines {
         let mut found = vec![None; columns.width()];
         let mut has_any = false;
         let ending = loop {
-            let step = if self.taken < self.run.len() {
+            let step = if self.taken < self.origin.records.len() {
                 let mut take =
                     |value, record: &jsonl_record| columns.push(value, record.line, &mut found, max_rows);
                 self.take_from_run(&mut take, &mut has_any)
@@ -144,7 +145,7 @@ impl Lines {
         take: &mut impl FnMut(Value<'a>, &jsonl_record) -> Result<ControlFlow<()>>,
         has_any: &mut bool,
     ) -> Checked<ControlFlow<()>> {
-        let record = &self.run[self.taken];
+        let record = &self.origin.records[self.taken];
         self.taken += 1;
         // SAFETY: the input has not moved on since the run was found.
         match take(unsafe { record.value.open() }?, record) {
@@ -166,8 +167,7 @@ impl Lines {
         max_rows: usize,
         has_any: &mut bool,
     ) -> Checked<ControlFlow<()>> {
-        self.run.clear();
-        self.taken = 0;
+        self.drop_run();
         let result = match &mut self.input {
             Input::Sources(cursor) if cursor.has_fields() && self.fields_version == columns.version() => {
                 columns.extend(cursor, &mut self.pipeline, max_rows)
@@ -176,7 +176,7 @@ impl Lines {
         };
         *has_any |= !columns.is_empty();
         let flow = result.map_err(|error| self.fail(&error))?;
-        if flow.is_continue() && self.run.is_empty() {
+        if flow.is_continue() && self.origin.records.is_empty() {
             self.fields_version = columns.version();
             self.refill(!*has_any, Some(columns.paths()))?;
         }
@@ -186,25 +186,30 @@ impl Lines {
     /// Makes sure that the run has a record, or says why not.
     #[inline(always)]
     fn next_run_if_taken(&mut self, may_wait: bool) -> Checked {
-        if self.taken == self.run.len() { self.next_run(may_wait) } else { Ok(()) }
+        if self.taken == self.origin.records.len() { self.next_run(may_wait) } else { Ok(()) }
     }
 
     #[inline(never)]
     fn next_run(&mut self, may_wait: bool) -> Checked {
-        self.run.clear();
-        self.taken = 0;
+        self.drop_run();
         loop {
             self.find_at_hand().map_err(|error| self.fail(&error))?;
-            if !self.run.is_empty() {
+            if !self.origin.records.is_empty() {
                 return Ok(());
             }
             self.refill(may_wait, None)?;
         }
     }
 
+    pub fn drop_run(&mut self) {
+        self.origin.records.clear();
+        self.taken = 0;
+    }
+
     /// Finds records that need no more input.
     fn find_at_hand(&mut self) -> Result<()> {
-        let mut keep = |record: Record<'_>| self.run.push(self.strings.record(&record));
+        self.origin.set_file(self.pipeline.file_name());
+        let mut keep = |record: Record<'_>| self.origin.add_record(&record);
         match &mut self.input {
             Input::Sources(cursor) => {
                 if let Some(first) = cursor.next_in_chunk(&mut self.pipeline)? {
@@ -226,7 +231,7 @@ impl Lines {
         {
             return Err(JSONL_NEED_INPUT);
         }
-        self.strings.clear();
+        self.origin.clear();
         let has_more = match &mut self.input {
             Input::Pushed(pushed) if !pushed.has_ended => return Err(JSONL_NEED_INPUT),
             Input::Sources(cursor) => match paths {
@@ -246,7 +251,8 @@ impl Lines {
     }
 
     fn end(&mut self) -> Pipeline<'static> {
-        (self.run, self.taken, self.input) = Default::default();
+        self.drop_run();
+        self.input = Input::Ended;
         self.bad_lines += self.pipeline.summary().invalid;
         std::mem::take(&mut self.pipeline)
     }
@@ -257,7 +263,8 @@ impl Lines {
         let status = self.error.set_error(error);
         let has_ended = matches!(&self.input, Input::Sources(cursor) if cursor.has_ended());
         if has_ended || !matches!(status, JSONL_ERROR_DATA | JSONL_SKIPPED) {
-            (self.run, self.taken, self.input) = Default::default();
+            self.drop_run();
+            self.input = Input::Ended;
         }
         status
     }
@@ -266,7 +273,5 @@ impl Lines {
 /// The line of a record of the current run.
 fn line_of(record: &jsonl_record) -> Line<'_> {
     // SAFETY: the record's bytes lie in the input's chunk.
-    Line::new(record.line, record.offset, unsafe {
-        std::slice::from_raw_parts(record.bytes, record.bytes_len)
-    })
+    Line::new(record.line, record.offset, unsafe { &*record.line_bytes() })
 }

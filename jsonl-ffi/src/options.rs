@@ -113,6 +113,10 @@ impl jsonl_options {
         self.numbers.get(&key).copied()
     }
 
+    fn size(&self, key: jsonl_option) -> Option<usize> {
+        self.number(key).map(|number| number.try_into().unwrap_or(usize::MAX))
+    }
+
     pub(crate) fn text(&self, key: jsonl_option) -> Option<&str> {
         self.texts(key).last().map(String::as_str)
     }
@@ -129,16 +133,34 @@ impl jsonl_options {
     /// The rules for a parser that is handed its bytes, with no source to decode or divide them.
     pub(crate) fn in_memory(&self) -> Result<ParseOptions> {
         let options = self.reading()?;
-        if self.text(JSONL_OPTION_ENCODING).is_some()
-            || self.range().is_some()
-            || options.get_framing() != Framing::Lines
-            || options.has_schema()
-        {
+        if self.needs_source() {
             return Err(Error::Usage(
                 "an encoding, a framing, a schema or a byte range needs a reader over a source".into(),
             ));
         }
         options.parse_options()
+    }
+
+    /// As `in_memory`, which allocates for its `Options`; None if they cannot work.
+    pub(crate) fn without_allocating(&self) -> Option<ParseOptions> {
+        let mut rules = ParseOptions::new()
+            .strict(self.flag(JSONL_OPTION_STRICT))
+            .objects_only(self.flag(JSONL_OPTION_OBJECTS_ONLY));
+        rules = self.size(JSONL_OPTION_MAX_DEPTH).into_iter().fold(rules, ParseOptions::max_depth);
+        rules =
+            self.size(JSONL_OPTION_MAX_RECORD_SIZE).into_iter().fold(rules, ParseOptions::max_record_size);
+        if let Some(name) = self.text(JSONL_OPTION_KERNEL) {
+            rules = rules.kernel(Kernel::named(name).ok()?);
+        }
+        (!self.needs_source()).then_some(rules)
+    }
+
+    fn needs_source(&self) -> bool {
+        [JSONL_OPTION_ENCODING, JSONL_OPTION_PREFIX_KEY, JSONL_OPTION_SCHEMA_FILE, JSONL_OPTION_SCHEMA]
+            .into_iter()
+            .any(|key| self.text(key).is_some())
+            || self.range().is_some()
+            || self.text(JSONL_OPTION_FRAMING).is_some_and(|name| !matches!(name.parse(), Ok(Framing::Lines)))
     }
 
     fn defaults_with_schema(&self) -> Result<Options> {
@@ -175,8 +197,8 @@ impl jsonl_options {
             (JSONL_OPTION_CHUNK_SIZE, Options::chunk_size),
             (JSONL_OPTION_MEMORY, Options::memory),
         ] {
-            if let Some(number) = self.number(key) {
-                options = set(options, number.try_into().unwrap_or(usize::MAX));
+            if let Some(size) = self.size(key) {
+                options = set(options, size);
             }
         }
         if let Some(name) = self.text(JSONL_OPTION_ENCODING) {

@@ -50,6 +50,12 @@ impl jsonl_paths {
             found.write_bytes(0, count);
             if let Ok(value) = value.open() {
                 self.fetch(value, std::slice::from_raw_parts_mut(found.cast(), count));
+                // A `None` sets only one word, and C is promised zeros.
+                for slot in std::slice::from_raw_parts_mut(found, count) {
+                    if slot.open().is_err() {
+                        *slot = jsonl_value::default();
+                    }
+                }
             }
         }
     }

@@ -15,6 +15,8 @@ pub(crate) struct Pushed {
     completed: Option<Peekable<Completed>>,
     /// Owned. It is no `Box`, since `completed` borrows it.
     parser: NonNull<PushParser>,
+    /// The last piece that lay in the reader's own memory, which a push writes to.
+    copied_piece: Vec<u8>,
     pub has_ended: bool,
 }
 
@@ -31,8 +33,8 @@ impl Pushed {
         Ok(None)
     }
 
-    /// Takes a piece, or the end.
-    fn push(&mut self, piece: Option<&'static [u8]>) -> Result<(), &'static str> {
+    /// Takes a piece, or the end. One that `is_own` is copied.
+    fn push(&mut self, mut piece: Option<&'static [u8]>, is_own: bool) -> Result<(), &'static str> {
         if self.has_ended {
             return Err("the input has been ended");
         }
@@ -40,6 +42,11 @@ impl Pushed {
             return Err("records of the last piece are unread; read until JSONL_NEED_INPUT first");
         }
         (self.completed, self.has_ended) = (None, piece.is_none());
+        if let Some(piece) = piece.as_mut().filter(|_| is_own) {
+            self.copied_piece = piece.to_vec();
+            // SAFETY: the copy is replaced or dropped only after `completed`, which borrows it.
+            *piece = unsafe { &*std::ptr::from_ref(&self.copied_piece[..]) };
+        }
         // SAFETY: the only borrow of the parser has just been dropped, and the next is dropped before it.
         let parser = unsafe { self.parser.as_mut() };
         let completed: Completed = match piece {
@@ -63,12 +70,18 @@ fn push(reader: Option<&mut jsonl_reader>, piece: Option<&'static [u8]>) -> boun
     let lines = &mut required(reader)?.lines;
     lines.begin()?;
     lines.pipeline.options().get_cancel().check().map_err(|error| lines.fail(&error))?;
+    let is_own = piece.is_some_and(|piece| {
+        lines.origin.has_decoded(piece)
+            || lines.origin.record_with(piece).is_some()
+            || lines.error.holds(piece)
+    });
     let pushed = match &mut lines.input {
-        Input::Pushed(pushed) => pushed.push(piece),
+        Input::Pushed(pushed) => pushed.push(piece, is_own),
         _ => Err("this reader takes no pushed bytes, or its input has ended"),
     };
     pushed.map_err(|why| lines.error.set_error(&Error::Usage(why.into())))?;
-    lines.strings.clear();
+    lines.drop_run();
+    lines.origin.clear();
     Ok(())
 }
 
@@ -81,13 +94,13 @@ pub extern "C" fn jsonl_reader_new_push(
 ) -> Box<jsonl_reader> {
     jsonl_reader::new(options, diagnostics, |options, _| {
         let parser = Box::leak(Box::new(PushParser::with_options(&options.in_memory()?))).into();
-        Ok(Input::Pushed(Pushed { completed: None, parser, has_ended: false }))
+        Ok(Input::Pushed(Pushed { completed: None, parser, copied_piece: Vec::new(), has_ended: false }))
     })
 }
 
 /// Hands the next piece to a push reader. Only its unfinished last line is copied: keep the bytes, unchanged,
 /// until a read gives `JSONL_NEED_INPUT`. While earlier lines are unread, it is a `JSONL_ERROR_USAGE` that
-/// changes nothing.
+/// changes nothing. The bytes may be text from the reader's own last record or error.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_reader_push(
     reader: Option<&mut jsonl_reader>,

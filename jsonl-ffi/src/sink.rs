@@ -33,17 +33,30 @@ enum Target {
 }
 
 #[derive(Clone, Default)]
-struct Memory(Arc<Mutex<Vec<u8>>>);
+struct Memory(Arc<Mutex<Outputs>>);
+
+#[derive(Default)]
+struct Outputs {
+    current: Vec<u8>,
+    /// Kept while the next is written, since it may be that job's input.
+    previous: Vec<u8>,
+}
 
 impl Memory {
-    fn lock(&self) -> MutexGuard<'_, Vec<u8>> {
+    fn restart(&self) {
+        let Outputs { current, previous } = &mut *self.lock();
+        std::mem::swap(current, previous);
+        current.clear();
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Outputs> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl io::Write for Memory {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let mut memory = self.lock();
+        let memory = &mut self.lock().current;
         memory.try_reserve(bytes.len())?;
         memory.write(bytes)
     }
@@ -77,7 +90,7 @@ impl jsonl_sink {
         let options = self.compression.into_iter().fold(options, SinkOptions::compression);
         Ok(match &self.target {
             Target::Memory => {
-                self.memory.lock().clear();
+                self.memory.restart();
                 options.writer(self.memory.clone())
             }
             Target::Replace(path) => options.create(path)?,
@@ -166,7 +179,7 @@ pub unsafe extern "C" fn jsonl_sink_set_compression(
 }
 
 /// What a memory sink has collected since it was last opened. No NUL ends it. The bytes are the sink's,
-/// and last until it is written to again or freed.
+/// and last until it is written to again or freed. They may be the input of the next job that writes to it.
 #[unsafe(no_mangle)]
 pub extern "C" fn jsonl_sink_bytes(
     sink: Option<&jsonl_sink>,
@@ -174,7 +187,7 @@ pub extern "C" fn jsonl_sink_bytes(
     len: Option<&mut usize>,
 ) -> jsonl_status {
     guard(|| {
-        let memory = required(sink)?.memory.lock();
+        let memory = &required(sink)?.memory.lock().current;
         let data = required(data)?;
         let len = required(len)?;
         (*data, *len) = (memory.as_ptr(), memory.len());

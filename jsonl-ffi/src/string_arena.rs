@@ -1,51 +1,63 @@
 //! Where decoded strings live, so that C gets every string as a plain borrow.
 
-use crate::{jsonl_record, jsonl_value};
-use jsonl_pipeline::{Record, Text, Value};
-use std::collections::BTreeMap;
-use std::sync::atomic::Ordering;
-use std::sync::{Mutex, PoisonError};
+use crate::boundary::lies_in;
+use jsonl_pipeline::Text;
+use std::collections::HashMap;
+use std::ops::Range;
 
-/// By the address of their text, so that asking again takes no more memory.
-type Decoded = Mutex<BTreeMap<usize, String>>;
+const FIRST_BLOCK: usize = 256;
+/// An arena that has grown past this is freed when it is cleared, so that one huge record is not paid for forever.
+const MOST_KEPT: usize = 64 << 20;
 
-/// The escaped strings of the values that one handle has given out. Their tapes point to it.
+/// Escaped strings, decoded. It keeps its memory when it is cleared, so a warm one allocates nothing.
 #[derive(Default)]
-pub(crate) struct StringArena(Box<Decoded>);
+pub(crate) struct StringArena {
+    /// None grows past its capacity, so no string moves.
+    blocks: Vec<String>,
+    /// The block that is being filled.
+    current: usize,
+    /// The block and place of each string, by the address of its text, so that asking again takes no more memory.
+    places: HashMap<usize, (usize, Range<usize>)>,
+    scratch: String,
+}
 
 impl StringArena {
-    #[inline(always)]
-    pub fn value(&self, value: Value<'_>) -> jsonl_value {
-        value.user_data().store(std::ptr::from_ref(&*self.0).cast_mut().cast(), Ordering::Relaxed);
-        jsonl_value::new(Some(value))
+    /// The decoded string. It stays in place until the arena is cleared.
+    pub fn decode(&mut self, text: Text<'_>) -> &str {
+        let StringArena { blocks, current, places, scratch } = self;
+        let (block, range) = places.entry(text.raw().as_ptr().addr()).or_insert_with(|| {
+            let decoded = text.decode_in(scratch);
+            while blocks.get(*current).is_some_and(|block| block.capacity() - block.len() < decoded.len()) {
+                *current += 1;
+            }
+            if *current == blocks.len() {
+                let doubled = blocks.last().map_or(FIRST_BLOCK, |last| 2 * last.capacity());
+                blocks.push(String::with_capacity(doubled.min(MOST_KEPT).max(decoded.len())));
+            }
+            let block = &mut blocks[*current];
+            block.push_str(decoded);
+            (*current, block.len() - decoded.len()..block.len())
+        });
+        &blocks[*block][range.clone()]
     }
 
-    #[inline(always)]
-    pub fn record(&self, record: &Record<'_>) -> jsonl_record {
-        let value = self.value(record.value());
-        let bytes = record.bytes();
-        let (line, offset) = (record.line(), record.offset());
-        jsonl_record { value, line, offset, bytes: bytes.as_ptr(), bytes_len: bytes.len() }
+    /// Whether `bytes` are part of a decoded string.
+    #[inline]
+    pub fn holds(&self, bytes: &[u8]) -> bool {
+        !self.places.is_empty() && self.blocks.iter().any(|block| lies_in(bytes, block.as_bytes()))
     }
 
-    /// Decodes `text`, which is `value`, into the value's strings. It stays in place until that is cleared.
-    ///
-    /// # Safety
-    /// `value` is from a `jsonl_value` that is alive.
-    #[cold]
-    pub unsafe fn decode(value: Value<'_>, text: Text<'_>) -> *const str {
-        // SAFETY: the tape of a live value points to the arena that gave the value's record out.
-        let decoded = unsafe { &*value.user_data().load(Ordering::Relaxed).cast::<Decoded>() };
-        let mut decoded = decoded.lock().unwrap_or_else(PoisonError::into_inner);
-        decoded.entry(text.raw().as_ptr().addr()).or_insert_with(|| text.decode().into_owned()).as_str()
-    }
-
-    /// Ends the life of all values.
+    /// Ends the life of all strings.
     #[inline]
     pub fn clear(&mut self) {
-        let decoded = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        if !decoded.is_empty() {
-            decoded.clear();
+        if self.places.is_empty() {
+            return;
         }
+        if self.blocks.iter().map(String::capacity).sum::<usize>() > MOST_KEPT {
+            *self = Self::default();
+        }
+        self.places.clear();
+        self.blocks.iter_mut().for_each(String::clear);
+        self.current = 0;
     }
 }

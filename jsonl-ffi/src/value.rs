@@ -1,7 +1,7 @@
 //! Values: lookups, iteration and typed getters.
 
 use crate::boundary::{self, Checked, guard, guard_or, required};
-use crate::string_arena::StringArena;
+use crate::origin::Origin;
 use crate::{JSONL_ERROR_MISSING, JSONL_ERROR_RANGE, JSONL_ERROR_TYPE, jsonl_status};
 use jsonl_pipeline::{Kind, Value, ValueError};
 use std::ffi::{c_char, c_void};
@@ -52,6 +52,12 @@ pub struct jsonl_record {
     pub bytes_len: usize,
 }
 
+impl jsonl_record {
+    pub(crate) fn line_bytes(&self) -> *const [u8] {
+        ptr::slice_from_raw_parts(self.bytes, self.bytes_len)
+    }
+}
+
 /// A place in an array or an object. Copy it freely. It lasts as long as its value.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -74,7 +80,7 @@ impl Default for jsonl_value {
 }
 
 impl jsonl_value {
-    /// A handle for a value whose tape already points to its strings.
+    /// A handle for a value whose tape already points to its origin.
     #[inline(always)]
     pub(crate) fn new(value: Option<Value<'_>>) -> Self {
         // SAFETY: the handle takes any bytes.
@@ -227,6 +233,18 @@ pub unsafe extern "C" fn jsonl_value_double(value: jsonl_value, out: Option<&mut
     unsafe { get(value, out, |opened| opened.as_f64()) }
 }
 
+/// The nearest float, which rounding the nearest double does not always give. A number beyond the largest is out of
+/// range, never infinite.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jsonl_value_float(value: jsonl_value, out: Option<&mut f32>) -> jsonl_status {
+    let parse = |opened: Value<'_>| {
+        let nearest = opened.as_number_text()?.parse::<f32>().ok();
+        nearest.filter(|number| number.is_finite()).ok_or(ValueError::OutOfRange)
+    };
+    // SAFETY: the header asks for a value that is alive.
+    unsafe { get(value, out, parse) }
+}
+
 /// The string, decoded. It is not copied unless it has escapes. A lone surrogate escape gives U+FFFD.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_value_string(
@@ -237,7 +255,7 @@ pub unsafe extern "C" fn jsonl_value_string(
         let text = opened.as_text()?;
         // SAFETY: the header asks for a value that is alive.
         let decoded =
-            text.as_plain().map_or_else(|| unsafe { StringArena::decode(opened, text) }, ptr::from_ref);
+            text.as_plain().map_or_else(|| unsafe { Origin::of(opened) }.decode(text), ptr::from_ref);
         Ok(jsonl_text::new(decoded))
     };
     // SAFETY: the header asks for a value that is alive.

@@ -202,6 +202,12 @@ pub extern "C" fn jsonl_writer_double(writer: Option<&mut jsonl_writer>, value: 
     put(writer, |record| Ok(record.f64(value)?))
 }
 
+/// As `jsonl_writer_double`, with the shortest text that reads back as the same float: 0.1f gives 0.1.
+#[unsafe(no_mangle)]
+pub extern "C" fn jsonl_writer_float(writer: Option<&mut jsonl_writer>, value: f32) -> jsonl_status {
+    put(writer, |record| Ok(record.f32(value)?))
+}
+
 /// Writes a parsed value, compactly. Its numbers, escapes and key order stay as they are.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jsonl_writer_value(

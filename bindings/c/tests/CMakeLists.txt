@@ -5,7 +5,7 @@ include(CTest)
 
 find_package(jsonl 0.1 REQUIRED)
 find_package(Threads REQUIRED)
-foreach(test IN ITEMS batches datasets outputs parallel readers values writer)
+foreach(test IN ITEMS allocations batches datasets lifetimes outputs parallel places readers values writer)
   add_executable(${test} ${test}.c)
   target_link_libraries(${test} PRIVATE jsonl::jsonl Threads::Threads)
   add_test(NAME ${test} COMMAND ${test})

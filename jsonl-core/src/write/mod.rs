@@ -205,7 +205,18 @@ impl Writer {
     /// Writes the shortest text that reads back as `value`. NaN and the infinities are errors.
     #[inline]
     pub fn f64(&mut self, value: f64) -> Chain<'_> {
-        if !value.is_finite() {
+        self.float(value, value.is_finite())
+    }
+
+    /// As [`Writer::f64`], with the shortest text that reads back as the same `f32`.
+    #[inline]
+    pub fn f32(&mut self, value: f32) -> Chain<'_> {
+        self.float(value, value.is_finite())
+    }
+
+    #[inline(always)]
+    fn float(&mut self, value: impl zmij::Float, is_finite: bool) -> Chain<'_> {
+        if !is_finite {
             return self.fail(WriteError::NonFinite);
         }
         self.put_text(zmij::Buffer::new().format_finite(value))
