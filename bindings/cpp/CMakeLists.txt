@@ -14,7 +14,7 @@ endforeach()
 
 if(BUILD_TESTING)
   foreach(mode IN ITEMS exceptions no-exceptions)
-    add_executable(test-${mode} tests/binding.cpp)
+    add_executable(test-${mode} tests/binding.cpp tests/jobs.cpp tests/keeping.cpp tests/mapping.cpp)
     target_compile_options(test-${mode} PRIVATE -f${mode})
     target_include_directories(test-${mode} PRIVATE ../c/tests)
     target_link_libraries(test-${mode} PRIVATE jsonl::jsonl)

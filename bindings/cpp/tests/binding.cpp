@@ -1,15 +1,12 @@
-// Compiled twice: with exceptions and without.
-#include "check.h"
+// Reading, writing and errors.
+#include "support.hpp"
 
 #include <atomic>
 #include <fstream>
-#include <jsonl.hpp>
 #include <limits>
 #include <numeric>
 #include <sstream>
 #include <vector>
-
-using namespace std::literals;
 
 namespace {
 
@@ -24,21 +21,6 @@ constexpr bool can_borrow = false;
 template <class Text>
 constexpr bool can_borrow<Text, std::void_t<decltype(jsonl::source().buffer(std::declval<Text>()))>> = true;
 static_assert(can_borrow<std::string &> && can_borrow<const char *> && !can_borrow<std::string>);
-
-// What `action` throws or, with exceptions off, returns.
-template <class Action>
-jsonl::error error_of(Action action) {
-#if JSONL_EXCEPTIONS
-    try {
-        action();
-    } catch (const jsonl::error &error) {
-        return error;
-    }
-    abort();
-#else
-    return action().value();
-#endif
-}
 
 jsonl::failure append_records(jsonl::reader &reader, std::string &seen) {
     for (const jsonl::record &record : reader) {
@@ -250,7 +232,8 @@ void get_throws_where_try_get_has_nothing() {
     const jsonl::value list = parser.parse("[300]");
     CHECK(list[0].get<short>() == 300 && error_of([&] { list[1].get<int>(); }).code == JSONL_ERROR_MISSING);
     CHECK(error_of([&] { list[0].get<std::int8_t>(); }).code == JSONL_ERROR_RANGE);
-    CHECK(error_of([&] { list[0].get<std::string>(); }).what() == "the value has another type: 300"s);
+    CHECK(error_of([&] { list[0].get<std::string>(); }).what() ==
+          "1:2: error[type]: /0: the value has another type: 300"s);
     CHECK(error_of([] { jsonl::paths("/a", "b"); }).code == JSONL_ERROR_ARGUMENT);
     CHECK(error_of([&] { parser.parse("[1,]"); }).kind == "trailing-comma");
 }
@@ -273,6 +256,9 @@ int main() {
     RUN(records_are_written);
     RUN(for_each_visits_all_or_says_why_not);
     RUN(depth_is_limited);
+    test_keeping();
+    test_mapping();
+    test_jobs();
 #if JSONL_EXCEPTIONS
     RUN(exceptions_from_callbacks_reach_the_caller);
     RUN(get_throws_where_try_get_has_nothing);

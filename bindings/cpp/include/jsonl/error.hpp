@@ -24,6 +24,16 @@
 #define JSONL_MUST_CHECK [[nodiscard]]
 #endif
 
+// Getters are inlined, and their errors are not, so that a value's place costs next to nothing until it is
+// needed.
+#if defined(__GNUC__)
+#define JSONL_INLINE [[gnu::always_inline]] inline
+#define JSONL_COLD [[gnu::cold, gnu::noinline]]
+#else
+#define JSONL_INLINE inline
+#define JSONL_COLD
+#endif
+
 namespace jsonl {
 inline namespace JSONL_MODE {
 
@@ -33,7 +43,7 @@ public:
     explicit error(const jsonl_error &from)
         : std::runtime_error(describe(from)), code(from.code), os_error(from.os_error), kind(from.kind),
           message(from.message), file(from.file), line(from.line), column(from.column), offset(from.offset),
-          bytes(from.bytes, from.bytes + from.bytes_len) {}
+          bytes(from.bytes, from.bytes + from.bytes_len), path(from.path) {}
     error(jsonl_status status, const std::string &text)
         : std::runtime_error(text), code(status), message(text) {}
 
@@ -42,13 +52,14 @@ public:
     int os_error = 0;
     std::string kind, message, file;
     std::uint64_t line = 0, column = 0, offset = 0;
-    std::string bytes;
+    std::string bytes, path;
 
 private:
     static std::string describe(const jsonl_error &from) {
         std::string text = *from.file ? std::string(from.file) + ':' : "";
         if (from.line > 0) {
-            text += std::to_string(from.line) + ':' + std::to_string(from.column) + ':';
+            text +=
+                std::to_string(from.line) + ':' + (from.column > 0 ? std::to_string(from.column) + ':' : "");
         }
         if (!text.empty()) {
             text += ' ';
@@ -78,13 +89,16 @@ using owner = std::unique_ptr<T, freer<Free>>;
 
 inline failure failure_of(const jsonl_error *details) { return details ? failure(*details) : std::nullopt; }
 
-inline failure raise(jsonl_status status, const jsonl_error *details = nullptr) {
-    error found = details ? error(*details) : error(status, jsonl_status_text(status));
+inline failure raise(error found) {
 #if JSONL_EXCEPTIONS
     throw found;
 #else
     return found;
 #endif
+}
+
+inline failure raise(jsonl_status status, const jsonl_error *details = nullptr) {
+    return raise(details ? error(*details) : error(status, jsonl_status_text(status)));
 }
 
 /// Carries the first exception of any callback past the C library, which nothing may unwind through.

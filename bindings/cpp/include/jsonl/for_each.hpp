@@ -2,8 +2,8 @@
 #ifndef JSONL_FOR_EACH_HPP
 #define JSONL_FOR_EACH_HPP
 
+#include "record.hpp"
 #include "settings.hpp"
-#include "value.hpp"
 
 namespace jsonl {
 inline namespace JSONL_MODE {
@@ -17,8 +17,12 @@ JSONL_MUST_CHECK failure for_each(const source &inputs, Visit &&visit, const opt
     detail::relay exceptions;
     auto take = [&](const jsonl_batch &batch) {
         return exceptions.call([&] {
+            detail::lender lender;
+            record lent;
+            const record &current = lent;
             for (std::size_t i = 0; i < batch.count; i++) {
-                const record current(batch.records[i]);
+                lender.expire();
+                lender.lend(batch.records[i], lent);
                 if constexpr (std::is_invocable_v<Visit &, const record &, std::size_t>) {
                     visit(current, batch.thread);
                 } else {

@@ -2,13 +2,13 @@
 #ifndef JSONL_READER_HPP
 #define JSONL_READER_HPP
 
+#include "record.hpp"
 #include "settings.hpp"
-#include "value.hpp"
 
 namespace jsonl {
 inline namespace JSONL_MODE {
 
-/// The records of some inputs, for a range-for. Each lasts until the next is read.
+/// The records of some inputs, for a range-for. Each lasts until the next is read, unless it is copied.
 ///
 /// A bad line that is not skipped throws; with exceptions off, it ends the loop and `error` tells. Another
 /// loop goes on after it. Any other error, such as a file that cannot be opened, also ends the input.
@@ -32,19 +32,26 @@ public:
 
     /// Takes the next piece, split anywhere. Keep it, unchanged, until its records have been read.
     JSONL_MUST_CHECK failure push(std::string_view piece) {
-        return check(jsonl_reader_push(handle(), piece.data(), piece.size()));
+        // The piece may be text from the copy of the last record.
+        auto last = lender_.copy();
+        const jsonl_status status = jsonl_reader_push(handle(), piece.data(), piece.size());
+        if (status == JSONL_OK && last) {
+            pushed_from_ = std::move(last);
+        }
+        return check_push(status);
     }
     template <class Text, class = detail::if_temporary_string<Text>>
     failure push(Text &&) = delete;
     /// Ends the pushed input. One more loop gives a last line that had no LF.
-    JSONL_MUST_CHECK failure push_end() { return check(jsonl_reader_push_end(handle())); }
+    JSONL_MUST_CHECK failure push_end() { return check_push(jsonl_reader_push_end(handle())); }
 
     /// Reads the next record into `out`, and is false if there is none.
     bool next(record &out) {
         jsonl_record found;
+        lender_.expire();
         const jsonl_status status = jsonl_reader_next(handle(), &found);
         if (status == JSONL_OK) {
-            out = record(found);
+            lender_.lend(found, out);
         } else if (status != JSONL_END && status != JSONL_NEED_INPUT) {
             check(status);
         }
@@ -88,8 +95,15 @@ public:
     jsonl_reader *handle() const noexcept { return handle_.get(); }
 
 private:
-    reader(std::shared_ptr<detail::listener> listener, jsonl_reader *owned) noexcept
+    reader(std::shared_ptr<detail::listener> listener, jsonl_reader *owned)
         : listener_(std::move(listener)), handle_(owned) {}
+
+    failure check_push(jsonl_status status) {
+        if (status == JSONL_OK) {
+            lender_.expire();
+        }
+        return check(status);
+    }
 
     failure check(jsonl_status status) {
         if (listener_) {
@@ -100,6 +114,8 @@ private:
 
     std::shared_ptr<detail::listener> listener_;
     detail::owner<jsonl_reader, jsonl_reader_free> handle_;
+    detail::lender lender_;
+    std::shared_ptr<const detail::record_copy> pushed_from_;
 };
 
 /// Parses single records, and reuses its memory from one to the next.
@@ -108,8 +124,8 @@ public:
     explicit parser(const options &settings = {})
         : handle_(settings.handle() ? jsonl_parser_new(settings.handle()) : nullptr) {}
 
-    /// The value lasts while `json` stays unchanged, until the next parse. With exceptions off, bad text
-    /// gives the missing value, and `error` tells why.
+    /// The value lasts while `json` stays unchanged, until the next parse. `json` may be text from the last
+    /// value. With exceptions off, bad text gives the missing value, and `error` tells why.
     value parse(std::string_view json) {
         jsonl_value found{};
         const jsonl_status status = jsonl_parser_parse(handle(), json.data(), json.size(), &found);
@@ -131,6 +147,11 @@ public:
 private:
     detail::owner<jsonl_parser, jsonl_parser_free> handle_;
 };
+
+/// Whether every line of some plain UTF-8 is valid. It allocates nothing.
+inline bool is_valid(std::string_view lines) noexcept {
+    return jsonl_validate_buffer(lines.data(), lines.size(), nullptr, nullptr, nullptr) == JSONL_OK;
+}
 
 } // namespace JSONL_MODE
 } // namespace jsonl

@@ -161,6 +161,8 @@ private:
 
 namespace detail {
 
+class job;
+
 struct listener {
     std::function<void(const error &)> on_bad_line;
     relay exceptions;
@@ -173,7 +175,7 @@ struct listener {
 
 } // namespace detail
 
-/// Hears of skipped lines, and cancels. It serves one reader or `for_each` at a time.
+/// Hears of skipped lines, and cancels. It serves one reader, job or `for_each` at a time.
 class diagnostics
     : public detail::settings<jsonl_diagnostics, jsonl_diagnostics_new, jsonl_diagnostics_free> {
 public:
@@ -207,8 +209,16 @@ public:
         return number;
     }
 
+    /// What the filter of the last query said, if its `keep_messages` was set.
+    std::string messages() const {
+        jsonl_text text{"", 0};
+        jsonl_diagnostics_messages(handle(), &text);
+        return {text.data, text.len};
+    }
+
 private:
     friend class reader;
+    friend class detail::job;
     template <class Visit>
     friend failure for_each(const source &, Visit &&, const options &, const diagnostics &);
 

@@ -31,7 +31,8 @@ public:
     writer &end() { return put(jsonl_writer_end(handle())); }
     writer &key(std::string_view name) { return put(jsonl_writer_key_n(handle(), name.data(), name.size())); }
 
-    /// Writes `nullptr`, a `bool`, a number, a string, a parsed value, or an optional one of those.
+    /// Writes `nullptr`, a `bool`, a number, a string, a parsed value, an optional, a container, or a type
+    /// with `JSONL_FIELDS` or a `converter`.
     template <class T>
     writer &value(const T &item) {
         static_assert(!std::is_same_v<T, char>, "write a character as a string, or cast it to a number");
@@ -39,6 +40,8 @@ public:
             return put(jsonl_writer_null(handle()));
         } else if constexpr (std::is_same_v<T, bool>) {
             return put(jsonl_writer_bool(handle(), item));
+        } else if constexpr (std::is_same_v<T, float>) {
+            return put(jsonl_writer_float(handle(), item));
         } else if constexpr (std::is_floating_point_v<T>) {
             return put(jsonl_writer_double(handle(), double{item}));
         } else if constexpr (std::is_signed_v<T>) {
@@ -49,14 +52,23 @@ public:
             return put(jsonl_writer_value(handle(), item.handle()));
         } else if constexpr (std::is_convertible_v<const T &, const char *>) {
             return put(jsonl_writer_string(handle(), item));
-        } else {
+        } else if constexpr (std::is_convertible_v<const T &, std::string_view>) {
             const std::string_view text = item;
             return put(jsonl_writer_string_n(handle(), text.data(), text.size()));
+        } else {
+            converter<T>::write(*this, item);
+            return *this;
         }
     }
     template <class T>
     writer &value(const std::optional<T> &item) {
         return item ? value(*item) : value(nullptr);
+    }
+
+    /// As `value`, so that `out << first << second` writes two records.
+    template <class T>
+    writer &operator<<(const T &item) {
+        return value(item);
     }
 
     /// Writes a key and its value.
@@ -101,6 +113,18 @@ private:
 
     detail::owner<jsonl_writer, jsonl_writer_free> handle_;
 };
+
+/// The JSON text of anything that a writer takes, with no line end. With exceptions off, it is empty on
+/// failure.
+template <class T>
+std::string json_text(const T &item) {
+    const sink memory;
+    if (writer(memory).value(item).finish()) {
+        return "";
+    }
+    const std::string_view line = memory.bytes();
+    return std::string(line.substr(0, line.size() - 1));
+}
 
 } // namespace JSONL_MODE
 } // namespace jsonl
