@@ -2,7 +2,9 @@
 
 import functools
 import json
+import os
 import sys
+import tempfile
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -38,11 +40,37 @@ def with_dask(path: str) -> Any:
     ).compute()
 
 
+@functools.lru_cache(maxsize=1)
+def lines_of(path: str) -> list[bytes]:
+    with open(path, "rb") as file:
+        return file.readlines()
+
+
+@functools.lru_cache(maxsize=1)
+def records_of(path: str) -> list[Any]:
+    return list(map(orjson.loads, lines_of(path)))
+
+
+def write_with_orjson(target: str, records: list[Any]) -> None:
+    dumps, option = orjson.dumps, orjson.OPT_APPEND_NEWLINE
+    with open(target, "wb", buffering=1 << 18) as file:
+        file.writelines(dumps(record, option=option) for record in records)
+
+
+WRITERS: dict[str, Callable[[str, list[Any]], object]] = {"jsonl": jsonl.write, "orjson": write_with_orjson}
 GROUPS: dict[str, dict[str, Read]] = {
     "read": {
         "jsonl": jsonl.read,
         "orjson": line_by_line(orjson.loads),
         "msgspec": line_by_line(msgspec.json.Decoder().decode),
+    },
+    "loads": {
+        "jsonl": lambda path: map(jsonl.loads, lines_of(path)),
+        "orjson": lambda path: map(orjson.loads, lines_of(path)),
+    },
+    "write": {
+        "jsonl": lambda path: WRITERS["jsonl"](os.devnull, records_of(path)),
+        "orjson": lambda path: WRITERS["orjson"](os.devnull, records_of(path)),
     },
     "arrow": {
         "jsonl": lambda path: pyarrow.table(jsonl.read_arrow(path)),
@@ -61,8 +89,13 @@ def require(is_equal: bool, what: str) -> None:
 
 
 def check(path: str) -> None:
-    for values in zip(*(read(path) for read in GROUPS["read"].values()), strict=True):
-        check_equal(dict(zip(GROUPS["read"], values, strict=True)))
+    for reads in GROUPS["read"], GROUPS["loads"]:
+        for values in zip(*(read(path) for read in reads.values()), strict=True):
+            check_equal(dict(zip(reads, values, strict=True)))
+    with tempfile.TemporaryDirectory() as folder:
+        for name, write in WRITERS.items():
+            write(target := f"{folder}/{name}.jsonl", records_of(path))
+            require(list(line_by_line(orjson.loads)(target)) == records_of(path), f"what {name} wrote")
     ours, *others = (read(path) for read in GROUPS["arrow"].values())
     require(all(ours.equals(other) for other in others), "pyarrow")
     frame, other = (read(path) for read in GROUPS["polars"].values())
@@ -82,6 +115,11 @@ def seconds(read: Read, path: str) -> float:
 def time_file(path: str, rounds: int) -> dict[str, dict[str, float]]:
     found = {}
     for group, reads in GROUPS.items():
+        if group in ("loads", "write"):
+            records_of(path)
+        else:
+            # So many objects would slow the garbage collector for the others.
+            records_of.cache_clear()
         contenders = {name: functools.partial(seconds, read, path) for name, read in reads.items()}
         slow = {"dask": contenders.pop("dask")()} if group == "dask" else {}
         found[group] = race(contenders, rounds) | slow

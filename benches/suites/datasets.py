@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harness import Bench, Command, check_equal, race, run, table, timed, times
+
 from suites.scale import usage
 
 THREADS = "2"

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from harness import Bench, check_equal, race, run, table, timed, times
+
 from suites import scale
 
 THREADS = "2"
@@ -64,7 +65,9 @@ def peer(bench: Bench, program: str, source: Path, target: Path) -> float:
 
 def row(bench: Bench, command: str, shape: str, source: Path) -> list[str]:
     is_parquet = command == "to-parquet"
-    targets = {name: folder(bench) / f"{name}.{'parquet' if is_parquet else 'jsonl'}" for name in ("ours", "duckdb", "polars")}
+    targets = {
+        name: folder(bench) / f"{name}.{'parquet' if is_parquet else 'jsonl'}" for name in ("ours", "duckdb", "polars")
+    }
     contenders: dict[str, Callable[[], float]] = {
         "ours": timed([bench.jsonl, command, "--threads", THREADS, source, "-o", targets["ours"]]),
         "duckdb": partial(peer, bench, DUCKDB, source, targets["duckdb"]),

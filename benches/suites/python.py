@@ -10,6 +10,8 @@ CONTENDERS = ROOT / "benches/python_contenders.py"
 ROWS = [
     ("read", "orjson", "`read` against orjson, line by line"),
     ("read", "msgspec", "`read` against msgspec, line by line"),
+    ("loads", "orjson", "`loads` against orjson's"),
+    ("write", "orjson", "`write` against orjson, line by line"),
     ("arrow", "pyarrow", "`read_arrow` against `pyarrow.json.read_json`"),
     ("polars", "polars", "`read_arrow` into Polars against `polars.read_ndjson`"),
     ("dask", "dask", "`read_dataframe` against `dask.dataframe.read_json`"),
@@ -38,7 +40,9 @@ def measure(bench: Bench) -> str:
 
 All read the same cached file in one process, and the results are checked equal when the suite is prepared.
 Versions: {", ".join(found["versions"])}; the peers are their published wheels.
-`read` and its peers use one thread, and drop each value at once. The others use all cores, and keep the whole table.
+`read`, `loads`, `write` and their peers use one thread, and drop each value at once. `loads` gets each line as
+bytes, and `write` a list of the records, for `/dev/null`; jsonl and orjson spell some floats differently.
+The others use all cores, and keep the whole table.
 `read_arrow` and pyarrow infer from every record, and Polars from the first 1,000: with its default of 100 it drops a
 key of the logs. These tables are small enough for `read_arrow` to build in one pass; past 1 GiB it takes two, as
 `read_dataframe` always does. pyarrow gets the best of three block sizes. Both Dask readers use the threaded scheduler

@@ -169,7 +169,7 @@ impl Typing {
             0 => Err("all its objects are empty"),
             // A name in the C interface ends at a NUL.
             _ if fields.iter().any(|field| field.name().contains('\0')) => Err("a key in it has a NUL"),
-            ..=MOST_NESTED_COLUMNS => Ok((DataType::Struct(fields), size)),
+            1..=MOST_NESTED_COLUMNS => Ok((DataType::Struct(fields), size)),
             _ => Err(TOO_WIDE),
         }
     }

@@ -16,7 +16,16 @@ import pyarrow.parquet as pq
 import pytest
 
 ROWS = [
-    {"n": 1, "u": 2**64 - 1, "f": 0.1, "s": "é\n", "b": True, "l": [[1], [], None], "o": {"p": [{"q": "x"}]}, "z": None},
+    {
+        "n": 1,
+        "u": 2**64 - 1,
+        "f": 0.1,
+        "s": "é\n",
+        "b": True,
+        "l": [[1], [], None],
+        "o": {"p": [{"q": "x"}]},
+        "z": None,
+    },
     {"n": -(2**63), "u": 0, "f": None, "s": "", "b": None, "l": None, "o": {"p": [None, {"q": None}]}, "z": None},
     {"n": None, "u": None, "f": 1e300, "s": None, "b": False, "l": [], "o": None, "z": None},
 ]
@@ -77,10 +86,15 @@ def test_we_read_theirs(tmp_path):
     writers = [
         lambda path: polars.from_arrow(table).write_parquet(path),
         lambda path: duckdb.from_arrow(table).write_parquet(str(path)),
-        lambda path: duckdb.sql(f"copy (from '{tmp_path}/ours.parquet') to '{path}' (format parquet, parquet_version v2)"),
+        lambda path: duckdb.sql(
+            f"copy (from '{tmp_path}/ours.parquet') to '{path}' (format parquet, parquet_version v2)"
+        ),
         lambda path: pq.write_table(table, path, data_page_version="2.0", write_page_checksum=True),
         lambda path: pq.write_table(table, path, flavor="spark", use_compliant_nested_type=False),
-        *(lambda path, codec=codec: pq.write_table(table, path, compression=codec) for codec in ["gzip", "lz4", "brotli"]),
+        *(
+            lambda path, codec=codec: pq.write_table(table, path, compression=codec)
+            for codec in ["gzip", "lz4", "brotli"]
+        ),
     ]
     for write in writers:
         write(tmp_path / "theirs")
@@ -89,7 +103,9 @@ def test_we_read_theirs(tmp_path):
 
 def test_a_pandas_frame(tmp_path):
     times = pandas.to_datetime(["2024-03-01 12:00:00.5", None])
-    frame = pandas.DataFrame({"kind": pandas.Categorical(["a", "b"]), "local": times, "zoned": times.tz_localize("CET")})
+    frame = pandas.DataFrame(
+        {"kind": pandas.Categorical(["a", "b"]), "local": times, "zoned": times.tz_localize("CET")}
+    )
     frame.to_parquet(tmp_path / "p")
     assert read(tmp_path / "p")[0] == [
         {"kind": "a", "local": "2024-03-01T12:00:00.500", "zoned": "2024-03-01T11:00:00.500Z"},
@@ -116,7 +132,9 @@ def test_times(tmp_path):
             "9999-12-31T23:59:59.999999Z",
         ]
         nanos = pa.array([-1], pa.timestamp("ns", "UTC"))
-        assert column(tmp_path, nanos, use_deprecated_int96_timestamps=is_int96)[0] == ["1969-12-31T23:59:59.999999999Z"]
+        assert column(tmp_path, nanos, use_deprecated_int96_timestamps=is_int96)[0] == [
+            "1969-12-31T23:59:59.999999999Z"
+        ]
     assert column(tmp_path, [dt.date(1900, 2, 28)])[0] == ["1900-02-28"]
     assert column(tmp_path, [dt.time(9, 5, 0, 10)])[0] == ["09:05:00.000010"]
     values, said = column(tmp_path, pa.array([0, 2**62], pa.timestamp("us", "UTC")))
@@ -142,7 +160,9 @@ def test_duckdb_types(tmp_path):
     duckdb.sql(f"""select '{identity}'::uuid u, interval '14 months 3 days 1.5 seconds' i, map {{1: 'a'}} m,
         '{{\n "a": [1.10]\n}}'::json j, 'NaN'::json bad, 'x'::enum('x') e""").write_parquet(str(tmp_path / "p"))
     rows, said = read(tmp_path / "p", parse_float=str)
-    assert rows == [{"u": str(identity), "i": "P14M3DT1.5S", "m": {"1": "a"}, "j": {"a": ["1.10"]}, "bad": "NaN", "e": "x"}]
+    assert rows == [
+        {"u": str(identity), "i": "P14M3DT1.5S", "m": {"1": "a"}, "j": {"a": ["1.10"]}, "bad": "NaN", "e": "x"}
+    ]
     assert "no JSON" in said
 
 

@@ -26,6 +26,9 @@ mod text;
 mod unchecked;
 
 // The workings of the jobs, for the bindings and the fuzz targets. They may change in any release.
+#[cfg(all(feature = "csv", feature = "parquet", feature = "query", feature = "schema"))]
+#[doc(hidden)]
+pub mod bindings;
 #[doc(hidden)]
 pub mod count;
 #[cfg(feature = "csv")]

@@ -110,6 +110,7 @@ pub struct Projection {
 }
 
 /// The values that need no evaluator.
+#[allow(clippy::large_enum_variant, reason = "a job has one")]
 enum Shortcut {
     Fields(PlainFields),
     Record,

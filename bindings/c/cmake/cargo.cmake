@@ -12,11 +12,6 @@ else()
   set(jsonl_profile release)
 endif()
 string(REGEX REPLACE "^dev$" debug jsonl_profile_dir "${jsonl_profile}")
-set(jsonl_rustc_flags "")
-if(jsonl_profile STREQUAL "release")
-  # A C linker cannot optimise across Rust's crates, so that is all done here.
-  set(jsonl_rustc_flags -- -Clto=fat -Ccodegen-units=1)
-endif()
 set(jsonl_target_flag "")
 if(JSONL_CARGO_TARGET)
   set(jsonl_target_flag "--target=${JSONL_CARGO_TARGET}")
@@ -30,7 +25,7 @@ get_filename_component(jsonl_cargo_dir "${JSONL_CARGO_TARGET_DIR}" ABSOLUTE BASE
 add_custom_target(jsonl_cargo ALL
   COMMAND "${JSONL_CARGO}" rustc --locked --package jsonl-ffi --lib --crate-type staticlib
     --profile "${jsonl_profile}" --no-default-features "--features=${JSONL_FEATURES}"
-    --target-dir "${jsonl_cargo_dir}" ${jsonl_target_flag} ${jsonl_rustc_flags}
+    --target-dir "${jsonl_cargo_dir}" ${jsonl_target_flag}
   COMMAND "${CMAKE_COMMAND}" -E copy_if_different
     "${jsonl_cargo_dir}/${JSONL_CARGO_TARGET}/${jsonl_profile_dir}/${jsonl_archive_name}" "${jsonl_archive}"
   BYPRODUCTS "${jsonl_archive}"

@@ -1,11 +1,12 @@
 //! Runs a job, which ends in a report.
 
-use crate::builders::{self, Given};
+use crate::arguments::Given;
 use crate::error::{OrRaise, diagnostic};
 use crate::input::Input;
 use crate::output::Output;
 use crate::policy::Policy;
 use jsonl_ops::Job;
+use jsonl_ops::bindings::{Extras, job_named};
 use jsonl_pipeline::{Diagnostic, Options, Severity};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -46,7 +47,13 @@ pub fn run_job<'py>(py: Python<'py>, request: Request<'py>) -> Findings<'py> {
         }
         Ok(())
     });
-    let body = builders::body_of(&name, &Given(arguments), other.as_ref().map(Input::sources))?;
+    let given = Given(arguments);
+    let duplicates = given.get::<Output>("duplicates").or_raise(py)?;
+    let extras = Extras {
+        others: other.iter().flat_map(Input::sources).collect(),
+        duplicates: duplicates.map(|output| Box::new(|| output.open()) as _),
+    };
+    let body = job_named(&name, &given, extras).or_raise(py)?;
     let sources = input.sources();
     let summary = py.detach(|| {
         let pipeline = if let Some(rejects) = rejects { pipeline.rejects(rejects.open()?) } else { pipeline };

@@ -1,8 +1,8 @@
 //! `jsonl._native`. The package around it has the public signatures, and checks their arguments.
 
+mod arguments;
 mod arrow;
 mod batches;
-mod builders;
 mod cache;
 mod decode;
 mod descriptor;

@@ -5,7 +5,7 @@ use crate::error::{OrRaise, warn};
 use crate::input::Input;
 use crate::lines::Lines;
 use crate::policy::Policy;
-use jsonl_ops::query::{Filter, Variables};
+use jsonl_ops::bindings::Selection;
 use jsonl_pipeline::job::{Cursor, Fields, Pull};
 use jsonl_pipeline::{Options, Paths, Pipeline, Record, Result};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
@@ -90,12 +90,8 @@ pub fn read(
 ) -> PyResult<Reader> {
     let projection =
         fields.map(Fields::new).transpose().or_raise(py)?.map(|fields| Projection::new(py, fields));
-    let compile = |(text, values): (String, Vec<(String, String)>)| {
-        let mut variables = Variables::new();
-        values.iter().try_for_each(|(name, json)| variables.set_json(name, json))?;
-        Filter::compile(&text, &variables)
-    };
-    let filter = query.map(compile).transpose().or_raise(py)?;
+    let (filter, variables) = query.unzip();
+    let selection = Selection::new(filter.as_deref(), &variables.unwrap_or_default()).or_raise(py)?;
     // Making the values takes most of the time, and only this thread can do that.
     let options = input.options(Options::new().threads(usize::from(filter.is_none()))).or_raise(py)?;
     let is_direct = filter.is_none() && options.thread_count() == 1;
@@ -108,7 +104,7 @@ pub fn read(
         Engine::Direct(Cursor::new(&mut pipeline, sources).or_raise(py)?, pipeline)
     } else {
         let pull =
-            Pull::new(pipeline, sources, move |chunk, lines: &mut Lines| lines.fill(chunk, filter.as_ref()));
+            Pull::new(pipeline, sources, move |chunk, lines: &mut Lines| lines.fill(chunk, &selection));
         Engine::Pulled(pull.or_raise(py)?, Lines::default())
     };
     let skipped = on_error.skipped.clone();

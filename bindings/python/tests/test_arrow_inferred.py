@@ -178,6 +178,6 @@ def test_no_arrow_library_is_needed():
 
 def test_rare_keys_are_maps_on_request():
     lines = b"".join(b'{"id":1,"m":{"k%d":%d}}\n' % (number % 1000, number) for number in range(14000))
-    table = pyarrow.table(jsonl.read_arrow(lines, maps=True))
+    table = pa.table(jsonl.read_arrow(lines, maps=True))
     table.validate(full=True)
     assert table.nbytes < 2 * len(lines) and table["m"][1001].as_py() == [("k1", 1001)]

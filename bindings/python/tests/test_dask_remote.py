@@ -7,9 +7,8 @@ import re
 import tarfile
 import threading
 
-import pytest
-
 import jsonl.dask
+import pytest
 
 NUMBERS = b"".join(b"%d\n" % number for number in range(40_000))
 

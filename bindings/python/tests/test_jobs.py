@@ -1,8 +1,7 @@
 import io
 
-import pytest
-
 import jsonl
+import pytest
 
 RECORDS = b'{"k":"b","n":1}\n{"n":2, "k":"a"}\n{"k":"b","n":4}\n'
 NUMBERS = b"1\n3\n2\n"
@@ -13,15 +12,35 @@ NUMBERS = b"1\n3\n2\n"
     [
         (jsonl.normalize, b" [ 1 ]\r\n", {}, "[ 1 ]"),
         (jsonl.fmt, '{"b":"é", "a":2}'.encode(), {"sort_keys": True, "ascii": True}, r'{"a":2,"b":"\u00e9"}'),
-        (jsonl.query, RECORDS, {"filter": "select(.n > $v.n).k", "variables": {"v": {"n": 1}}, "raw_output": True}, "a b"),
+        (
+            jsonl.query,
+            RECORDS,
+            {"filter": "select(.n > $v.n).k", "variables": {"v": {"n": 1}}, "raw_output": True},
+            "a b",
+        ),
         (jsonl.query, NUMBERS, {"filter": "add", "slurp": True}, "6"),
         (jsonl.to_json, b"1", {"sequence": True}, "\x1e1"),
         (jsonl.from_json, b'{"a":[1,\n2]}', {"at": "/a"}, "1 2"),
         (jsonl.to_csv, RECORDS, {"columns": ["n", "k"], "delimiter": ";"}, "n;k 1;b 2;a 4;b"),
-        (jsonl.from_csv, b"a.b;z\n1,5;7", {"decimal_comma": True, "unflatten": True, "types": {"z": "string"}}, '{"a":{"b":1.5},"z":"7"}'),
-        (jsonl.group, RECORDS, {"by": ".k", "of": ".n", "agg": "sum", "where": ".n > 0", "top": 1}, '{"k":"b","count":2,"n_sum":5}'),
+        (
+            jsonl.from_csv,
+            b"a.b;z\n1,5;7",
+            {"decimal_comma": True, "unflatten": True, "types": {"z": "string"}},
+            '{"a":{"b":1.5},"z":"7"}',
+        ),
+        (
+            jsonl.group,
+            RECORDS,
+            {"by": ".k", "of": ".n", "agg": "sum", "where": ".n > 0", "top": 1},
+            '{"k":"b","count":2,"n_sum":5}',
+        ),
         (jsonl.sort, [NUMBERS, io.StringIO("0")], {"reverse": True, "memory": 1}, "3 2 1 0"),
-        (jsonl.join, RECORDS, {"other": b'{"id":"a","x":0}', "on": ".k", "other_on": ".id"}, '{"n":2,"k":"a","id":"a","x":0}'),
+        (
+            jsonl.join,
+            RECORDS,
+            {"other": b'{"id":"a","x":0}', "on": ".k", "other_on": ".id"},
+            '{"n":2,"k":"a","id":"a","x":0}',
+        ),
         (jsonl.head, NUMBERS, {"records": 1}, "1"),
         (jsonl.tail, NUMBERS, {"records": 1}, "2"),
         (jsonl.slice, NUMBERS, {"first": 2, "last": 2}, "3"),

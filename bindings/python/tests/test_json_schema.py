@@ -1,8 +1,7 @@
-import pyarrow
-import pytest
-
 import jsonl
 import jsonl.dask
+import pyarrow
+import pytest
 
 SCHEMA = {"properties": {"id": {"type": "integer", "maximum": 2**70}, "at": {"format": "date"}}}
 LINES = b'{"id":1,"at":"soon"}\n{"id":"x"}\n{"id":1180591620717411303425}\n'

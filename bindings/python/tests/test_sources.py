@@ -12,9 +12,8 @@ import sys
 import tempfile
 import weakref
 
-import pytest
-
 import jsonl
+import pytest
 
 
 def python(program, folder):
@@ -22,7 +21,13 @@ def python(program, folder):
 
 
 def test_lists_globs_and_folders(tmp_path):
-    for name, text in [("p-10.jsonl", "10"), ("p-2.jsonl", "2"), (".p-3.jsonl", "x"), ("d/[a].jsonl", "7"), ("d/a.jsonl", "8")]:
+    for name, text in [
+        ("p-10.jsonl", "10"),
+        ("p-2.jsonl", "2"),
+        (".p-3.jsonl", "x"),
+        ("d/[a].jsonl", "7"),
+        ("d/a.jsonl", "8"),
+    ]:
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text)
     assert list(jsonl.read([tmp_path / "*.jsonl", b"1", io.StringIO("3"), tmp_path / "d"])) == [2, 10, 1, 3, 7, 8]
@@ -65,7 +70,8 @@ def test_a_wrapper_is_not_bypassed():
 
     assert list(jsonl.read(codecs.EncodedFile(io.BytesIO('"é"'.encode("latin-1")), "utf-8", "latin-1"))) == ["é"]
     assert list(jsonl.read(Unzipping(b"x"))) == [1]
-    assert list(jsonl.read(gzip.open(io.BytesIO(gzip.compress(b"2"))))) == [2]
+    with gzip.open(io.BytesIO(gzip.compress(b"2"))) as file:
+        assert list(jsonl.read(file)) == [2]
 
 
 @pytest.mark.parametrize("options", [{"mode": "rb"}, {"mode": "rb", "buffering": 0}, {"mode": "r"}])
@@ -160,4 +166,6 @@ def test_a_discarded_file_is_noted_on_the_exception(tmp_path):
         with pytest.raises(KeyError) as raised, jsonl.Writer(tmp_path / "f", append=append) as writer:
             writer.write(1)
             raise KeyError
-        assert sum("1 record(s) for it are discarded" in note for note in getattr(raised.value, "__notes__", [])) == notes
+        assert (
+            sum("1 record(s) for it are discarded" in note for note in getattr(raised.value, "__notes__", [])) == notes
+        )

@@ -12,14 +12,13 @@ import types
 import uuid
 
 import duckdb
+import jsonl
 import numpy
 import pandas
 import polars
 import pyarrow
 import pydantic
 import pytest
-
-import jsonl
 
 
 def written(records, **options):
@@ -54,7 +53,10 @@ class Colour(enum.Enum):
         (types.MappingProxyType({"a": 1}), '{"a":1}'),
         ([numpy.uint64(2**64 - 1), numpy.bool_(True), numpy.float32(0.1)], "[18446744073709551615,true,0.1]"),
         (numpy.array([[0.1], [2]], "float32"), "[[0.1],[2.0]]"),
-        (numpy.array(["2026-01-02T03:04:05.000000001", "NaT"], "datetime64[ns]"), '["2026-01-02T03:04:05.000000001",null]'),
+        (
+            numpy.array(["2026-01-02T03:04:05.000000001", "NaT"], "datetime64[ns]"),
+            '["2026-01-02T03:04:05.000000001",null]',
+        ),
         (numpy.array([(1, "a")], [("n", "i4"), ("s", "U1")]), '[{"n":1,"s":"a"}]'),
         ([pandas.NA, pandas.NaT, pandas.Timestamp(1)], '[null,null,"1970-01-01T00:00:00.000000001"]'),
     ],
@@ -104,7 +106,9 @@ def test_a_lone_record_is_refused():
     for record in [*mappings, Point(1), Model(day=dt.date.min), pair, bytearray(b"1")]:
         with pytest.raises(TypeError, match="not one"):
             written(record)
-    assert written(pandas.Series([1, 2])) == written(polars.Series([1, 2])) == written(numpy.array([1, 2])) == ["1", "2"]
+    assert (
+        written(pandas.Series([1, 2])) == written(polars.Series([1, 2])) == written(numpy.array([1, 2])) == ["1", "2"]
+    )
 
 
 def test_pandas_rows():

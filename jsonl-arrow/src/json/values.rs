@@ -139,7 +139,9 @@ impl<'a> Writers<'a> {
                 return self.member(field, array);
             };
             let entries = self.entries(map)?;
-            Ok(Box::new(move |row, out| map.is_valid(row).then(|| entries(row, out)).unwrap_or_default()))
+            Ok(Box::new(
+                move |row, out| if map.is_valid(row) { entries(row, out) } else { Default::default() },
+            ))
         };
         columns.map(writer).collect()
     }

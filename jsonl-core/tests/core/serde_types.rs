@@ -62,7 +62,7 @@ fn a_mismatch_has_its_position() {
 fn no_integer_is_rounded_on_the_way_to_a_dynamic_value() {
     // It is refused, unless another crate has turned on serde_json's arbitrary precision.
     let value = Parser::new().parse_one(b"27182818284590452353").unwrap().deserialize::<serde_json::Value>();
-    assert!(value.iter().all(|value| value.to_string() == "27182818284590452353"), "{value:?}");
+    assert!(value.iter().map(ToString::to_string).all(|text| text == "27182818284590452353"), "{value:?}");
 }
 
 #[test]

@@ -2,8 +2,8 @@
 
 from ._check import count, infer_schema, repair, stats, validate
 from ._convert import fmt, from_csv, from_json, from_parquet, normalize, query, to_csv, to_json, to_parquet
-from ._datasets import slice as slice  # Not in `__all__`, since it would hide the builtin.
 from ._datasets import dedup, group, head, join, sample, shuffle, sort, split, tail
+from ._datasets import slice as slice  # Not in `__all__`, since it would hide the builtin.
 from ._errors import DataError, DataWarning, Diagnostic
 from ._job import Report
 from ._native import VERSION, ArrowData, Reader, dumps, loads

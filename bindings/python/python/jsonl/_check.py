@@ -36,7 +36,16 @@ def repair(
     close_truncated: closes the strings and brackets of a truncated record, instead of leaving it out.
     """
     given = {**options, "rejects": rejects, "compression": compression}
-    return run("repair", source, target, given, JobOptions, max_listed=max_listed, max_warnings=max_listed, close_truncated=close_truncated)
+    return run(
+        "repair",
+        source,
+        target,
+        given,
+        JobOptions,
+        max_listed=max_listed,
+        max_warnings=max_listed,
+        close_truncated=close_truncated,
+    )
 
 
 def output_of(name: str, source: Sources, options: ReadingOptions, **arguments: Any) -> bytes:

@@ -105,7 +105,11 @@ def files_at(filesystem: Any, path: str) -> list[tuple[str, dict[str, Any]]]:
     found = {path: filesystem.info(path)} if is_name else filesystem.glob(path, detail=True)
     if not is_name:
         allowed = sum(step.startswith(".") for step in path.split("/"))
-        found = {name: about for name, about in found.items() if sum(step.startswith(".") for step in name.split("/")) <= allowed}
+        found = {
+            name: about
+            for name, about in found.items()
+            if sum(step.startswith(".") for step in name.split("/")) <= allowed
+        }
     files = sorted((name, about) for name, about in found.items() if about["type"] != "directory")
     if not files and is_name:
         raise IsADirectoryError(f"{path} is a folder; name its files with a glob, such as {path}/*.jsonl")

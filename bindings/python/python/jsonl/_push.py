@@ -22,7 +22,13 @@ class PushParser:
     Records that are not taken from one call's iterator, as after a bad line was raised, come with the next.
     """
 
-    def __init__(self, *, on_error: OnError = "stop", parse_float: Callable[[str], object] | None = None, **limits: Unpack[Limits]) -> None:
+    def __init__(
+        self,
+        *,
+        on_error: OnError = "stop",
+        parse_float: Callable[[str], object] | None = None,
+        **limits: Unpack[Limits],
+    ) -> None:
         _native.check_policy(on_error)
         self._on_error = on_error
         self._parser = _native.PushParser(settings_of(limits, Limits), parse_float)

@@ -31,7 +31,7 @@ class Writer:
     """Writes records to a path or a file object. A record that fails leaves no trace.
 
     A path is replaced at the first `flush` or at `close`, whichever comes first. An exception that leaves the `with`
-    block before then, or that ends the program, leaves the old file as it was. A file object is flushed, and stays open.
+    block before then, or that ends the program, leaves the old file as it was. A file object is flushed and left open.
 
     append: adds to the path, in the compression that it already has.
     compression: by default, what a path's extension says.
@@ -135,7 +135,9 @@ def _refuse_one_record(records: Any) -> None:
         is_named_tuple = isinstance(records, tuple) and hasattr(kind, "_fields")
         is_one = has_keys or is_named_tuple or isinstance(records, str | bytes | bytearray | memoryview)
         # A dataclass that can be iterated over is a collection.
-        is_one |= members_converter(kind) is not None and not (hasattr(kind, "__dataclass_fields__") and hasattr(kind, "__iter__"))
+        is_one |= members_converter(kind) is not None and not (
+            hasattr(kind, "__dataclass_fields__") and hasattr(kind, "__iter__")
+        )
     if is_one:
         raise TypeError(f"expected an iterable of records, not one {kind.__name__}; put it in a list")
 
@@ -188,7 +190,9 @@ def write(
     """Writes records, or the rows of a data frame or an Arrow stream, and returns their number. A path is replaced only
     if all were written, so they may be read from it meanwhile. The options are those of `Writer`.
     """
-    writer = Writer(target, append=append, compression=compression, ascii=ascii, default=default, sort_keys=sort_keys, nan=nan)
+    writer = Writer(
+        target, append=append, compression=compression, ascii=ascii, default=default, sort_keys=sort_keys, nan=nan
+    )
     with writer:
         writer._write_all(records, is_shared=False)
     return writer.records

@@ -59,7 +59,9 @@ class _Reading:
         with part.open() as source:
             opened = open_input(source, settings_of(options))
             # That one part lacks a field says nothing of the others.
-            return list(_native.read(opened, self.fields, None if query is None else (query, []), on_error, None, False))
+            return list(
+                _native.read(opened, self.fields, None if query is None else (query, []), on_error, None, False)
+            )
 
     def examples(self, part: Part) -> bytes:
         # A callable hears of each bad line once, when the rows are read.
