@@ -13,13 +13,13 @@ THREADS = "2"
 SHAPES = ["logs", "nested", "text"]
 # Each prints the seconds of its conversion alone. Both are told the types, which they find beforehand from all records.
 DUCKDB = """
-import duckdb, sys, time
+import duckdb, re, sys, time
 source, target = sys.argv[1:]
 connection = duckdb.connect(config={"threads": 2})
 connection.execute("SET enable_progress_bar = false")
 if target.endswith(".parquet"):
     found = connection.sql(f"FROM read_ndjson('{source}', sample_size=-1)")
-    columns = {name: str(kind).replace("TIMESTAMP", "VARCHAR").replace("UUID", "VARCHAR")
+    columns = {name: re.sub("TIMESTAMP( WITH TIME ZONE)?|UUID", "VARCHAR", str(kind))
         for name, kind in zip(found.columns, found.types)}
     statement = f"COPY (FROM read_ndjson('{source}', columns={columns})) TO '{target}' (COMPRESSION zstd)"
 else:
@@ -45,7 +45,7 @@ DIGEST = """
 import duckdb, sys
 for path in sys.argv[1:]:
     rows = f"SELECT hash(list(hash(t) ORDER BY n)) FROM (SELECT t, row_number() OVER () n FROM '{path}' t)"
-    print(duckdb.sql(rows).fetchone()[0])
+    print(duckdb.sql(rows).fetchall()[0][0])
 """
 
 

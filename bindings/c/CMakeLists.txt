@@ -15,6 +15,7 @@ set(JSONL_FEATURES "default" CACHE STRING "Cargo features of jsonl-ffi, with com
 set(JSONL_CARGO_PROFILE "" CACHE STRING "Cargo's profile; by default dev for a Debug build, and release otherwise")
 set(JSONL_CARGO_TARGET "" CACHE STRING "Rust's target triple, for a cross build")
 set(JSONL_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
+set(JSONL_ARCHIVE "" CACHE FILEPATH "A libjsonl.a that cargo has already built, to install instead of building one")
 option(JSONL_STATIC "Make jsonl::jsonl the static library" OFF)
 
 # Sets jsonl_archive, jsonl_profile and jsonl_system_libraries, and adds the target jsonl_cargo.

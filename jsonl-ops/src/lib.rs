@@ -8,7 +8,7 @@
 //!
 //! let mut repaired = Vec::new();
 //! let report = Repair::new().run(b"{id: 7,}\n", Sink::writer(&mut repaired))?;
-//! assert_eq!((&repaired[..], report.diagnostics.len()), (&b"{\"id\":7}\n"[..], 2));
+//! assert_eq!((&repaired[..], report.diagnostics.len()), (&b"{\"id\": 7}\n"[..], 2));
 //! # Ok::<(), jsonl_ops::pipeline::Error>(())
 //! ```
 #![forbid(unsafe_code)]

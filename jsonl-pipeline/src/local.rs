@@ -14,7 +14,7 @@ use std::ops::{Deref, DerefMut};
 /// ```no_run
 /// let mut reader = jsonl_pipeline::LocalReader::new(std::io::stdin().lock(), Default::default())?;
 /// while let Some(record) = reader.next_record()? {
-///     println!("{}", record["level"]);
+///     println!("{}", &record["level"]);
 /// }
 /// # Ok::<(), jsonl_pipeline::Error>(())
 /// ```

@@ -21,16 +21,21 @@ set(jsonl_archive_name "${CMAKE_STATIC_LIBRARY_PREFIX}jsonl${CMAKE_STATIC_LIBRAR
 set(jsonl_archive "${PROJECT_BINARY_DIR}/${jsonl_archive_name}")
 get_filename_component(jsonl_cargo_dir "${JSONL_CARGO_TARGET_DIR}" ABSOLUTE BASE_DIR "${PROJECT_BINARY_DIR}")
 
-# Cargo knows best what is stale, so it always runs. The copy changes only when the library does.
-add_custom_target(jsonl_cargo ALL
-  COMMAND "${JSONL_CARGO}" rustc --locked --package jsonl-ffi --lib --crate-type staticlib
-    --profile "${jsonl_profile}" --no-default-features "--features=${JSONL_FEATURES}"
-    --target-dir "${jsonl_cargo_dir}" ${jsonl_target_flag}
-  COMMAND "${CMAKE_COMMAND}" -E copy_if_different
-    "${jsonl_cargo_dir}/${JSONL_CARGO_TARGET}/${jsonl_profile_dir}/${jsonl_archive_name}" "${jsonl_archive}"
-  BYPRODUCTS "${jsonl_archive}"
-  WORKING_DIRECTORY "${jsonl_root}"
-  USES_TERMINAL VERBATIM)
+if(JSONL_ARCHIVE)
+  configure_file("${JSONL_ARCHIVE}" "${jsonl_archive}" COPYONLY)
+  add_custom_target(jsonl_cargo)
+else()
+  # Cargo knows best what is stale, so it always runs. The copy changes only when the library does.
+  add_custom_target(jsonl_cargo ALL
+    COMMAND "${JSONL_CARGO}" rustc --locked --package jsonl-ffi --lib --crate-type staticlib
+      --profile "${jsonl_profile}" --no-default-features "--features=${JSONL_FEATURES}"
+      --target-dir "${jsonl_cargo_dir}" ${jsonl_target_flag}
+    COMMAND "${CMAKE_COMMAND}" -E copy_if_different
+      "${jsonl_cargo_dir}/${JSONL_CARGO_TARGET}/${jsonl_profile_dir}/${jsonl_archive_name}" "${jsonl_archive}"
+    BYPRODUCTS "${jsonl_archive}"
+    WORKING_DIRECTORY "${jsonl_root}"
+    USES_TERMINAL VERBATIM)
+endif()
 
 file(WRITE "${PROJECT_BINARY_DIR}/probe.rs" "")
 execute_process(

@@ -11,8 +11,11 @@ impl<'py> Given<'py> {
     pub fn get<T: FromPyObjectOwned<'py>>(&self, name: &str) -> Result<Option<T>> {
         let py = self.0.py();
         let value = self.0.get_item(name).map_err(Error::other)?.filter(|value| !value.is_none());
-        let named = |error: PyErr| PyErr::from_type(error.get_type(py), format!("{name}: {}", error.value(py)));
-        value.map(|value| value.extract().map_err(|error: T::Error| Error::other(named(error.into())))).transpose()
+        let named =
+            |error: PyErr| PyErr::from_type(error.get_type(py), format!("{name}: {}", error.value(py)));
+        value
+            .map(|value| value.extract().map_err(|error: T::Error| Error::other(named(error.into()))))
+            .transpose()
     }
 }
 

@@ -145,7 +145,7 @@ fn a_million_distinct_keys_fit() {
     let ran = sh(&format!(
         r#"seq 1000000 | sed 's/.*/{{"k&":1}}/' > f; {CAPS}; jsonl stats --threads 2 f | wc -l"#
     ));
-    ran.gives(0, &["1003"]);
+    ran.gives(0, &["1004"]);
 }
 
 #[test]

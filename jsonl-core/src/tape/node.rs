@@ -7,7 +7,7 @@ use core::ops::Index;
 use core::{fmt, ptr};
 
 /// What `value["key"]` and `value[0]` give: a value, or the lack of one. It can be indexed further, and never panics.
-/// For errors that say where they are, use [`Record::field`](crate::Record::field).
+/// Like a `str` it has no size, so print or keep it as `&value["key"]`. For errors that say where they are, use [`Record::field`](crate::Record::field).
 ///
 /// ```
 /// let mut parser = jsonl_core::Parser::new();

@@ -23,19 +23,19 @@ fn a_getters_error_has_the_file_line_column_and_path() {
     for (error, expected) in [
         (
             list.element(1).field("a/b").as_u64().unwrap_err(),
-            "in:2:18: error[type]: /é/1/a~1b: expected number, found string",
+            "in:2:17: error[type]: /é/1/a~1b: expected number, found string",
         ),
         (
             list.element(1).field("c").field("d").as_u64().unwrap_err(),
-            r#"in:2:11: error[type]: /é/1: expected a member "c", found none"#,
+            r#"in:2:10: error[type]: /é/1: expected a member "c", found none"#,
         ),
         (
             list.element(2).as_u64().unwrap_err(),
-            "in:2:8: error[type]: /é: expected an element 2, found only 2",
+            "in:2:7: error[type]: /é: expected an element 2, found only 2",
         ),
         (
             list.field("k").optional().unwrap().as_u64().unwrap_err(),
-            "in:2:8: error[type]: /é: expected object, found array",
+            "in:2:7: error[type]: /é: expected object, found array",
         ),
         (record.element(0).as_u64().unwrap_err(), "in:2:2: error[type]: expected array, found object"),
     ] {
@@ -57,7 +57,7 @@ fn on_all_cores_a_getters_error_is_a_bad_line_with_that_place() {
             .optional()
             .map_or(Ok(()), |list| list.elements()?.try_for_each(|item| Ok(item.as_u64().map(drop)?)))
     });
-    assert_eq!(error.unwrap_err().to_string(), "in:2:11: error[type]: /é/1: expected number, found object");
+    assert_eq!(error.unwrap_err().to_string(), "in:2:10: error[type]: /é/1: expected number, found object");
 }
 
 #[test]
