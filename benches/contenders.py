@@ -62,7 +62,7 @@ def build(bench: Bench) -> None:
 def c_library(bench: Bench) -> list[str]:
     """Installs our C library as users do, and returns the flags that build a program against it."""
     prefix = bench.work / "bindings"
-    settings = [f"-DJSONL_CARGO_TARGET_DIR={ROOT / 'target'}", "-DCMAKE_INSTALL_LIBDIR=lib"]
+    settings = [f"-DJSONL_ARCHIVE={ROOT / 'target/release/libjsonl.a'}", "-DCMAKE_INSTALL_LIBDIR=lib"]
     run(["cmake", "-S", "bindings/c", "-B", prefix / "build", *settings])
     run(["cmake", "--build", prefix / "build"])
     run(["cmake", "--install", prefix / "build", "--prefix", prefix])

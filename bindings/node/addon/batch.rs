@@ -49,7 +49,7 @@ fn message(lines: &[u8]) -> Message {
     }
     array.push(b']');
     let array = String::from_utf8(array).expect("the lines have been validated");
-    let high_bytes = array.bytes().filter(|byte| !byte.is_ascii()).count();
+    let high_bytes = if array.is_ascii() { 0 } else { array.bytes().filter(|byte| !byte.is_ascii()).count() };
     // V8 decodes UTF-8 slowly, and one wide character would double the whole text.
     let text = match high_bytes {
         0 => Either::A(array),
@@ -62,10 +62,19 @@ fn message(lines: &[u8]) -> Message {
 /// Sixteen digits in a row cover one whole group of eight bytes.
 fn may_have_big_integer(line: &[u8]) -> bool {
     const EACH: u64 = u64::MAX / 255;
-    line.as_chunks::<8>().0.iter().any(|&group| {
+    let is_digits = |group: [u8; 8]| {
         let digits = u64::from_le_bytes(group) ^ (EACH * 0x30);
         (digits | digits.wrapping_add(EACH * 6)) & (EACH * 0xf0) == 0
-    })
+    };
+    let is_in_long_run = |at: usize| {
+        let before = line[..at].iter().rev().take(8).take_while(|byte| byte.is_ascii_digit()).count();
+        line[at - before..].first_chunk::<16>().is_some_and(|run| run.iter().all(u8::is_ascii_digit))
+    };
+    line.as_chunks::<8>()
+        .0
+        .iter()
+        .enumerate()
+        .any(|(index, &group)| is_digits(group) && is_in_long_run(8 * index))
 }
 
 /// Copies a valid line, and says whether it had any.

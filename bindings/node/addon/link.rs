@@ -10,7 +10,9 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 /// The messages that may wait for JavaScript.
-const WINDOW: usize = 8;
+const WINDOW: usize = 24;
+/// A sender that waits is woken at so many, since waking it for each message costs JavaScript a tenth of its time.
+const LOW_WATER: usize = 4;
 /// A silent stream is waited for so long at a time, since a run that has ended cannot return during a read.
 const WAIT_INTERVAL: Duration = Duration::from_millis(50);
 
@@ -55,7 +57,13 @@ impl Link {
     }
 
     pub fn acknowledge(&self) {
-        self.change(|state| state.unacknowledged = state.unacknowledged.saturating_sub(1));
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        state.unacknowledged = state.unacknowledged.saturating_sub(1);
+        let is_awaited = matches!(state.unacknowledged, 0 | LOW_WATER);
+        drop(state);
+        if is_awaited {
+            self.changed.notify_all();
+        }
     }
 
     pub fn stop(&self) {

@@ -33,7 +33,12 @@ test("each job takes its options", async () => {
     ],
     [jsonl.sort, "1\n3\n2", { reverse: true, memory: 1 }, "3 2 1"],
     [jsonl.dedup, "1\n2\n1.0", { keep: "last", ...quiet }, "2 1.0"],
-    [jsonl.join, RECORDS, { other: Readable.from('{"id":"a"}'), on: ".k", otherOn: ".id", ...quiet }, '{"n":2,"k":"a","id":"a"}'],
+    [
+      jsonl.join,
+      RECORDS,
+      { other: Readable.from('{"id":"a"}'), on: ".k", otherOn: ".id", ...quiet },
+      '{"n":2,"k":"a","id":"a"}',
+    ],
     [jsonl.head, "1\n2\n3", { records: 1 }, "1"],
     [jsonl.tail, "1\n2\n3", { records: 1 }, "3"],
     [jsonl.slice, "1\n2\n3", { first: 2, last: 2 }, "2"],

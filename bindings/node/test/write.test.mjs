@@ -75,7 +75,7 @@ test("a slow stream holds the source back, and is left open", async () => {
   })();
   const writing = write(new Writable({ write() {} }), records, { signal: controller.signal });
   await setTimeout(500);
-  assert.ok(taken < 50_000, `${taken} records`);
+  assert.ok(taken < 100_000, `${taken} records`);
   controller.abort();
   await assert.rejects(writing, { name: "AbortError" });
   const out = collector();

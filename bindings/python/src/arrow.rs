@@ -1,6 +1,7 @@
 //! Arrow's PyCapsule interface.
 #![allow(unsafe_code)]
 
+use crate::consumer::Detached;
 use crate::error::{OrRaise, exception};
 use crate::input::Input;
 use crate::policy::Policy;
@@ -124,7 +125,7 @@ impl ArrowData {
         });
         PyCapsule::new_with_value(
             py,
-            Stream::new(self.table.schema().clone(), batches),
+            Stream::new(self.table.schema().clone(), Detached::new(batches)),
             c"arrow_array_stream",
         )
     }

@@ -4,6 +4,7 @@ mod arguments;
 mod arrow;
 mod batches;
 mod cache;
+mod consumer;
 mod decode;
 mod descriptor;
 mod encode;

@@ -132,3 +132,13 @@ def test_callables_work_under_polars_and_duckdb(wrap):
 def test_a_schema_that_cannot_work_is_refused_at_once(schema, fields, words):
     with pytest.raises((ValueError, TypeError), match=words):
         jsonl.read_arrow(b"", schema, fields)
+
+
+@pytest.mark.parametrize("collect", [pl.DataFrame, pa.table])
+def test_a_consumer_may_release_the_gil_within_a_call_of_ours(collect):
+    def lengths():
+        yield len(collect(jsonl.read_arrow(io.BytesIO(MISFIT), COUNTS, on_error=lambda error: None)))
+
+    out = io.BytesIO()
+    jsonl.write(out, lengths())
+    assert out.getvalue() == b"2\n"

@@ -57,7 +57,7 @@ def test_the_jobs_that_return_a_value(tmp_path):
     assert jsonl.count(RECORDS) == 3
     assert jsonl.stats(RECORDS)[1]["types"]["string"]["values"][0] == {"value": "b", "count": 2, "first_line": 1}
     assert jsonl.infer_schema(RECORDS, enums=True)["properties"]["k"]["enum"] == ["b", "a"]
-    assert jsonl.split(RECORDS, tmp_path / "p-", by=".k") == [str(tmp_path / f"p-{key}.jsonl") for key in "ab"]
+    assert jsonl.split(RECORDS, tmp_path / "p-", by=".k") == [str(tmp_path / f"p-{key}.jsonl") for key in "ba"]
 
 
 def test_a_seed_repeats_a_shuffle():

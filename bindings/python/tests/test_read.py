@@ -218,7 +218,7 @@ def test_keys_are_shared_and_nothing_leaks():
     [
         ("no/such.jsonl", {}, FileNotFoundError, "no/such.jsonl"),
         (b"", {"framing": "other"}, ValueError, "unknown framing"),
-        (io.StringIO("1"), {}, TypeError, "binary"),
+        (io.StringIO("1"), {"encoding": "latin1"}, TypeError, "binary"),
         (7, {}, TypeError, "not int"),
         (b"", {"on_error": "ignore"}, ValueError, "on_error"),
         (b"", {"fields": "id"}, TypeError, "list of names"),

@@ -29,9 +29,7 @@ def group(
     **options: Unpack[JobOptions],
 ) -> Report:
     """Writes a record for each key: the key, "count", and the aggregates `agg` of the values `of`, such as "p99"."""
-    return run(
-        "group", source, target, options, by=texts(by), where=where, of=texts(of), agg=texts(agg), top=top
-    )
+    return run("group", source, target, options, by=texts(by), where=where, of=texts(of), agg=texts(agg), top=top)
 
 
 def sort(

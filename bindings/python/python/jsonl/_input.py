@@ -123,8 +123,8 @@ def absolute(path: str) -> str:
 
 def open_input(source: Sources, settings: Settings, identifies: bool = False) -> Input:
     """With `identifies`, the extension is told the file behind a file object, so that no output destroys it."""
-    each = source if isinstance(source, list | tuple) else [source]
-    each = [match for one in each for match in matches_of(one)]
+    given: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
+    each = [match for one in given for match in matches_of(one)]
     opened = [replace(open_one(one, settings), descriptor=descriptor_of(one) if identifies else None) for one in each]
     if settings.byte_range is not None and len(opened) > 1:
         raise ValueError("byte_range needs a single source")
