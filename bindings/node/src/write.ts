@@ -67,6 +67,11 @@ export class Writer {
     return this.#records;
   }
 
+  /** @internal Rejects if the output fails, or the signal aborts. */
+  get outcome(): Promise<void> {
+    return this.#outcome;
+  }
+
   /** Writes one record. Await it, so that no more is held than the target can take. */
   write(record: unknown): Promise<void> {
     try {
@@ -215,7 +220,7 @@ export async function write(
   // A source that never ends must not have its first part taken for the whole at exit.
   writer.isOwned = true;
   try {
-    await writer.writeAll(records);
+    await Promise.race([writer.writeAll(records), writer.outcome]);
   } catch (error) {
     await writer.abort();
     throw error;

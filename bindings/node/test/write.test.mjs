@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { Writable } from "node:stream";
+import { PassThrough, Writable } from "node:stream";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { gunzipSync } from "node:zlib";
@@ -41,6 +41,10 @@ test("a file can be rewritten from itself, and stays whole if that fails", async
   const writing = write(path("f"), counting(Infinity), { signal: controller.signal });
   controller.abort();
   await assert.rejects(writing, { name: "AbortError" });
+  const silent = new PassThrough({ objectMode: true });
+  const later = new AbortController();
+  setImmediate(() => later.abort());
+  await assert.rejects(write(path("f"), silent, { signal: later.signal }), { name: "AbortError" });
   assert.deepEqual([readFileSync(path("f")), readdirSync(path())], [before, ["f"]]);
 });
 

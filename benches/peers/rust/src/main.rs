@@ -24,12 +24,17 @@ fn main() {
     let Contest { task, input, pointers } = Contest::from_arguments();
     assert!(pointers.is_empty(), "these peers read no fields");
     match task.as_str() {
-        "serde_json-validate" => time(|| lines(&input).filter(|line| serde_json::from_str::<IgnoredAny>(line).is_ok()).count() as u64),
-        "sonic-rs-validate" => {
-            time(|| byte_lines(&input).filter(|line| sonic_rs::from_slice::<sonic_rs::LazyValue>(line).is_ok()).count() as u64)
-        }
+        "serde_json-validate" => time(|| {
+            lines(&input).filter(|line| serde_json::from_str::<IgnoredAny>(line).is_ok()).count() as u64
+        }),
+        "sonic-rs-validate" => time(|| {
+            byte_lines(&input)
+                .filter(|line| sonic_rs::from_slice::<sonic_rs::LazyValue>(line).is_ok())
+                .count() as u64
+        }),
         "simd-json-validate" => time(|| {
-            let (mut copy, mut buffers, mut spare) = (Vec::new(), simd_json::Buffers::default(), Some(simd_json::Tape::null()));
+            let (mut copy, mut buffers, mut spare) =
+                (Vec::new(), simd_json::Buffers::default(), Some(simd_json::Tape::null()));
             let is_valid = |line: &&[u8]| {
                 copy.clear();
                 copy.extend_from_slice(line);
@@ -40,9 +45,11 @@ fn main() {
             };
             byte_lines(&input).filter(is_valid).count() as u64
         }),
-        "serde_json-deserialize" => {
-            time(|| lines(&input).fold(0u64, |total, line| total.wrapping_add(serde_json::from_str::<Log>(line).unwrap().digest())))
-        }
+        "serde_json-deserialize" => time(|| {
+            lines(&input).fold(0u64, |total, line| {
+                total.wrapping_add(serde_json::from_str::<Log>(line).unwrap().digest())
+            })
+        }),
         "serde_json-serialize" => {
             let logs: Vec<Log> = lines(&input).map(|line| serde_json::from_str(line).unwrap()).collect();
             time(|| {
