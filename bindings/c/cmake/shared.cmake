@@ -20,7 +20,7 @@ elseif(APPLE)
   target_link_options(jsonl_shared PRIVATE
     "LINKER:-force_load,${jsonl_archive}" "LINKER:-exported_symbol,_jsonl_*" "LINKER:-dead_strip")
 else()
-  list(TRANSFORM jsonl_functions PREPEND "LINKER:--undefined=")
+  list(TRANSFORM jsonl_functions PREPEND "LINKER:-u,")
   target_link_options(jsonl_shared PRIVATE ${jsonl_functions}
     "LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map" "LINKER:--gc-sections"
     "LINKER:--as-needed" "LINKER:-Bsymbolic" "LINKER:-z,relro,-z,now")

@@ -1,6 +1,7 @@
 //! Writes Python values as JSON, without recursion.
 #![allow(unsafe_code)]
 
+use crate::encode_plain::{self, small_integer};
 use crate::error::{add_note, exception};
 use jsonl_pipeline::{Diagnostic, Error, ErrorKind, Paths, RecordBuilder, WriteError};
 use pyo3::exceptions::{PyRuntimeError, PyTypeError, PyValueError};
@@ -12,6 +13,8 @@ use std::ptr::null_mut;
 
 /// How often `default` may answer with yet another value that needs it.
 const MOST_DEFAULTS: usize = 16;
+/// After a record that is not plain, so many are taken not to be either.
+const RECORDS_BETWEEN_TRIES: u32 = 16;
 
 #[derive(Default)]
 pub struct Encoding {
@@ -75,11 +78,12 @@ pub struct Encoder<'e, 'py> {
     py: Python<'py>,
     encoding: &'e Encoding,
     open: Vec<Open<'py>>,
+    records_to_next_try: u32,
 }
 
 impl<'e, 'py> Encoder<'e, 'py> {
     pub fn new(py: Python<'py>, encoding: &'e Encoding) -> Self {
-        Encoder { py, encoding, open: Vec::new() }
+        Encoder { py, encoding, open: Vec::new(), records_to_next_try: 0 }
     }
 
     /// A record that fails leaves no trace. The error names its `number`, unless that is 0, and the value's pointer.
@@ -90,6 +94,14 @@ impl<'e, 'py> Encoder<'e, 'py> {
         number: u64,
         out: &mut RecordBuilder,
     ) -> PyResult<()> {
+        if self.records_to_next_try == 0 && !self.encoding.sort_keys {
+            if encode_plain::record(record.as_borrowed(), out).is_some() {
+                return Ok(());
+            }
+            out.abandon_record();
+            self.records_to_next_try = RECORDS_BETWEEN_TRIES;
+        }
+        self.records_to_next_try = self.records_to_next_try.saturating_sub(1);
         self.write(record, out).map_err(|failure| {
             out.abandon_record();
             self.explain(*failure, number)
@@ -319,15 +331,6 @@ fn as_key<'k, 'py>(key: &'k Bound<'py, PyAny>) -> Result<&'k Bound<'py, PyString
         Box::new(Failure::Type(format!("a key must be a str, not {name}")))
     }
     key.cast().map_err(|_| refuse(key))
-}
-
-/// `integer` is an `int`. None if it does not fit.
-#[inline(always)]
-fn small_integer(integer: &Bound<'_, PyAny>) -> Option<i64> {
-    let mut overflow = 0;
-    // SAFETY: it is a live `int`, for which this call cannot fail.
-    let number = unsafe { ffi::PyLong_AsLongLongAndOverflow(integer.as_ptr(), &mut overflow) };
-    (overflow == 0).then_some(number)
 }
 
 /// In the order of code points.

@@ -8,6 +8,7 @@ mod consumer;
 mod decode;
 mod descriptor;
 mod encode;
+mod encode_plain;
 mod error;
 mod exclusive;
 mod input;
