@@ -31,7 +31,13 @@ pub fn run(job: &mut Job<'_>, settings: &Settings) -> Result<Outcome> {
 /// Reports all errors and the warnings that are still wanted, and counts the other warnings.
 fn check_chunk(chunk: &mut Chunk<'_>) -> Result<()> {
     chunk.set_result_size(0);
-    let mut schema_errors = chunk.schema_errors().into_iter().peekable();
+    let (schema_errors, count_if_clean) = chunk.schema_errors();
+    let mut schema_errors = schema_errors.into_iter().peekable();
+    if let Some(count) = count_if_clean {
+        schema_errors.try_for_each(|error| chunk.report(&error))?;
+        chunk.set_line_count(count);
+        return Ok(());
+    }
     let mut warnings_left = chunk.warnings_wanted();
     let mut validator = Validator::new(chunk.bytes(), chunk.options()).at_offset(chunk.offset());
     let mut blank_lines_seen = 0;

@@ -34,7 +34,9 @@ impl Outline {
             Kind::Array | Kind::Object => outline.visit(value, depth + 1, waiting),
             _ => {}
         };
-        container.elements().for_each(|element| enter(self, element));
+        if container.kind() != Kind::Object {
+            return container.elements().for_each(|element| enter(self, element));
+        }
         // A Bloom filter with one hash. A key that it may have seen is compared with the earlier ones.
         let mut seen = [0u64; 8];
         let mut needs_set = false;

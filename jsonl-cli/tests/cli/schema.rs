@@ -11,6 +11,12 @@ fn validate_reports_each_misfit_in_turn_with_the_other_findings() {
         r#"jsonl validate --schema s --report jsonl f | jsonl query -r '"\(.line):\(.column) \(.kind)"'"#;
     sh(&format!(r#"{NEEDS_ID}; printf '{{}}\n{{\n\n{{"é":0,"id":[]}}\n{{"id":1}}' > f; {report}"#))
         .gives(0, &["1:1 schema", "2:2 truncated", "3:1 blank-line", "4:13 schema"]);
+    for (other, finding) in
+        [(r#"\357\273\277{"id":1}"#, "2:1 bom"), (" ", "2:1 blank-line"), ("[", "2:2 truncated")]
+    {
+        sh(&format!(r#"{NEEDS_ID}; printf '{{}}\n{other}\n' > f; {report}"#))
+            .gives(0, &["1:1 schema", finding]);
+    }
     sh(&format!(
         r#"{NEEDS_ID}; (yes '{{"id":1}}' | head -n 99999; echo '{{}}') | gzip | jsonl validate --schema s"#
     ))

@@ -153,16 +153,23 @@ impl<'c> Chunk<'c> {
 
     /// For work that scans the bytes itself: the errors of the records that do not fit the JSON Schema, to
     /// [report](Chunk::report) among its own. Their lines count from the chunk's first.
-    pub fn schema_errors(&mut self) -> Vec<Diagnostic<'c>> {
-        let Some(schema) = &self.account.rules.options.schema else { return Vec::new() };
+    ///
+    /// If there is a schema and every line is a plain record, with nothing else to remark on, it also gives their count.
+    pub fn schema_errors(&mut self) -> (Vec<Diagnostic<'c>>, Option<LineCount>) {
+        let Some(schema) = &self.account.rules.options.schema else { return (Vec::new(), None) };
         let (bytes, offset) = (self.bytes, self.offset());
         let records = self.account.parser_in(self.parser).parse(bytes).starting_at(1, offset);
-        let error_of = |record: Record<'_>| {
-            let error = check_record(Some(schema), &record).err()?;
-            let line = &bytes[(record.offset() - offset) as usize..][..record.bytes().len()];
-            error.into_bad_line(Line::new(record.line(), record.offset(), line)).ok()
-        };
-        records.flatten().filter_map(error_of).collect()
+        let count = records.line_count();
+        let (mut errors, mut plain_records) = (Vec::new(), 0);
+        for record in records {
+            let Ok(record) = record else { continue };
+            plain_records += u64::from(!record.bytes().starts_with("\u{feff}".as_bytes()));
+            if let Err(error) = check_record(Some(schema), &record) {
+                let line = &bytes[(record.offset() - offset) as usize..][..record.bytes().len()];
+                errors.extend(error.into_bad_line(Line::new(record.line(), record.offset(), line)));
+            }
+        }
+        (errors, Some(count).filter(|count| count.lines == plain_records))
     }
 
     /// Is cancelled once the result is no longer wanted. Work that can take long should check it.
