@@ -59,11 +59,8 @@ fn container(container: Borrowed<'_, '_, PyAny>, levels: u32, out: &mut RecordBu
         out.begin_array().ok()?;
         for index in 0..list.len() {
             // SAFETY: the index is within the list, whose items live as long as it stays unchanged.
-            value(
-                unsafe { Borrowed::from_ptr(py, ffi::PyList_GET_ITEM(pointer, index as isize)) },
-                levels,
-                out,
-            )?;
+            let item = unsafe { Borrowed::from_ptr(py, ffi::PyList_GET_ITEM(pointer, index as isize)) };
+            value(item, levels, out)?;
         }
     }
     out.end().ok().map(drop)
