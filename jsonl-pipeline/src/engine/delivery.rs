@@ -10,6 +10,10 @@ use crate::source::Extent;
 use crate::{Diagnostic, Error, OnError, Pipeline, Result};
 use std::ops::ControlFlow;
 
+/// Takes the result in a slot.
+pub(super) type Consume<'c, 'h> =
+    &'c mut dyn FnMut(usize, &mut FinishedChunk<'_, 'h>) -> Result<ControlFlow<()>>;
+
 /// A chunk whose result is being taken, in input order. Its diagnostics are reported afterwards, unless
 /// [`FinishedChunk::report_before`] is called.
 pub struct FinishedChunk<'f, 'h> {
@@ -118,26 +122,24 @@ impl<'h> FinishedChunk<'_, 'h> {
     }
 }
 
-impl<T> WorkItem<'_, T> {
-    pub(super) fn finished<'f, 'h>(
-        &'f mut self,
-        pipeline: &'f mut Pipeline<'h>,
-    ) -> (&'f mut T, FinishedChunk<'f, 'h>) {
-        let WorkItem { result, span, diagnostics, reported, facts, frame, .. } = self;
+impl WorkItem<'_> {
+    pub(super) fn finished<'f, 'h>(&'f mut self, pipeline: &'f mut Pipeline<'h>) -> FinishedChunk<'f, 'h> {
+        let WorkItem { span, diagnostics, reported, facts, frame, .. } = self;
         let frame = frame.as_deref().filter(|_| span.kind != SpanKind::End);
-        (result, FinishedChunk { pipeline, span, diagnostics, reported, frame, accepted: facts.accepted })
+        FinishedChunk { pipeline, span, diagnostics, reported, frame, accepted: facts.accepted }
     }
 }
 
 impl<'h> Pipeline<'h> {
-    pub(super) fn deliver<T>(
+    pub(super) fn deliver(
         &mut self,
-        item: &mut WorkItem<'_, T>,
-        consume: &mut impl FnMut(&mut T, &mut FinishedChunk<'_, 'h>) -> Result<ControlFlow<()>>,
+        item: &mut WorkItem<'_>,
+        consume: Consume<'_, 'h>,
     ) -> Result<ControlFlow<()>> {
         self.begin_chunk(item)?;
-        let (result, mut finished) = item.finished(self);
-        let flow = consume(result, &mut finished).or_else(|error| {
+        let slot = item.slot;
+        let mut finished = item.finished(self);
+        let flow = consume(slot, &mut finished).or_else(|error| {
             // Some of the chunk's records may have been read, so the lines skipped among them must be told.
             if error.is_closed_output() && finished.pipeline.options.on_error == OnError::Skip {
                 finished.report_before(u64::MAX)?;
@@ -153,7 +155,7 @@ impl<'h> Pipeline<'h> {
     }
 
     /// What comes before the chunk's result is taken.
-    pub(super) fn begin_chunk<T>(&mut self, item: &mut WorkItem<'_, T>) -> Result<()> {
+    pub(super) fn begin_chunk(&mut self, item: &mut WorkItem<'_>) -> Result<()> {
         if let Some(Err(panic)) = item.failure.take_if(|failure| failure.is_err()) {
             std::panic::resume_unwind(panic);
         }
@@ -168,7 +170,7 @@ impl<'h> Pipeline<'h> {
     }
 
     /// What comes after the chunk's diagnostics have been reported. It breaks if nothing more is wanted.
-    pub(super) fn end_chunk<T>(&mut self, item: &mut WorkItem<'_, T>) -> Result<ControlFlow<()>> {
+    pub(super) fn end_chunk(&mut self, item: &mut WorkItem<'_>) -> Result<ControlFlow<()>> {
         let ends_input = item.span.kind == SpanKind::End;
         if let Some(Ok(error)) = item.failure.take() {
             match self.place(error) {

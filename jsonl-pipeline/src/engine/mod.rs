@@ -1,7 +1,7 @@
 //! Runs work on the chunks of several inputs, on one set of threads, and delivers the results in order.
 //!
 //! `queue` decides what is done next, `scheduler` does it on the threads, and `delivery` applies the policy to
-//! each finished chunk on the calling thread.
+//! each finished chunk on the calling thread. `results` holds what the work makes.
 
 mod chunk;
 mod delivery;
@@ -9,20 +9,23 @@ mod diagnostic_buffer;
 mod line_chain;
 mod pull;
 mod queue;
+mod results;
 mod scheduler;
 mod side_by_side;
 
-use crate::chunker::{PlainChunker, Span};
+use crate::chunker::{PlainChunker, Span, oversize};
 use crate::framing::Frame;
 use crate::input::DecoderThreads;
 use crate::pipeline::InputInfo;
 use crate::source::Extent;
 use crate::{Diagnostic, Error, OnError, Options, ParseOptions, Pipeline, Result, Source};
 pub use chunk::Chunk;
+use delivery::Consume;
 pub use delivery::FinishedChunk;
 use diagnostic_buffer::DiagnosticBuffer;
 use jsonl_core::LineCount;
 pub use pull::Pull;
+use results::{Results, ThreadWork};
 use scheduler::{Caller, Role, Scheduler};
 pub use side_by_side::SideBySide;
 use std::ops::ControlFlow;
@@ -38,7 +41,7 @@ type Failure = thread::Result<Error>;
 
 /// A chunk on its way from its input through a worker to the caller. It is used again for a later one.
 #[derive(Default)]
-struct WorkItem<'a, T> {
+struct WorkItem<'a> {
     input: Arc<InputInfo>,
     /// By which the queue knows the input.
     ticket: usize,
@@ -52,11 +55,19 @@ struct WorkItem<'a, T> {
     plain: Option<Arc<PlainChunker<'a>>>,
     frame: Option<Arc<Frame>>,
     facts: ChunkFacts,
-    result: T,
+    /// Where its result is kept.
+    slot: usize,
     diagnostics: DiagnosticBuffer,
     /// How many of the diagnostics have been reported.
     reported: usize,
     failure: Option<Failure>,
+}
+
+impl WorkItem<'_> {
+    /// Whether its memory, and its result's, is too much to keep for a later chunk.
+    fn is_oversize(&self, chunk_size: usize) -> bool {
+        self.span.bytes.len() > oversize(chunk_size)
+    }
 }
 
 #[derive(Default)]
@@ -105,19 +116,10 @@ pub(crate) fn thread_builder() -> thread::Builder {
     thread::Builder::new().name("jsonl".into()).stack_size(STACK_SIZE)
 }
 
-/// The work of one thread, whose state is made for its first chunk.
-fn with_state<S, T>(
-    init: &impl Fn() -> S,
-    work: &impl Fn(&mut S, &mut Chunk<'_>, &mut T) -> Result<()>,
-) -> impl FnMut(&mut Chunk<'_>, &mut T) -> Result<()> {
-    let mut state = None;
-    move |chunk, result| work(state.get_or_insert_with(init), chunk, result)
-}
-
 /// Ends the run's threads however the caller leaves, a panic included.
-struct StopOnDrop<'s, 'a, T>(&'s Scheduler<'a, T>);
+struct StopOnDrop<'s, 'a>(&'s Scheduler<'a>);
 
-impl<T> Drop for StopOnDrop<'_, '_, T> {
+impl Drop for StopOnDrop<'_, '_> {
     fn drop(&mut self) {
         self.0.stop();
     }
@@ -131,14 +133,29 @@ impl<'h> Pipeline<'h> {
     /// put in its `T` is still consumed. So is an empty `T` at the end of each input.
     pub(crate) fn run<S, T: Default + Send>(
         &mut self,
-        mut inputs: Vec<Source<'_>>,
+        inputs: Vec<Source<'_>>,
         init: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, &mut Chunk<'_>, &mut T) -> Result<()> + Sync,
         mut consume: impl FnMut(&mut T, &mut FinishedChunk<'_, 'h>) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
+        let results = Results::default();
+        self.run_in_slots(
+            inputs,
+            &|| results.thread_work(&init, &work),
+            &mut |slot, chunk| results.change(slot, |result| consume(result, chunk)),
+            &|slot| drop(results.take(slot)),
+        )
+    }
+
+    fn run_in_slots<'w>(
+        &mut self,
+        mut inputs: Vec<Source<'_>>,
+        new_work: &(dyn Fn() -> ThreadWork<'w> + Sync),
+        consume: Consume<'_, 'h>,
+        discard: &dyn Fn(usize),
+    ) -> Result<()> {
         self.prepare(&mut inputs)?;
         let scheduler = &Scheduler::new(inputs, Rules::of(self)?);
-        let new_work = || with_state(&init, &work);
         thread::scope(|scope| {
             let _stop = StopOnDrop(scheduler);
             let mut spawn = |role: Role| {
@@ -150,11 +167,14 @@ impl<'h> Pipeline<'h> {
             while let Some(mut item) =
                 scheduler.next(&mut caller, delivered, &mut work, &mut spawn, &mut || Ok(()))?
             {
-                if self.deliver(&mut item, &mut consume)?.is_break() {
+                if self.deliver(&mut item, consume)?.is_break() {
                     break;
                 }
                 if self.checking.is_some() {
                     scheduler.rules.warnings_wanted.store(self.warnings_wanted(), Ordering::Relaxed);
+                }
+                if item.is_oversize(scheduler.rules.options.chunk_size) {
+                    discard(item.slot);
                 }
                 delivered = Some(item);
             }

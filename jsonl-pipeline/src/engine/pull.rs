@@ -2,14 +2,14 @@
 
 use super::queue::Item;
 use super::scheduler::{Caller, Role, Scheduler};
-use super::{Chunk, Rules, thread_builder};
+use super::{Chunk, Results, Rules, thread_builder};
 use crate::{Error, Pipeline, Progress, Result, Source};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::{mem, process};
 
-type SharedWork<T> = Arc<dyn Fn(&mut Chunk<'_>, &mut T) -> Result<()> + Send + Sync>;
+type SharedWork = Arc<dyn Fn(&mut Chunk<'_>, usize) -> Result<()> + Send + Sync>;
 
 /// The results of work on each chunk of some inputs, in order.
 ///
@@ -32,16 +32,17 @@ type SharedWork<T> = Arc<dyn Fn(&mut Chunk<'_>, &mut T) -> Result<()> + Send + S
 /// ```
 pub struct Pull<T> {
     /// Before the pipeline, so that the threads end before what its handlers keep alive. None after the end.
-    run: Option<Run<T>>,
+    run: Option<Run>,
     /// The chunk whose result was given last.
-    current: Option<Item<'static, T>>,
+    current: Option<Item<'static>>,
+    results: Arc<Results<T>>,
     progress: Progress,
     pipeline: Pipeline<'static>,
 }
 
-struct Run<T> {
-    scheduler: Arc<Scheduler<'static, T>>,
-    work: SharedWork<T>,
+struct Run {
+    scheduler: Arc<Scheduler<'static>>,
+    work: SharedWork,
     caller: Caller,
     threads: Vec<JoinHandle<()>>,
     /// The process that has the threads.
@@ -58,14 +59,16 @@ impl<T: Default + Send + 'static> Pull<T> {
         pipeline.prepare(&mut inputs)?;
         // The caller may go on after a bad line, so the workers must too.
         let rules = Rules { stops_at_error: false, ..Rules::of(&pipeline)? };
+        let results = Arc::new(Results::default());
+        let filled = results.clone();
         let run = Run {
             scheduler: Arc::new(Scheduler::new(inputs, rules)),
-            work: Arc::new(work),
+            work: Arc::new(move |chunk, slot| filled.change(slot, |result| work(chunk, result))),
             caller: Caller::new(false),
             threads: Vec::new(),
             process: 0,
         };
-        Ok(Pull { run: Some(run), current: None, progress: Progress::default(), pipeline })
+        Ok(Pull { run: Some(run), current: None, results, progress: Progress::default(), pipeline })
     }
 
     /// The pipeline, for its counts.
@@ -75,13 +78,13 @@ impl<T: Default + Send + 'static> Pull<T> {
 
     /// The line of the current chunk's next diagnostic.
     pub fn next_diagnostic_line(&mut self) -> Option<u64> {
-        self.current.as_mut()?.finished(&mut self.pipeline).1.next_diagnostic_line()
+        self.current.as_mut()?.finished(&mut self.pipeline).next_diagnostic_line()
     }
 
     /// Reports the current chunk's diagnostics that lie before line `line`. `next_result` reports the others.
     #[inline]
     pub fn report_before(&mut self, line: u64) -> Result<()> {
-        self.current.as_mut().map_or(Ok(()), |item| item.finished(&mut self.pipeline).1.report_before(line))
+        self.current.as_mut().map_or(Ok(()), |item| item.finished(&mut self.pipeline).report_before(line))
     }
 
     /// The next chunk's result, which may be empty; or None after the last, once the rejects are complete.
@@ -107,7 +110,7 @@ impl<T: Default + Send + 'static> Pull<T> {
         };
         self.pipeline.begin_chunk(&mut item).inspect_err(|_| self.run = None)?;
         self.progress = item.span.progress;
-        Ok(Some(mem::take(&mut self.current.insert(item).result)))
+        Ok(Some(self.results.take(self.current.insert(item).slot)))
     }
 
     fn finish(&mut self) -> Result<Option<T>> {
@@ -116,12 +119,12 @@ impl<T: Default + Send + 'static> Pull<T> {
     }
 }
 
-impl<T: Default + Send + 'static> Run<T> {
+impl Run {
     fn next(
         &mut self,
-        delivered: Option<Item<'static, T>>,
+        delivered: Option<Item<'static>>,
         while_waiting: &mut dyn FnMut() -> Result<()>,
-    ) -> Result<Option<Item<'static, T>>> {
+    ) -> Result<Option<Item<'static>>> {
         if self.has_lost_threads() {
             let message =
                 "this reader's threads were started before a fork; start reading after it, or use one thread";
@@ -131,21 +134,19 @@ impl<T: Default + Send + 'static> Run<T> {
         let mut spawn = |role: Role| {
             let scheduler = scheduler.clone();
             let work = work.clone();
-            let serve = move || scheduler.serve(role, &mut |chunk, result| work(chunk, result));
+            let serve = move || scheduler.serve(role, &mut |chunk, slot| work(chunk, slot));
             *process = process::id();
             thread_builder().spawn(serve).map(|thread| threads.push(thread)).is_ok()
         };
-        scheduler.next(caller, delivered, &mut |chunk, result| work(chunk, result), &mut spawn, while_waiting)
+        scheduler.next(caller, delivered, &mut |chunk, slot| work(chunk, slot), &mut spawn, while_waiting)
     }
-}
 
-impl<T> Run<T> {
     fn has_lost_threads(&self) -> bool {
         !self.threads.is_empty() && self.process != process::id()
     }
 }
 
-impl<T> Drop for Run<T> {
+impl Drop for Run {
     fn drop(&mut self) {
         // After a fork the threads are not there to wait for, and one may have held the lock.
         if self.has_lost_threads() {

@@ -22,23 +22,23 @@ const ITEM_OVERHEAD: usize = 1 << 10;
 /// A stream stored in fewer bytes than this is not worth a thread.
 const SMALL_STREAM: u64 = 16 << 10;
 
-pub(super) type Item<'a, T> = Box<WorkItem<'a, T>>;
+pub(super) type Item<'a> = Box<WorkItem<'a>>;
 
-pub(super) enum Task<'a, T> {
+pub(super) enum Task<'a> {
     /// With the input's ticket.
     Open(usize, Box<Source<'a>>),
     Unpack(usize, Box<Archive<'a>>),
     /// Read a stream's next chunk.
-    Read(Box<StreamChunker<'a>>, Item<'a, T>),
+    Read(Box<StreamChunker<'a>>, Item<'a>),
     /// Work on a chunk, after reading it if it is one of a plain input.
-    Work(Option<Arc<PlainChunker<'a>>>, Arc<LineChain>, Item<'a, T>),
+    Work(Option<Arc<PlainChunker<'a>>>, Arc<LineChain>, Item<'a>),
 }
 
-pub(super) enum TaskResult<'a, T> {
+pub(super) enum TaskResult<'a> {
     Opened(usize, Result<Opened<'a>, Failure>),
     Unpacked(usize, Result<Unpacked<'a>, Failure>),
-    Read(Box<StreamChunker<'a>>, Item<'a, T>),
-    Worked(Item<'a, T>),
+    Read(Box<StreamChunker<'a>>, Item<'a>),
+    Worked(Item<'a>),
 }
 
 /// The tasks that a thread takes.
@@ -66,7 +66,7 @@ enum Stage<'a> {
     Exhausted(Span, Option<Failure>),
 }
 
-struct ActiveInput<'a, T> {
+struct ActiveInput<'a> {
     ticket: usize,
     info: Arc<InputInfo>,
     chain: Arc<LineChain>,
@@ -76,22 +76,24 @@ struct ActiveInput<'a, T> {
     /// The number of chunks delivered, which is that of the first in `chunks`.
     delivered: u64,
     /// One for each chunk that has been started and not delivered, with its item once that is finished.
-    chunks: VecDeque<Option<Item<'a, T>>>,
+    chunks: VecDeque<Option<Item<'a>>>,
     /// A stream's chunks that have been read and wait for a worker.
-    unworked: VecDeque<Item<'a, T>>,
+    unworked: VecDeque<Item<'a>>,
     /// A stream's chunk of many times the usual size counts as many, to hold memory down.
     surplus: usize,
 }
 
-pub(super) struct Queue<'a, T> {
+pub(super) struct Queue<'a> {
     waiting: VecDeque<Source<'a>>,
-    active: VecDeque<ActiveInput<'a, T>>,
+    active: VecDeque<ActiveInput<'a>>,
     /// The number of inputs that have been made active.
     tickets: usize,
     last_file: Option<FileNumber>,
     /// Bounded pools, as only what was in use is put back.
-    free_items: Vec<Item<'a, T>>,
+    free_items: Vec<Item<'a>>,
     free_buffers: Vec<Vec<u8>>,
+    /// The number of items that have been made.
+    slots: usize,
     /// The chunks of all inputs that have been started and not delivered.
     started: usize,
     /// The memory of the finished ones.
@@ -105,7 +107,7 @@ pub(super) struct Queue<'a, T> {
     pub idle_workers: usize,
 }
 
-impl<'a, T: Default> Queue<'a, T> {
+impl<'a> Queue<'a> {
     pub fn new(inputs: Vec<Source<'a>>, threads: usize, chunk_size: usize) -> Self {
         Queue {
             has_several: inputs.len() > 1,
@@ -115,6 +117,7 @@ impl<'a, T: Default> Queue<'a, T> {
             last_file: None,
             free_items: Vec::new(),
             free_buffers: Vec::new(),
+            slots: 0,
             started: 0,
             held: 0,
             most_started: threads * CHUNKS_PER_THREAD,
@@ -184,7 +187,7 @@ impl<'a, T: Default> Queue<'a, T> {
         }
     }
 
-    fn input(&mut self, ticket: usize) -> &mut ActiveInput<'a, T> {
+    fn input(&mut self, ticket: usize) -> &mut ActiveInput<'a> {
         self.active.iter_mut().find(|input| input.ticket == ticket).expect("an input with a task is active")
     }
 
@@ -208,7 +211,7 @@ impl<'a, T: Default> Queue<'a, T> {
     }
 
     /// The next task for a thread, if there is one just now.
-    pub fn take_task(&mut self, abilities: Abilities) -> Option<Task<'a, T>> {
+    pub fn take_task(&mut self, abilities: Abilities) -> Option<Task<'a>> {
         // A stream is read by one thread at a time, so that one goes on reading while others are free to work.
         let unworked = self.active.iter().map(|input| input.unworked.len()).sum::<usize>();
         let prefers_work = abilities.works && unworked > self.idle_workers;
@@ -247,7 +250,7 @@ impl<'a, T: Default> Queue<'a, T> {
         is_able && is_in_budget
     }
 
-    fn start(&mut self, abilities: Abilities) -> Option<Task<'a, T>> {
+    fn start(&mut self, abilities: Abilities) -> Option<Task<'a>> {
         if abilities.works && self.first_available().is_none() && self.may_admit() {
             self.admit();
         }
@@ -277,9 +280,9 @@ impl<'a, T: Default> Queue<'a, T> {
         }
     }
 
-    fn start_chunk(&mut self, place: usize) -> Item<'a, T> {
+    fn start_chunk(&mut self, place: usize) -> Item<'a> {
+        let mut item = self.free_item();
         let input = &mut self.active[place];
-        let mut item = self.free_items.pop().unwrap_or_default();
         item.input = input.info.clone();
         item.ticket = input.ticket;
         item.index = input.delivered + input.chunks.len() as u64;
@@ -288,7 +291,14 @@ impl<'a, T: Default> Queue<'a, T> {
         item
     }
 
-    pub fn complete(&mut self, result: TaskResult<'a, T>) {
+    fn free_item(&mut self) -> Item<'a> {
+        self.free_items.pop().unwrap_or_else(|| {
+            self.slots += 1;
+            Box::new(WorkItem { slot: self.slots - 1, ..WorkItem::default() })
+        })
+    }
+
+    pub fn complete(&mut self, result: TaskResult<'a>) {
         match result {
             TaskResult::Opened(ticket, opened) => self.take_opened(ticket, opened),
             TaskResult::Unpacked(ticket, Err(failure)) => {
@@ -357,7 +367,7 @@ impl<'a, T: Default> Queue<'a, T> {
     }
 
     /// The chunk that is due, if it is finished. The last of each input is an empty one of the kind `End`.
-    pub fn take_finished(&mut self) -> Option<Item<'a, T>> {
+    pub fn take_finished(&mut self) -> Option<Item<'a>> {
         if !self.has_finished() {
             return None;
         }
@@ -378,12 +388,12 @@ impl<'a, T: Default> Queue<'a, T> {
         Some(item)
     }
 
-    fn end_input(&mut self) -> Option<Item<'a, T>> {
+    fn end_input(&mut self) -> Option<Item<'a>> {
         let ActiveInput { info, stage: Stage::Exhausted(span, failure), .. } = self.active.pop_front()?
         else {
             return None;
         };
-        let mut item = self.free_items.pop().unwrap_or_default();
+        let mut item = self.free_item();
         item.input = info;
         item.span = Span { kind: SpanKind::End, is_idle: self.is_live(), ..span };
         item.failure = failure;
@@ -391,16 +401,17 @@ impl<'a, T: Default> Queue<'a, T> {
     }
 
     /// Takes back an item whose result has been emptied.
-    pub fn recycle(&mut self, mut item: Item<'a, T>) {
+    pub fn recycle(&mut self, mut item: Item<'a>) {
         self.recycle_buffer(&mut item);
-        if item.span.bytes.len() <= oversize(self.chunk_size) {
-            item.diagnostics.clear();
-            (item.span, item.facts, item.reported, item.plain) = Default::default();
-            self.free_items.push(item);
+        if item.is_oversize(self.chunk_size) {
+            *item = WorkItem { slot: item.slot, ..WorkItem::default() };
         }
+        item.diagnostics.clear();
+        (item.span, item.facts, item.reported, item.plain) = Default::default();
+        self.free_items.push(item);
     }
 
-    fn recycle_buffer(&mut self, item: &mut WorkItem<'a, T>) {
+    fn recycle_buffer(&mut self, item: &mut WorkItem<'a>) {
         let buffer = std::mem::take(&mut item.buffer);
         if (1..=oversize(self.chunk_size)).contains(&buffer.len()) {
             self.free_buffers.push(buffer);
@@ -412,7 +423,7 @@ fn surplus_of(span: &Span, chunk_size: usize) -> usize {
     (span.bytes.len() / chunk_size).saturating_sub(1)
 }
 
-fn memory_of<T>(item: &WorkItem<'_, T>) -> usize {
+fn memory_of(item: &WorkItem<'_>) -> usize {
     let frame = item.frame.as_ref().map_or(0, |frame| frame.text.len() + frame.original.len());
     ITEM_OVERHEAD + item.facts.result_size + item.diagnostics.memory() + item.buffer.len() + frame
 }

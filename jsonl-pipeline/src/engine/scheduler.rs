@@ -14,8 +14,8 @@ use crate::{Parser, Result, Source};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
-/// Turns a chunk into its result.
-pub(super) type Work<'w, T> = &'w mut dyn FnMut(&mut Chunk<'_>, &mut T) -> Result<()>;
+/// Turns a chunk into the result in a slot.
+pub(super) type Work<'w> = &'w mut dyn FnMut(&mut Chunk<'_>, usize) -> Result<()>;
 
 #[derive(Clone, Copy)]
 pub(super) enum Role {
@@ -54,8 +54,8 @@ impl Caller {
     }
 }
 
-struct Shared<'a, T> {
-    queue: Queue<'a, T>,
+struct Shared<'a> {
+    queue: Queue<'a>,
     is_stopped: bool,
     sleeping_workers: usize,
     is_reader_asleep: bool,
@@ -63,16 +63,16 @@ struct Shared<'a, T> {
     sleeping_caller: Option<bool>,
 }
 
-pub(super) struct Scheduler<'a, T> {
+pub(super) struct Scheduler<'a> {
     pub rules: Rules,
-    shared: Mutex<Shared<'a, T>>,
+    shared: Mutex<Shared<'a>>,
     for_workers: Condvar,
     for_reader: Condvar,
     for_caller: Condvar,
 }
 
-impl<'a, T> Scheduler<'a, T> {
-    fn lock(&self) -> MutexGuard<'_, Shared<'a, T>> {
+impl<'a> Scheduler<'a> {
+    fn lock(&self) -> MutexGuard<'_, Shared<'a>> {
         self.shared.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -83,9 +83,7 @@ impl<'a, T> Scheduler<'a, T> {
         self.for_workers.notify_all();
         self.for_reader.notify_all();
     }
-}
 
-impl<'a, T: Default> Scheduler<'a, T> {
     pub fn new(inputs: Vec<Source<'a>>, rules: Rules) -> Self {
         let shared = Shared {
             queue: Queue::new(inputs, rules.options.threads, rules.options.chunk_size),
@@ -99,7 +97,7 @@ impl<'a, T: Default> Scheduler<'a, T> {
     }
 
     /// Does tasks until the run is stopped.
-    pub fn serve(&self, role: Role, work: Work<'_, T>) {
+    pub fn serve(&self, role: Role, work: Work<'_>) {
         let (mut worker, abilities) = match role {
             Role::Worker(number) => (Worker::new(number), WORKER),
             Role::LiveReader => (Worker::new(0), LIVE_READER),
@@ -134,11 +132,11 @@ impl<'a, T: Default> Scheduler<'a, T> {
     pub fn next(
         &self,
         caller: &mut Caller,
-        delivered: Option<Item<'a, T>>,
-        work: Work<'_, T>,
+        delivered: Option<Item<'a>>,
+        work: Work<'_>,
         spawn: &mut dyn FnMut(Role) -> bool,
         while_waiting: &mut dyn FnMut() -> Result<()>,
-    ) -> Result<Option<Item<'a, T>>> {
+    ) -> Result<Option<Item<'a>>> {
         let mut shared = self.lock();
         if let Some(item) = delivered {
             shared.queue.recycle(item);
@@ -170,10 +168,10 @@ impl<'a, T: Default> Scheduler<'a, T> {
     /// Starts the threads once it is known that there is enough for them to do.
     fn start_threads<'s>(
         &'s self,
-        mut shared: MutexGuard<'s, Shared<'a, T>>,
+        mut shared: MutexGuard<'s, Shared<'a>>,
         caller: &mut Caller,
         spawn: &mut dyn FnMut(Role) -> bool,
-    ) -> MutexGuard<'s, Shared<'a, T>> {
+    ) -> MutexGuard<'s, Shared<'a>> {
         let threads = self.rules.options.threads;
         if threads > 1 && caller.has_live_reader.is_none() && shared.queue.is_live() {
             caller.has_live_reader = Some(spawn(Role::LiveReader));
@@ -194,10 +192,10 @@ impl<'a, T: Default> Scheduler<'a, T> {
 
     fn sleep<'s>(
         &'s self,
-        mut shared: MutexGuard<'s, Shared<'a, T>>,
+        mut shared: MutexGuard<'s, Shared<'a>>,
         works: bool,
         while_waiting: &mut dyn FnMut() -> Result<()>,
-    ) -> Result<MutexGuard<'s, Shared<'a, T>>> {
+    ) -> Result<MutexGuard<'s, Shared<'a>>> {
         shared.sleeping_caller = Some(works);
         shared.queue.idle_workers += usize::from(works);
         let (mut shared, wait) =
@@ -212,7 +210,7 @@ impl<'a, T: Default> Scheduler<'a, T> {
     }
 
     /// Wakes the threads that have something to do. A woken worker that finds a task wakes the next.
-    fn wake(&self, shared: &Shared<'a, T>) {
+    fn wake(&self, shared: &Shared<'a>) {
         let has_work = shared.queue.idle_workers > 0 && shared.queue.has_work();
         if has_work && shared.sleeping_workers > 0 {
             self.for_workers.notify_one();
@@ -229,11 +227,11 @@ impl<'a, T: Default> Scheduler<'a, T> {
     /// Does `task` with the lock released.
     fn perform<'s>(
         &'s self,
-        shared: MutexGuard<'s, Shared<'a, T>>,
-        task: Task<'a, T>,
+        shared: MutexGuard<'s, Shared<'a>>,
+        task: Task<'a>,
         worker: &mut Worker,
-        work: Work<'_, T>,
-    ) -> MutexGuard<'s, Shared<'a, T>> {
+        work: Work<'_>,
+    ) -> MutexGuard<'s, Shared<'a>> {
         self.rules.decoder_threads.set_due_input(shared.queue.due_ticket());
         drop(shared);
         let result = match task {
@@ -261,11 +259,11 @@ impl<'a, T: Default> Scheduler<'a, T> {
 
     fn work_on(
         &self,
-        item: &mut WorkItem<'a, T>,
+        item: &mut WorkItem<'a>,
         plain: Option<Arc<PlainChunker<'a>>>,
         chain: &LineChain,
         worker: &mut Worker,
-        work: Work<'_, T>,
+        work: Work<'_>,
     ) -> Result<()> {
         if let Some(plain) = &plain {
             item.span = plain.read(item.index, &mut worker.buffer)?;
@@ -291,7 +289,7 @@ impl<'a, T: Default> Scheduler<'a, T> {
         };
         let mut chunk =
             Chunk { bytes, input: &item.input, thread: worker.number, parser: &mut worker.parser, account };
-        let result = if chunk.original().is_empty() { Ok(()) } else { work(&mut chunk, &mut item.result) };
+        let result = if chunk.original().is_empty() { Ok(()) } else { work(&mut chunk, item.slot) };
         chunk.line_count();
         if bytes.len().max(worker.buffer.len()) > oversize(self.rules.options.chunk_size) {
             *worker = Worker::new(worker.number);

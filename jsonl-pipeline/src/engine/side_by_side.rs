@@ -2,7 +2,7 @@
 
 use super::queue::Item;
 use super::scheduler::{Caller, Role, Scheduler, Work};
-use super::{Chunk, FinishedChunk, Rules, StopOnDrop, thread_builder, with_state};
+use super::{Chunk, FinishedChunk, Results, Rules, StopOnDrop, thread_builder};
 use crate::pipeline::InputState;
 use crate::{Pipeline, Progress, Result, Sink, Source};
 use std::mem;
@@ -15,23 +15,29 @@ const SMALLEST_CHUNK: usize = 4 << 10;
 
 /// The inputs of [`Job::side_by_side`](crate::job::Job::side_by_side), by their numbers from 0.
 pub struct SideBySide<'r, 'a, T> {
-    inputs: Vec<Input<'r, 'a, T>>,
+    inputs: Vec<Input<'r, 'a>>,
     /// The input whose state the pipeline has.
     active: usize,
-    work: Work<'r, T>,
+    results: &'r Results<T>,
+    work: Work<'r>,
     spawn: &'r dyn Fn(usize, Role) -> bool,
     pipeline: &'r mut Pipeline<'a>,
     output: &'r mut Sink<'a>,
 }
 
-struct Input<'r, 'a, T> {
-    scheduler: &'r Scheduler<'a, T>,
+struct Input<'r, 'a> {
+    scheduler: &'r Scheduler<'a>,
     caller: Caller,
     /// The chunk whose result was given last.
-    current: Option<Item<'a, T>>,
+    current: Option<Item<'a>>,
     state: InputState,
     /// The sum of these stands for the progress, since that of one input would jump about.
     progress: Progress,
+}
+
+/// Each scheduler numbers its slots from 0, and all keep their results in one place.
+fn shared_slot(slot: usize, input: usize, inputs: usize) -> usize {
+    slot * inputs + input
 }
 
 impl<'a> Pipeline<'a> {
@@ -52,13 +58,17 @@ impl<'a> Pipeline<'a> {
             self.options.clone().threads(threads).chunk_size(chunk_size.min(self.options.chunk_size));
         let schedule = |source| Ok(Scheduler::new(vec![source], Rules::with_options(self, &options)?));
         let schedulers = &sources.into_iter().map(schedule).collect::<Result<Vec<_>>>()?;
-        let new_work = &|| with_state(&init, &work);
+        let results = &Results::default();
+        let new_work = &|| results.thread_work(&init, &work);
         std::thread::scope(|scope| {
             let _stops: Vec<_> = schedulers.iter().map(StopOnDrop).collect();
             let spawn = |input: usize, role: Role| {
-                thread_builder()
-                    .spawn_scoped(scope, move || schedulers[input].serve(role, &mut new_work()))
-                    .is_ok()
+                let serve = move || {
+                    let mut work = new_work();
+                    schedulers[input]
+                        .serve(role, &mut |chunk, slot| work(chunk, shared_slot(slot, input, count)));
+                };
+                thread_builder().spawn_scoped(scope, serve).is_ok()
             };
             let inputs = schedulers.iter().map(|scheduler| Input {
                 scheduler,
@@ -71,6 +81,7 @@ impl<'a> Pipeline<'a> {
             body(&mut SideBySide {
                 inputs: inputs.collect(),
                 active: 0,
+                results,
                 work,
                 spawn: &spawn,
                 pipeline: self,
@@ -94,7 +105,7 @@ impl<'a, T: Default> SideBySide<'_, 'a, T> {
     /// The input's current chunk, to report through, unless it has none.
     pub fn chunk(&mut self, input: usize) -> Option<FinishedChunk<'_, 'a>> {
         self.activate(input);
-        Some(self.inputs[input].current.as_mut()?.finished(self.pipeline).1)
+        Some(self.inputs[input].current.as_mut()?.finished(self.pipeline))
     }
 
     /// The result for the input's next chunk, which may be empty; or None after its last. It first reports what is
@@ -115,13 +126,15 @@ impl<'a, T: Default> SideBySide<'_, 'a, T> {
             // Only a second pass breaks.
             let _ = self.pipeline.end_chunk(item)?;
         }
+        let count = self.count();
         let Input { scheduler, caller, current, .. } = &mut self.inputs[number];
         let spawn = &mut |role| (self.spawn)(number, role);
-        let Some(mut item) = scheduler.next(caller, delivered, self.work, spawn, &mut || Ok(()))? else {
+        let work: Work<'_> = &mut |chunk, slot| (self.work)(chunk, shared_slot(slot, number, count));
+        let Some(mut item) = scheduler.next(caller, delivered, work, spawn, &mut || Ok(()))? else {
             return Ok(None);
         };
         self.pipeline.begin_chunk(&mut item)?;
-        Ok(Some(mem::take(&mut current.insert(item).result)))
+        Ok(Some(self.results.take(shared_slot(current.insert(item).slot, number, count))))
     }
 
     fn activate(&mut self, input: usize) {
