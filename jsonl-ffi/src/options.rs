@@ -113,7 +113,7 @@ impl jsonl_options {
         self.numbers.get(&key).copied()
     }
 
-    fn size(&self, key: jsonl_option) -> Option<usize> {
+    pub(crate) fn size(&self, key: jsonl_option) -> Option<usize> {
         self.number(key).map(|number| number.try_into().unwrap_or(usize::MAX))
     }
 

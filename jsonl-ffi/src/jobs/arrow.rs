@@ -93,9 +93,7 @@ mod export {
         // SAFETY: the caller's promise.
         let (table, pipeline) = match unsafe { schema.cast::<arrow::ArrowSchema>().as_ref() } {
             None => {
-                let max_held = options
-                    .number(JSONL_OPTION_ARROW_MAX_HELD)
-                    .map_or(arrow::MAX_HELD, |bytes| bytes.try_into().unwrap_or(usize::MAX));
+                let max_held = options.size(JSONL_OPTION_ARROW_MAX_HELD).unwrap_or(arrow::MAX_HELD);
                 let inference =
                     Inference::default().max_held(max_held).maps(options.flag(JSONL_OPTION_ARROW_MAPS));
                 (Table::infer_with(job, fields, inference)?, Pipeline::default())

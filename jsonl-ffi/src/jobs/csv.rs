@@ -80,14 +80,14 @@ pub extern "C" fn jsonl_from_csv(
 
 #[cfg(feature = "csv")]
 fn export(job: &mut Job<'_>, options: &jsonl_options) -> Result<Outcome> {
-    use super::{Given, size};
+    use super::Given;
     use jsonl_ops::{Operation, ToCsv};
     ToCsv::new()
         .columns(options.texts(JSONL_OPTION_COLUMNS))
         .given(options.text(JSONL_OPTION_DELIMITER), ToCsv::delimiter)
         .excel(options.flag(JSONL_OPTION_EXCEL))
         .no_formula_guard(options.flag(JSONL_OPTION_NO_FORMULA_GUARD))
-        .given(options.number(JSONL_OPTION_MAX_COLUMNS).map(size), ToCsv::max_columns)
+        .given(options.size(JSONL_OPTION_MAX_COLUMNS), ToCsv::max_columns)
         .apply(job)
 }
 

@@ -115,58 +115,55 @@ pub extern "C" fn jsonl_join(
 
 #[cfg(feature = "query")]
 mod keyed {
+    use super::Given;
     use crate::*;
-    use jsonl_ops::{Job, Outcome, dedup, group, join, sort};
+    use jsonl_ops::{Dedup, Group, Job, Join, Operation, Outcome, Sort};
     use jsonl_pipeline::{Error, Result, Source};
 
-    pub fn group(job: &mut Job<'_>, options: &jsonl_options) -> Result<Outcome> {
-        let settings = group::Settings {
-            by: options.texts(JSONL_OPTION_BY),
-            condition: options.text(JSONL_OPTION_WHERE),
-            of: options.texts(JSONL_OPTION_OF),
-            aggregates: options.texts(JSONL_OPTION_AGGREGATES),
-            top: options.number(JSONL_OPTION_TOP),
-            as_table: options.flag(JSONL_OPTION_TABLE),
-        };
-        group::run(job, &settings)
+    pub fn group(job: &mut Job<'static>, options: &jsonl_options) -> Result<Outcome> {
+        Group::new()
+            .by(options.texts(JSONL_OPTION_BY))
+            .given(options.text(JSONL_OPTION_WHERE), Group::condition)
+            .of(options.texts(JSONL_OPTION_OF))
+            .aggregates(options.texts(JSONL_OPTION_AGGREGATES))
+            .given(options.number(JSONL_OPTION_TOP), Group::top)
+            .table(options.flag(JSONL_OPTION_TABLE))
+            .apply(job)
     }
 
-    pub fn sort(job: &mut Job<'_>, options: &jsonl_options) -> Result<Outcome> {
-        let settings = sort::Settings {
-            by: options.texts(JSONL_OPTION_BY),
-            reverse: options.flag(JSONL_OPTION_REVERSE),
-            merge: options.flag(JSONL_OPTION_MERGE),
-        };
-        sort::run(job, &settings)
+    pub fn sort(job: &mut Job<'static>, options: &jsonl_options) -> Result<Outcome> {
+        Sort::new()
+            .by(options.texts(JSONL_OPTION_BY))
+            .reverse(options.flag(JSONL_OPTION_REVERSE))
+            .merge(options.flag(JSONL_OPTION_MERGE))
+            .apply(job)
     }
 
     pub fn dedup(
-        job: &mut Job<'_>,
+        job: &mut Job<'static>,
         options: &jsonl_options,
         diagnostics: Option<&jsonl_diagnostics>,
     ) -> Result<Outcome> {
-        let settings = dedup::Settings { by: options.texts(JSONL_OPTION_BY), keep: keep(options)? };
-        if let Some(path) = options.text(JSONL_OPTION_DUPLICATES) {
-            job.keep_dropped(
-                diagnostics.map(jsonl_diagnostics::sink_options).unwrap_or_default().create(path)?,
-            )?;
-        }
-        dedup::run(job, &settings)
+        let create = |path| diagnostics.map(jsonl_diagnostics::sink_options).unwrap_or_default().create(path);
+        Dedup::new()
+            .by(options.texts(JSONL_OPTION_BY))
+            .given(keep(options)?, Dedup::keep)
+            .given(options.text(JSONL_OPTION_DUPLICATES).map(create).transpose()?, Dedup::duplicates)
+            .apply(job)
     }
 
-    pub fn join(job: &mut Job<'_>, options: &jsonl_options) -> Result<Outcome> {
+    pub fn join(job: &mut Job<'static>, options: &jsonl_options) -> Result<Outcome> {
         let source = |path: &String| if path == "-" { Source::stdin() } else { Ok(Source::path(path)) };
-        let with = options.texts(JSONL_OPTION_WITH).iter().map(source).collect::<Result<_>>()?;
-        let settings = join::Settings {
-            on: options.texts(JSONL_OPTION_ON),
-            with_on: options.texts(JSONL_OPTION_WITH_ON),
-            keep: keep(options)?,
-        };
-        join::run(job, with, &settings)
+        Join::new()
+            .with(options.texts(JSONL_OPTION_WITH).iter().map(source).collect::<Result<_>>()?)
+            .on(options.texts(JSONL_OPTION_ON))
+            .with_on(options.texts(JSONL_OPTION_WITH_ON))
+            .given(keep(options)?, Join::keep)
+            .apply(job)
     }
 
-    fn keep<K: Default + std::str::FromStr<Err = Error>>(options: &jsonl_options) -> Result<K> {
-        options.text(JSONL_OPTION_KEEP).map_or_else(|| Ok(K::default()), str::parse)
+    fn keep<K: std::str::FromStr<Err = Error>>(options: &jsonl_options) -> Result<Option<K>> {
+        options.text(JSONL_OPTION_KEEP).map(str::parse).transpose()
     }
 }
 

@@ -1,6 +1,6 @@
 //! The jobs that look into files and take parts of them.
 
-use super::{Given, Output, run, size};
+use super::{Given, Output, run};
 use crate::options::{Keys, OptionType};
 use crate::{
     JSONL_OPTION_REPORT, jsonl_diagnostics, jsonl_option, jsonl_options, jsonl_sink, jsonl_source,
@@ -135,7 +135,7 @@ pub extern "C" fn jsonl_stats(
     run((source, sink, options, diagnostics), Output::Required, |job, options| {
         Stats::new()
             .report(options.flag(JSONL_OPTION_REPORT))
-            .given(options.number(JSONL_OPTION_MAX_PATHS).map(size), Stats::max_paths)
+            .given(options.size(JSONL_OPTION_MAX_PATHS), Stats::max_paths)
             .apply(job)
     })
 }
@@ -150,9 +150,9 @@ pub extern "C" fn jsonl_infer_schema(
     diagnostics: Option<&jsonl_diagnostics>,
 ) -> jsonl_status {
     #[cfg(feature = "schema")]
-    let infer = jsonl_ops::schema::run;
+    let infer = |job: &mut _, enums| jsonl_ops::InferSchema::new().enums(enums).apply(job);
     #[cfg(not(feature = "schema"))]
-    let infer = |_: &mut jsonl_ops::Job<'_>, _| Err(jsonl_ops::without_feature("schema"));
+    let infer = |_: &mut _, _| Err(jsonl_ops::without_feature("schema"));
     run((source, sink, options, diagnostics), Output::Required, |job, options| {
         infer(job, options.flag(JSONL_OPTION_ENUMS))
     })

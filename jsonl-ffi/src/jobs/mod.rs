@@ -111,7 +111,3 @@ pub(crate) trait Given: Sized {
 }
 
 impl<B: jsonl_ops::Operation<'static>> Given for B {}
-
-fn size(number: u64) -> usize {
-    number.try_into().unwrap_or(usize::MAX)
-}

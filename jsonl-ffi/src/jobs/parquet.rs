@@ -46,22 +46,21 @@ pub extern "C" fn jsonl_from_parquet(
 }
 
 #[cfg(feature = "parquet")]
-fn export(job: &mut Job<'_>, options: &jsonl_options) -> Result<Outcome> {
-    use jsonl_ops::parquet::{WriteOptions, write};
-    let mut settings = WriteOptions::new().columns(options.texts(crate::JSONL_OPTION_COLUMNS));
-    if let Some(codec) = options.text(JSONL_OPTION_PARQUET_COMPRESSION) {
-        settings = settings.compression(codec.parse()?);
-    }
-    if let Some(rows) = options.number(JSONL_OPTION_ROW_GROUP_SIZE) {
-        settings = settings.row_group_size(rows.try_into().unwrap_or(usize::MAX));
-    }
-    write(job, &settings).map(|()| Outcome::Done)
+fn export(job: &mut Job<'static>, options: &jsonl_options) -> Result<Outcome> {
+    use super::Given;
+    use jsonl_ops::{Operation, ToParquet};
+    let codec = options.text(JSONL_OPTION_PARQUET_COMPRESSION).map(str::parse).transpose()?;
+    ToParquet::new()
+        .columns(options.texts(crate::JSONL_OPTION_COLUMNS))
+        .given(codec, ToParquet::compression)
+        .given(options.size(JSONL_OPTION_ROW_GROUP_SIZE), ToParquet::row_group_size)
+        .apply(job)
 }
 
 #[cfg(feature = "parquet")]
-fn import(job: &mut Job<'_>, options: &jsonl_options) -> Result<Outcome> {
-    use jsonl_ops::parquet::{ReadOptions, read};
-    read(job, &ReadOptions::new().drop_nulls(options.flag(JSONL_OPTION_DROP_NULLS))).map(|()| Outcome::Done)
+fn import(job: &mut Job<'static>, options: &jsonl_options) -> Result<Outcome> {
+    use jsonl_ops::{FromParquet, Operation};
+    FromParquet::new().drop_nulls(options.flag(JSONL_OPTION_DROP_NULLS)).apply(job)
 }
 
 #[cfg(not(feature = "parquet"))]
