@@ -56,6 +56,11 @@ impl Parser {
         Self::default()
     }
 
+    /// A parser with the highest limits, for text that has passed limits of its own or that the program has made.
+    pub fn without_limits() -> Self {
+        Self::with_options(&ParseOptions::new().max_depth(usize::MAX).max_record_size(usize::MAX))
+    }
+
     /// A parser with these options.
     pub fn with_options(options: &ParseOptions) -> Self {
         Parser {
@@ -211,15 +216,20 @@ impl Parser {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_part(&mut self) {
         if self.used_parts == self.parts.len() {
-            let mut tape = Tape::new(self.options.kernel);
-            tape.name.clone_from(&self.name);
-            self.parts.push(Part { tape, table: Table::default(), bad_lines: Vec::new() });
+            self.allocate_part();
         }
         self.parts[self.used_parts].bad_lines.clear();
         self.used_parts += 1;
+    }
+
+    #[cold]
+    fn allocate_part(&mut self) {
+        let mut tape = Tape::new(self.options.kernel);
+        tape.name.clone_from(&self.name);
+        self.parts.push(Part { tape, table: Table::default(), bad_lines: Vec::new() });
     }
 
     fn parse_part(&mut self, input: &[u8], paths: Option<&Paths>) {

@@ -50,9 +50,13 @@ impl StringArena {
     /// Ends the life of all strings.
     #[inline]
     pub fn clear(&mut self) {
-        if self.places.is_empty() {
-            return;
+        if !self.places.is_empty() {
+            self.clear_blocks();
         }
+    }
+
+    #[inline(never)]
+    fn clear_blocks(&mut self) {
         if self.blocks.iter().map(String::capacity).sum::<usize>() > MOST_KEPT {
             *self = Self::default();
         }

@@ -1,7 +1,7 @@
 //! Makes a record that does not fit the JSON Schema a bad line.
 
 use crate::diagnostic::Line;
-use crate::{Error, ErrorKind, Options, ParseOptions, Parser, Record, Result, Source};
+use crate::{Error, ErrorKind, Options, Parser, Record, Result, Source};
 #[cfg(not(feature = "schema"))]
 pub(crate) use absent::JsonSchema;
 #[cfg(feature = "schema")]
@@ -63,6 +63,7 @@ impl Misfit {
 }
 
 /// `value` lies in `text`.
+#[inline]
 fn check_in(schema: &JsonSchema, value: crate::Value<'_>, text: &[u8]) -> Result<(), Misfit> {
     let start = value.raw().as_ptr().addr() - text.as_ptr().addr();
     schema
@@ -85,8 +86,7 @@ pub struct SchemaCheck {
 impl SchemaCheck {
     /// None unless the options have a schema.
     pub fn of(options: &Options) -> Option<SchemaCheck> {
-        let unlimited = ParseOptions::new().max_depth(usize::MAX).max_record_size(usize::MAX);
-        options.schema.clone().map(|schema| SchemaCheck { schema, parser: Parser::with_options(&unlimited) })
+        options.schema.clone().map(|schema| SchemaCheck { schema, parser: Parser::without_limits() })
     }
 
     /// Checks a line. One that holds no record passes, since that is for the job to find.

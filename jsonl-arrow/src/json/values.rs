@@ -10,7 +10,7 @@ use arrow_array::{Array, ArrayAccessor, ArrayRef, MapArray, RecordBatch};
 use arrow_buffer::ScalarBuffer;
 use arrow_schema::{DataType, FieldRef, TimeUnit};
 use base64::Engine;
-use jsonl_pipeline::{ParseOptions, Parser, Style};
+use jsonl_pipeline::{Parser, Style};
 
 /// Where records are written.
 #[derive(Default)]
@@ -367,12 +367,13 @@ fn base64(bytes: &[u8], out: &mut Vec<u8>) -> Option<()> {
 
 /// Writes a JSON text on one line, unless it is none.
 fn json(text: &[u8], out: &mut Output) -> Option<()> {
-    let unlimited =
-        || Parser::with_options(&ParseOptions::new().max_depth(usize::MAX).max_record_size(usize::MAX));
     let with_tabs = |_| text.iter().map(|&byte| if byte == b'\n' { b'\t' } else { byte }).collect::<Vec<_>>();
     let one_line = memchr::memchr(b'\n', text).map(with_tabs);
-    let value =
-        out.parser.get_or_insert_with(unlimited).parse_one(one_line.as_deref().unwrap_or(text)).ok()?;
+    let value = out
+        .parser
+        .get_or_insert_with(Parser::without_limits)
+        .parse_one(one_line.as_deref().unwrap_or(text))
+        .ok()?;
     Style::new().write_value(value, &mut out.text);
     Some(())
 }

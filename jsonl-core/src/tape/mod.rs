@@ -22,6 +22,11 @@ const ESCAPED: u32 = 1 << 31;
 /// Set in the end of an opening bracket, whose other bits then count the tokens up to its closer.
 const LINK: u32 = 1 << 31;
 
+/// Marks a branch as unlikely: it stays a branch, and the registers go to the others.
+#[cold]
+#[inline(always)]
+fn rarely() {}
+
 pub(crate) struct Tape {
     /// Only valid while the borrow that `Parser` ties to its results lasts.
     input: *const [u8],
@@ -151,11 +156,8 @@ impl<'a> Token<'a> {
     #[inline(always)]
     pub fn last(self) -> Self {
         // A branch, which is mostly predicted, frees the walk from waiting for each entry's load.
-        #[cold]
-        #[inline(always)]
-        fn as_a_branch() {}
         if self.is_opener() {
-            as_a_branch();
+            rarely();
             return self.closer();
         }
         self

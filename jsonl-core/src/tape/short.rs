@@ -4,7 +4,7 @@
 //! end a string, and a scalar loop checks the grammar. The loop takes the usual records, and leaves all
 //! else to the scanner: errors, byte order marks, tabs, and deep nesting.
 
-use super::{ESCAPED, LINK, Tape};
+use super::{ESCAPED, LINK, Tape, rarely};
 use crate::ParseOptions;
 use crate::kernel::{Task, Word};
 use crate::scan::Window;
@@ -107,8 +107,9 @@ impl Pass<'_> {
         let mut objects = 1u64;
         let mut opener = 0;
         loop {
-            match self.next_byte()? {
+            match self.peek()? {
                 b'"' => self.string()?,
+                b'0'..=b'9' | b'-' => self.number()?,
                 first @ (b'{' | b'[') => {
                     if objects >> max_depth != 0 {
                         return None;
@@ -127,10 +128,14 @@ impl Pass<'_> {
                 b't' => self.literal(b"true")?,
                 b'f' => self.literal(b"false")?,
                 b'n' => self.literal(b"null")?,
-                _ => self.number()?,
+                b' ' => {
+                    self.next_byte()?;
+                    continue;
+                }
+                _ => return None,
             }
             loop {
-                let next = self.next_byte();
+                let next = if self.peek() == Some(b',') { Some(b',') } else { self.next_byte() };
                 if objects == 1 {
                     return next.is_none().then_some(());
                 }
@@ -177,6 +182,7 @@ impl Pass<'_> {
     #[inline(always)]
     fn next_byte(&mut self) -> Option<u8> {
         while self.peek()? == b' ' {
+            rarely();
             self.at += 1;
             self.has_spaces = true;
         }
@@ -185,15 +191,25 @@ impl Pass<'_> {
 
     #[inline(always)]
     fn key(&mut self) -> Option<()> {
-        if self.peek()? != b'"' && self.next_byte()? != b'"' {
-            return None;
+        self.expect(b'"')?;
+        let stop = self.stops[(self.next_stop + 1) % TOKENS] as usize;
+        if self.text.get(stop..stop + 2) == Some(b"\":") {
+            self.push(self.at, stop + 1);
+            self.at = stop + 2;
+            self.next_stop += 2;
+            return Some(());
         }
+        rarely();
         self.string()?;
-        if self.peek()? != b':' && self.next_byte()? != b':' {
-            return None;
-        }
+        self.expect(b':')?;
         self.at += 1;
         Some(())
+    }
+
+    /// Skips blanks up to `byte`.
+    #[inline(always)]
+    fn expect(&mut self, byte: u8) -> Option<()> {
+        (self.peek()? == byte || self.next_byte()? == byte).then_some(())
     }
 
     #[inline(always)]
@@ -270,6 +286,7 @@ impl Pass<'_> {
 
 /// Checks the rest of a string from stop number `next`, which is not its end. Returns its end, the number of
 /// the stop after that, and whether it has an escape.
+#[cold]
 #[inline(never)]
 fn unusual_string(text: &[u8], stops: &Stops, mut next: usize) -> Option<(usize, usize, bool)> {
     let mut is_escaped = false;

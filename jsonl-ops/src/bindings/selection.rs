@@ -2,7 +2,7 @@
 
 use crate::query::{Filter, Variables, write_to_stderr};
 use jsonl_pipeline::job::{Chunk, Fields};
-use jsonl_pipeline::{Diagnostic, Error, ParseOptions, Parser, Result, Row, Style};
+use jsonl_pipeline::{Diagnostic, Error, Parser, Result, Row, Style};
 use std::ops::ControlFlow::Continue;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -140,7 +140,7 @@ fn set_once(flag: &AtomicBool) {
 impl ChunkLines {
     /// A parser for such lines. The input has been held to the limits, and a filter's results need not be.
     pub fn parser() -> Parser {
-        Parser::with_options(&ParseOptions::new().max_depth(usize::MAX).max_record_size(usize::MAX))
+        Parser::without_limits()
     }
 
     /// The lines, each with its LF.

@@ -4,7 +4,7 @@ mod summary;
 mod write;
 
 use crate::{Job, Outcome};
-use jsonl_pipeline::{Diagnostic, Error, ErrorKind, Format, ParseOptions, Parser, Result, Style};
+use jsonl_pipeline::{Diagnostic, Error, ErrorKind, Format, Parser, Result, Style};
 use summary::{Summary, Walk};
 
 /// It bounds the memory.
@@ -41,7 +41,7 @@ pub fn run(job: &mut Job<'_>, enums: bool) -> Result<Outcome> {
         job.warn(Diagnostic::new(ErrorKind::Input, "there is no record, so the schema allows any"))?;
     }
     let schema = write::schema_of(total)?;
-    let mut parser = Parser::with_options(&ParseOptions::new().max_record_size(usize::MAX));
+    let mut parser = Parser::without_limits();
     let mut indented = Vec::new();
     Style::new().pretty(true).write_value(parser.parse_one(&schema)?, &mut indented);
     job.output().write_line(&indented)?;

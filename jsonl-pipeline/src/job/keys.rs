@@ -38,13 +38,7 @@ impl Keys {
     #[inline(always)]
     pub fn find(&mut self, key: Text<'_>, place: usize) -> Option<usize> {
         match self.expected.get(place) {
-            Some(&number)
-                if key
-                    .as_plain()
-                    .is_some_and(|key| is_same(key.as_bytes(), self.names[number].as_bytes())) =>
-            {
-                Some(number)
-            }
+            Some(&number) if key == *self.names[number] => Some(number),
             _ => self.find_unexpected(key, place),
         }
     }
@@ -81,21 +75,6 @@ impl ObjectCounts {
         let are_rare = u128::from(self.members) * 10 < u128::from(self.objects) * self.keys as u128;
         self.keys > Self::MOST_KEYS || (are_rare && (self.keys >= 200 || (self.keys >= 32 && are_alike())))
     }
-}
-
-/// Most keys are too short to be worth a call of `memcmp`.
-#[inline(always)]
-fn is_same(one: &[u8], other: &[u8]) -> bool {
-    fn have_same_ends<const N: usize>(one: &[u8], other: &[u8]) -> bool {
-        (one.first_chunk::<N>() == other.first_chunk()) & (one.last_chunk::<N>() == other.last_chunk())
-    }
-    one.len() == other.len()
-        && match one.len() {
-            2..4 => have_same_ends::<2>(one, other),
-            4..8 => have_same_ends::<4>(one, other),
-            8..=16 => have_same_ends::<8>(one, other),
-            _ => one == other,
-        }
 }
 
 /// An object's members. A repeated key keeps its first place and takes its last value.
