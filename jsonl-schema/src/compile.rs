@@ -1,6 +1,7 @@
 //! Reads and compiles a schema.
 
 use crate::document::Document;
+use crate::fuse::fuse_object_keywords;
 use crate::node::Tape;
 use crate::references::{Loaded, LocalFiles, uri_of};
 use crate::{Compiled, JsonSchema};
@@ -55,6 +56,22 @@ impl SchemaBuilder {
         let schema = document.parse()?;
         let draft = Draft::default().detect(&schema);
         document.check(&schema, draft)?;
+        let mut fused = schema.clone();
+        if fuse_object_keywords(&mut fused)
+            && let Ok(compiled) = self.build(&fused, draft, document, path)
+        {
+            return Ok(compiled);
+        }
+        self.build(&schema, draft, document, path)
+    }
+
+    fn build(
+        self,
+        schema: &serde_json::Value,
+        draft: Draft,
+        document: &Document,
+        path: Option<&Path>,
+    ) -> Result<JsonSchema, SchemaError> {
         let location = std::path::absolute(path.unwrap_or(Path::new("schema")))
             .map_err(|error| SchemaError::unreadable("the working folder".into(), error))?;
         let id = schema.get("$id").or(schema.get("id")).and_then(|id| id.as_str()?.rsplit_once('/'));
@@ -65,7 +82,7 @@ impl SchemaBuilder {
             .should_validate_formats(self.check_formats)
             .with_base_uri(uri_of(&location))
             .with_retriever(LocalFiles { draft, home, loaded: loaded.clone() })
-            .build(&schema);
+            .build(schema);
         let loaded = std::mem::take(&mut *loaded.lock().unwrap_or_else(PoisonError::into_inner));
         let documents: Vec<&Document> =
             [document].into_iter().chain(loaded.iter().map(|file| &file.1)).collect();

@@ -15,6 +15,7 @@
 
 mod compile;
 mod document;
+mod fuse;
 mod message;
 mod node;
 mod outline;
@@ -22,7 +23,7 @@ mod references;
 
 pub use compile::{SchemaBuilder, SchemaError};
 use corosensei::stack::DefaultStack;
-use jsonl_core::{ParseOptions, Parser, Value};
+use jsonl_core::{Parser, Value};
 use node::{Tape, TapeNode};
 use outline::Outline;
 use std::fmt;
@@ -65,6 +66,15 @@ impl JsonSchema {
     /// Checks a record. Of a repeated key, the last counts.
     pub fn check(&self, record: Value<'_>) -> Result<(), Violation> {
         let outline = Outline::of(record);
+        let is_usual = outline.depth <= LEVELS_ON_ANY_STACK && !outline.has_repeated_key;
+        if is_usual && self.0.validator.is_valid(TapeNode::Value(record)) {
+            return Ok(());
+        }
+        self.check_unusual(record, outline)
+    }
+
+    #[cold]
+    fn check_unusual(&self, record: Value<'_>, outline: Outline) -> Result<(), Violation> {
         if outline.depth <= LEVELS_ON_ANY_STACK {
             return self.check_here(record, outline);
         }
@@ -83,23 +93,15 @@ impl JsonSchema {
             return self.check_as(record, record);
         }
         let distinct = node::to_serde(record).to_string();
-        let mut parser = unlimited_parser();
+        let mut parser = Parser::without_limits();
         self.check_as(parser.parse_one(distinct.as_bytes()).unwrap_or(record), record)
     }
 
     /// `value` has no repeated key, and is equal to `record`, in which a violation is placed.
-    #[inline]
     fn check_as(&self, value: Value<'_>, record: Value<'_>) -> Result<(), Violation> {
         let validator = &self.0.validator;
-        if validator.is_valid(TapeNode::Value(value)) {
-            return Ok(());
-        }
         validator.validate(TapeNode::Value(value)).map_err(|error| message::violation(&error, value, record))
     }
-}
-
-fn unlimited_parser() -> Parser {
-    Parser::with_options(&ParseOptions::new().max_depth(usize::MAX).max_record_size(usize::MAX))
 }
 
 impl fmt::Debug for JsonSchema {

@@ -1,6 +1,6 @@
 //! Our tape as `jsonschema` reads it. No object that comes here has a repeated key.
 
-use jsonl_core::{Elements, Kind, Members, Value};
+use jsonl_core::{Elements, Kind, Members, Value, ValueError};
 use jsonschema::JsonType;
 use jsonschema::json::{Array, Json, JsonNumber, Node, NodeIdentity, Object, cmp, unique};
 use jsonschema_value::LazyInstance;
@@ -229,7 +229,7 @@ impl JsonNumber for Typed<'_> {
 
     #[inline]
     fn is_written_as_integer(&self) -> bool {
-        self.0.raw().bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'-'))
+        self.0.as_i64() != Err(ValueError::NotInteger)
     }
 }
 

@@ -40,6 +40,20 @@ fn a_violation_names_the_value_and_what_was_expected() {
 }
 
 #[test]
+fn required_and_properties_keep_their_order_and_their_pointers() {
+    let object = r#""type":"object","required":["a"],"properties":{"b":{"type":"integer"}"#;
+    let cases = [
+        ("1", "0 expected object, found 1"),
+        (r#"{"b":""}"#, r#"0 expected a member "a", found none"#),
+        (r#"{"a":1,"b":""}"#, r#"11 /b: expected integer, found """#),
+    ];
+    gives(&format!("{{{object}}}}}"), &cases);
+    let referring = format!(r##"{{{object},"c":{{"items":{{"$ref":"#/properties/c"}},"maxItems":1}}}}}}"##);
+    gives(&referring, &cases);
+    gives(&referring, &[(r#"{"a":1,"c":[[1,2]]}"#, "12 /c/0: expected at most 1 item, found 2")]);
+}
+
+#[test]
 fn of_alternatives_the_one_that_was_meant_is_blamed() {
     gives(
         r#"{"anyOf":[{"type":"null"},{"type":"object","properties":{"id":{"type":"integer"}}}]}"#,
@@ -208,7 +222,12 @@ fn schema() -> impl Strategy<Value = Value> {
             (prop::sample::select(unary), inner.clone()).prop_map(|(keyword, one)| json!({keyword: one})),
             (lists, inner.clone(), inner.clone())
                 .prop_map(|(keyword, one, other)| json!({keyword: [one, other]})),
-            (inner.clone(), inner).prop_map(|(one, other)| json!({"properties": {"a": one, "b": other}})),
+            (inner.clone(), inner.clone())
+                .prop_map(|(one, other)| json!({"properties": {"a": one, "b": other}})),
+            (inner.clone(), inner, prop::sample::select(vec![json!("object"), json!(["object", "null"])]))
+                .prop_map(|(one, other, name)| {
+                    json!({"type": name, "properties": {"a": one, "b": other}, "required": ["a"]})
+                }),
         ]
     })
 }
