@@ -78,6 +78,7 @@ void types_are_mapped_both_ways() {
     CHECK(survives<std::vector<bool>>("[true,false]") && survives<std::list<std::string>>(R"(["a"])"));
     CHECK(survives<std::array<int, 2>>("[1,2]") && through<std::set<int>>("[2,1]") == "[1,2]");
     CHECK(through<std::unordered_map<int, int>>(R"({"-7":1,"-7":2})") == R"({"-7":2})");
+    CHECK(through<std::map<std::string, int>>(R"({"a":"x","a":2})") == R"({"a":2})");
 }
 
 void a_misfit_has_its_place() {
@@ -91,6 +92,7 @@ void a_misfit_has_its_place() {
     CHECK(refusal<std::map<std::string, int>>("[]").code == JSONL_ERROR_TYPE);
     CHECK(refusal<std::array<int, 2>>("[1,2,3]").message == "the array has another length: [1,2,3]");
     CHECK(refusal<std::map<std::uint8_t, int>>(R"({"256":1})").path == "/256");
+    CHECK(refusal<std::map<std::string, int>>(R"({"a":2,"a":"x","b":1})").path == "/a");
     CHECK(refusal<renamed>(R"({"a/b":"mid"})").message == R"(/a~1b: not a level: "mid")");
 }
 

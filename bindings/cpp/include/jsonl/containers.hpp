@@ -5,6 +5,8 @@
 #include "record.hpp"
 #include "writer.hpp"
 
+#include <map>
+
 namespace jsonl {
 inline namespace JSONL_MODE {
 namespace detail {
@@ -113,16 +115,24 @@ struct converter<T, std::enable_if_t<detail::is_map<T>>> {
 
     static bool read(const value &from, T &out, mismatch &why) {
         out.clear();
+        // A misfit counts only if no later member has its key.
+        std::map<std::string_view, mismatch> misfits;
         for (const member &found : from.members()) {
             key_type key{};
             if (!read_key(found.key, key)) {
                 return why.set(found.value, "the key is not an integer of this type");
             }
             typename T::mapped_type item{};
-            if (!found.value.read(item, why)) {
-                return false;
+            if (found.value.read(item, why)) {
+                out.insert_or_assign(std::move(key), std::move(item));
+                misfits.erase(found.key);
+            } else {
+                misfits.insert_or_assign(found.key, why);
             }
-            out.insert_or_assign(std::move(key), std::move(item));
+        }
+        if (!misfits.empty()) {
+            why = misfits.begin()->second;
+            return false;
         }
         return detail::has_type(from, type::object, why);
     }
