@@ -50,7 +50,7 @@ fn required_and_properties_keep_their_order_and_their_pointers() {
     gives(&format!("{{{object}}}}}"), &cases);
     let referring = format!(r##"{{{object},"c":{{"items":{{"$ref":"#/properties/c"}},"maxItems":1}}}}}}"##);
     gives(&referring, &cases);
-    gives(&referring, &[(r#"{"a":1,"c":[[1,2]]}"#, "12 /c/0: expected at most 1 item, found 2")]);
+    gives(&referring, &[(r#"{"a":1,"c":[[1,2]]}"#, "12 /c/0: expected at most 1 element, found 2")]);
 }
 
 #[test]
