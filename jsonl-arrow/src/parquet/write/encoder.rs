@@ -1,11 +1,11 @@
 //! Gathers batches into row groups, encodes their columns on threads, and writes those in order.
 
+use super::concatenate::concatenate;
 use super::types::{as_encoded, message_of, retyped};
 use super::{Codec, properties};
 use crate::parquet::OTHER_MEMBERS_KEY;
 use crate::schema::holds_other_members;
 use arrow_data::ArrayData;
-use arrow_data::transform::MutableArrayData;
 use arrow_schema::{FieldRef, Fields, Schema};
 use jsonl_pipeline::job::OrderedTasks;
 use jsonl_pipeline::{Error, Options, Result, Sink};
@@ -137,13 +137,9 @@ fn encode(
     field: FieldRef,
     codec: Codec,
 ) -> ParquetResult<Vec<ArrowColumnChunk>> {
-    let arrays = slices.iter().map(|(batch, _)| &batch.child_data()[column]).collect();
-    let mut joined =
-        MutableArrayData::try_new(arrays, false, slices.iter().map(|(_, rows)| rows.len()).sum())?;
-    for (index, (_, rows)) in slices.iter().enumerate() {
-        joined.try_extend(index, rows.start, rows.end)?;
-    }
-    let joined = joined.freeze();
+    let parts: Vec<_> =
+        slices.iter().map(|(batch, rows)| (&batch.child_data()[column], rows.clone())).collect();
+    let joined = concatenate(&parts)?;
     let message = message_of(std::slice::from_ref(&field))?;
     let properties = properties::for_column(&SchemaDescriptor::new(message.clone()), &joined, codec);
     // The writers of one column alone, since those of a wide table together take much memory.

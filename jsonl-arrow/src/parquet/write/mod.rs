@@ -1,6 +1,7 @@
 //! Writes records as Parquet. One pass infers the columns, and a second converts.
 
 mod codec;
+mod concatenate;
 mod encoder;
 mod properties;
 mod types;

@@ -10,6 +10,8 @@ use std::collections::HashSet;
 
 /// Each page is compressed alone, so a larger one has more to refer back to.
 const PAGE_SIZE: usize = 4 << 20;
+/// The values that are encoded between two looks at the size of a page.
+const WRITE_BATCH_LEN: usize = 8192;
 const SAMPLE_LEN: usize = 2048;
 /// How often a value must occur, on average, for a dictionary to be worth it.
 const LEAST_OCCURRENCES: usize = 3;
@@ -18,6 +20,7 @@ const LEAST_OCCURRENCES: usize = 3;
 pub(super) fn for_column(schema: &SchemaDescriptor, array: &ArrayData, codec: Codec) -> WriterProperties {
     let mut properties = WriterProperties::builder()
         .set_compression(codec.0)
+        .set_write_batch_size(WRITE_BATCH_LEN)
         .set_data_page_size_limit(PAGE_SIZE)
         .set_data_page_row_count_limit(usize::MAX);
     let mut waiting = vec![array];
