@@ -1,6 +1,7 @@
 //! The `jsonl` command: arguments, terminal and exit codes. All work is done through the C ABI.
 
 mod abi;
+mod allocator;
 mod arguments;
 mod colour;
 mod commands;

@@ -1,5 +1,6 @@
 //! `to-parquet` and `from-parquet`.
 
+use crate::allocator;
 use crate::arguments::Common;
 use crate::exit::{Exit, Failure};
 use crate::run::Run;
@@ -34,6 +35,7 @@ impl ToParquet {
         run.options.set_texts(JSONL_OPTION_COLUMNS, &self.columns)?;
         run.options.set_texts(JSONL_OPTION_PARQUET_COMPRESSION, &self.compression)?;
         run.options.set_some(JSONL_OPTION_ROW_GROUP_SIZE, self.row_group_size)?;
+        allocator::keep_freed_memory();
         run.job(jsonl_to_parquet)
     }
 }
