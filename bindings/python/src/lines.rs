@@ -18,7 +18,7 @@ impl Lines {
     pub fn fill(&mut self, chunk: &mut Chunk<'_>, selection: &Selection) -> Result<()> {
         self.records = None;
         let result = selection.select(chunk, &mut self.lines);
-        self.parser = vec![ChunkLines::parser()];
+        self.parser = vec![Parser::without_limits()];
         let records = self.parser[0].parse(self.lines.bytes());
         // SAFETY: the records borrow only what `parser` and `lines` have on the heap, which stays where and as
         // it is until they are dropped. `next` ties what it gives out to `self`.

@@ -23,6 +23,8 @@ struct Projection {
 }
 
 /// Valid lines, and where they come from.
+///
+/// Parse them with [`Parser::without_limits`]: the limits are for the input, and a filter's results may exceed them.
 #[derive(Default)]
 pub struct ChunkLines {
     bytes: Vec<u8>,
@@ -121,7 +123,7 @@ impl Projection {
     }
 
     fn write_all(&self, results: &ChunkLines, lines: &mut ChunkLines) -> Result<()> {
-        for row in ChunkLines::parser().parse_fields(&results.bytes, self.fields.paths()) {
+        for row in Parser::without_limits().parse_fields(&results.bytes, self.fields.paths()) {
             let row = row?;
             self.write(row, &mut lines.bytes);
             lines.close(results.origin_of(row.offset()))?;
@@ -138,11 +140,6 @@ fn set_once(flag: &AtomicBool) {
 }
 
 impl ChunkLines {
-    /// A parser for such lines. The input has been held to the limits, and a filter's results need not be.
-    pub fn parser() -> Parser {
-        Parser::without_limits()
-    }
-
     /// The lines, each with its LF.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
