@@ -66,9 +66,8 @@ impl JsonSchema {
     /// Checks a record. Of a repeated key, the last counts.
     pub fn check(&self, record: Value<'_>) -> Result<(), Violation> {
         let outline = Outline::of(record);
-        let is_usual = outline.depth <= LEVELS_ON_ANY_STACK && !outline.has_repeated_key;
-        if is_usual && self.0.validator.is_valid(TapeNode::Value(record)) {
-            return Ok(());
+        if outline.depth <= LEVELS_ON_ANY_STACK && !outline.has_repeated_key {
+            return self.check_as(record, record);
         }
         self.check_unusual(record, outline)
     }
@@ -98,7 +97,17 @@ impl JsonSchema {
     }
 
     /// `value` has no repeated key, and is equal to `record`, in which a violation is placed.
+    #[inline]
     fn check_as(&self, value: Value<'_>, record: Value<'_>) -> Result<(), Violation> {
+        // `is_valid` is faster than `validate`, which tracks its place in case of an error.
+        if self.0.validator.is_valid(TapeNode::Value(value)) {
+            return Ok(());
+        }
+        self.find_violation(value, record)
+    }
+
+    #[cold]
+    fn find_violation(&self, value: Value<'_>, record: Value<'_>) -> Result<(), Violation> {
         let validator = &self.0.validator;
         validator.validate(TapeNode::Value(value)).map_err(|error| message::violation(&error, value, record))
     }
