@@ -20,20 +20,25 @@ pub(super) fn concatenate(parts: &[Part<'_>]) -> Result<ArrayData, ArrowError> {
 /// The exact sizes, since Arrow's aligned buffers are copied each time that they grow.
 fn capacities(parts: &[Part<'_>]) -> Capacities {
     let len = parts.iter().map(|(_, rows)| rows.len()).sum();
-    let items = |(array, rows): &Part<'_>| {
-        let offsets = array.buffer::<i32>(0);
-        offsets[rows.start] as usize..offsets[rows.end] as usize
-    };
-    let of_child = |number: usize, rows: &dyn Fn(&Part<'_>) -> Range<usize>| {
-        capacities(&parts.iter().map(|part| (&part.0.child_data()[number], rows(part))).collect::<Vec<_>>())
-    };
     match parts[0].0.data_type() {
         DataType::Binary => Capacities::Binary(len, Some(parts.iter().map(|part| items(part).len()).sum())),
-        DataType::List(_) => Capacities::List(len, Some(of_child(0, &items).into())),
+        DataType::List(_) => {
+            let children: Vec<_> = parts.iter().map(|part| (&part.0.child_data()[0], items(part))).collect();
+            Capacities::List(len, Some(capacities(&children).into()))
+        }
         DataType::Struct(fields) => {
-            let children = (0..fields.len()).map(|number| of_child(number, &|(_, rows)| rows.clone()));
-            Capacities::Struct(len, Some(children.collect()))
+            let of_field = |number: usize| {
+                let children = parts.iter().map(|(array, rows)| (&array.child_data()[number], rows.clone()));
+                capacities(&children.collect::<Vec<_>>())
+            };
+            Capacities::Struct(len, Some((0..fields.len()).map(of_field).collect()))
         }
         _ => Capacities::Array(len),
     }
+}
+
+/// The bytes or list items of a part's rows.
+fn items((array, rows): &Part<'_>) -> Range<usize> {
+    let offsets = array.buffer::<i32>(0);
+    offsets[rows.start] as usize..offsets[rows.end] as usize
 }
