@@ -93,6 +93,8 @@ void a_misfit_has_its_place() {
     CHECK(refusal<std::array<int, 2>>("[1,2,3]").message == "the array has another length: [1,2,3]");
     CHECK(refusal<std::map<std::uint8_t, int>>(R"({"256":1})").path == "/256");
     CHECK(refusal<std::map<std::string, int>>(R"({"a":2,"a":"x","b":1})").path == "/a");
+    CHECK(refusal<std::map<std::string, int>>(R"({"b":"x","a":"y"})").path == "/b");
+    CHECK(refusal<std::map<std::string, int>>(R"({"a":"x","c":"y","b":"z","a":"x"})").path == "/c");
     CHECK(refusal<renamed>(R"({"a/b":"mid"})").message == R"(/a~1b: not a level: "mid")");
 }
 

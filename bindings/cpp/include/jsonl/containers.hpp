@@ -5,7 +5,9 @@
 #include "record.hpp"
 #include "writer.hpp"
 
+#include <algorithm>
 #include <map>
+#include <vector>
 
 namespace jsonl {
 inline namespace JSONL_MODE {
@@ -115,8 +117,9 @@ struct converter<T, std::enable_if_t<detail::is_map<T>>> {
 
     static bool read(const value &from, T &out, mismatch &why) {
         out.clear();
-        // A misfit counts only if no later member has its key.
-        std::map<std::string_view, mismatch> misfits;
+        // A misfit counts only if no later member has its key. The first of those is reported.
+        std::vector<mismatch> misfits;
+        std::map<std::string_view, std::size_t> last_misfit;
         for (const member &found : from.members()) {
             key_type key{};
             if (!read_key(found.key, key)) {
@@ -125,13 +128,15 @@ struct converter<T, std::enable_if_t<detail::is_map<T>>> {
             typename T::mapped_type item{};
             if (found.value.read(item, why)) {
                 out.insert_or_assign(std::move(key), std::move(item));
-                misfits.erase(found.key);
+                last_misfit.erase(found.key);
             } else {
-                misfits.insert_or_assign(found.key, why);
+                last_misfit.insert_or_assign(found.key, misfits.size());
+                misfits.push_back(why);
             }
         }
-        if (!misfits.empty()) {
-            why = misfits.begin()->second;
+        if (!last_misfit.empty()) {
+            const auto is_earlier = [](const auto &a, const auto &b) { return a.second < b.second; };
+            why = misfits[std::min_element(last_misfit.begin(), last_misfit.end(), is_earlier)->second];
             return false;
         }
         return detail::has_type(from, type::object, why);
